@@ -1,0 +1,132 @@
+package marc
+
+import (
+	"fmt"
+	"iter"
+	"strings"
+	"unicode/utf8"
+)
+
+const subfieldMark = '\x1f'
+
+// Field is a control field or a data field. Fields compare with ==.
+// The zero Field has no tag, no value and no subfields.
+type Field struct {
+	tag string
+	// body is a control field's value, or the indicators and the marked subfields.
+	body    string
+	control bool
+}
+
+// Subfield is one coded part of a data field.
+type Subfield struct {
+	Code  rune
+	Value string
+}
+
+// ControlField returns a field that has a value and no subfields.
+func ControlField(tag, value string) Field {
+	return Field{tag: tag, body: value, control: true}
+}
+
+// DataField returns a field with indicators and subfields. A blank indicator is ' '.
+func DataField(tag string, ind1, ind2 rune, subfields ...Subfield) Field {
+	var body strings.Builder
+	body.WriteRune(ind1)
+	body.WriteRune(ind2)
+	for _, s := range subfields {
+		body.WriteByte(subfieldMark)
+		body.WriteRune(s.Code)
+		body.WriteString(s.Value)
+	}
+	return Field{tag: tag, body: body.String()}
+}
+
+// ParseField reads a field as cataloguing manuals print it: "001 12345", or
+// "490 1# $aWorks ;$v2" with # for a blank indicator. Every $ starts a subfield.
+func ParseField(line string) (Field, error) {
+	tag, rest, _ := strings.Cut(line, " ")
+	if len(tag) == 3 && strings.HasPrefix(tag, "00") {
+		return ControlField(tag, rest), nil
+	}
+	if len(tag) != 3 || len(rest) < 4 || rest[2:4] != " $" {
+		return Field{}, fmt.Errorf("%q is not a field such as \"490 1# $aWorks\"", line)
+	}
+	indicators := strings.ReplaceAll(rest[:2], "#", " ")
+	return Field{tag: tag, body: indicators + strings.ReplaceAll(rest[3:], "$", string(subfieldMark))}, nil
+}
+
+// Tag returns the field's tag.
+func (f Field) Tag() string { return f.tag }
+
+// IsControl reports whether the field has a value instead of subfields.
+func (f Field) IsControl() bool { return f.control }
+
+// Value returns a control field's value, and "" for a data field.
+func (f Field) Value() string {
+	if !f.control {
+		return ""
+	}
+	return f.body
+}
+
+// Indicators returns both indicators. A blank or missing one is ' '.
+func (f Field) Indicators() (ind1, ind2 rune) {
+	if f.control || f.body == "" || f.body[0] == subfieldMark {
+		return ' ', ' '
+	}
+	ind1, size := utf8.DecodeRuneInString(f.body)
+	if size == len(f.body) || f.body[size] == subfieldMark {
+		return ind1, ' '
+	}
+	ind2, _ = utf8.DecodeRuneInString(f.body[size:])
+	return ind1, ind2
+}
+
+// Subfields returns the subfields in the field's order.
+func (f Field) Subfields() iter.Seq[Subfield] {
+	return func(yield func(Subfield) bool) {
+		if f.control {
+			return
+		}
+		rest := f.body
+		for mark := strings.IndexByte(rest, subfieldMark); mark >= 0; {
+			rest = rest[mark+1:]
+			text := rest
+			if mark = strings.IndexByte(rest, subfieldMark); mark >= 0 {
+				text = rest[:mark]
+			}
+			code, size := utf8.DecodeRuneInString(text)
+			if size > 0 && !yield(Subfield{code, text[size:]}) {
+				return
+			}
+		}
+	}
+}
+
+// Subfield returns the value of the first subfield with the code, or "".
+func (f Field) Subfield(code rune) string {
+	for s := range f.Subfields() {
+		if s.Code == code {
+			return s.Value
+		}
+	}
+	return ""
+}
+
+// String returns the field in the form that ParseField reads. It is for
+// people: a $ inside a value is not escaped.
+func (f Field) String() string {
+	if f.control {
+		return f.tag + " " + f.body
+	}
+	ind1, ind2 := f.Indicators()
+	var line strings.Builder
+	line.WriteString(f.tag + " " + strings.ReplaceAll(string([]rune{ind1, ind2}), " ", "#") + " ")
+	for s := range f.Subfields() {
+		line.WriteByte('$')
+		line.WriteRune(s.Code)
+		line.WriteString(s.Value)
+	}
+	return line.String()
+}

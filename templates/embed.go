@@ -1,0 +1,9 @@
+// Package templates holds the pages, styles, e-mail and messages that are built into the program.
+package templates
+
+import "embed"
+
+// FS holds the folders messages, report and mail.
+//
+//go:embed messages report mail
+var FS embed.FS
