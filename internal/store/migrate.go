@@ -1,0 +1,72 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"embed"
+	"fmt"
+	"io/fs"
+)
+
+// The format version of a database is the number of these that it has had. A released one is never edited.
+//
+//go:embed migrations/*.sql
+var migrations embed.FS
+
+// applicationID, "MARC" in ASCII, tells our databases from others.
+const applicationID = 0x4d415243
+
+func (s *Store) migrate(ctx context.Context) error {
+	steps, err := fs.Glob(migrations, "migrations/*.sql")
+	if err != nil {
+		return err
+	}
+	version, err := s.formatVersion(ctx, s.reader, len(steps))
+	if err != nil || version == len(steps) {
+		return err
+	}
+	// Records are a few kilobytes each, and would leave much of a smaller page empty.
+	if _, err := s.writer.ExecContext(ctx, "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL"); err != nil {
+		return err
+	}
+	return s.write(ctx, func(tx *sql.Tx) error {
+		// Another process may have got the lock first.
+		version, err := s.formatVersion(ctx, tx, len(steps))
+		if err != nil {
+			return err
+		}
+		for _, step := range steps[version:] {
+			script, err := migrations.ReadFile(step)
+			if err != nil {
+				return err
+			}
+			if _, err := tx.ExecContext(ctx, string(script)); err != nil {
+				return fmt.Errorf("%s: %w", step, err)
+			}
+		}
+		_, err = tx.ExecContext(ctx, fmt.Sprintf("PRAGMA application_id = %d; PRAGMA user_version = %d", applicationID, len(steps)))
+		return err
+	})
+}
+
+// formatVersion returns 0 for an empty database, and refuses another program's or a newer one.
+func (s *Store) formatVersion(ctx context.Context, db querier, newest int) (int, error) {
+	type header struct{ application, version, tables int }
+	rows, err := all(ctx, db, func(rows *sql.Rows) (h header, err error) {
+		err = rows.Scan(&h.application, &h.version, &h.tables)
+		return h, err
+	}, `SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version`)
+	if err != nil {
+		return 0, err
+	}
+	switch h := rows[0]; {
+	case h == header{}:
+		return 0, nil
+	case h.application != applicationID || h.version < 0:
+		return 0, fmt.Errorf("database %s belongs to another program; check `database` in the configuration", s.path)
+	case h.version > newest:
+		return 0, fmt.Errorf("database %s has format %d, which is newer than this marcaudit knows (%d); upgrade marcaudit", s.path, h.version, newest)
+	default:
+		return h.version, nil
+	}
+}

@@ -1,0 +1,27 @@
+package store
+
+import (
+	"fmt"
+
+	"github.com/klauspost/compress/s2"
+
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+// recordIDs returns the range of row IDs that a source's records have.
+func recordIDs(sourceID int64) (first, last int64) {
+	return sourceID << 40, (sourceID+1)<<40 - 1
+}
+
+// recordDecoder reads records.data, reusing its buffer.
+type recordDecoder struct{ buffer []byte }
+
+func (d *recordDecoder) decode(data []byte) (record marc.Record, err error) {
+	if d.buffer, err = s2.Decode(d.buffer[:cap(d.buffer)], data); err == nil {
+		err = record.UnmarshalBinary(d.buffer)
+	}
+	if err != nil {
+		return record, fmt.Errorf("a stored record is damaged; restore a backup, or harvest with --full: %w", err)
+	}
+	return record, nil
+}

@@ -1,0 +1,97 @@
+// Package store keeps records, findings and the outbox in SQLite. It holds all the SQL.
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/mattn/go-sqlite3"
+)
+
+// Store is an open database. It is safe for concurrent use, also beside other processes.
+type Store struct {
+	path string
+	// writer has one connection, whose transactions take the write lock at once.
+	writer *sql.DB
+	// reader has as many as are needed. In WAL mode they never wait for the writer.
+	reader *sql.DB
+}
+
+// Open opens the database at path, creating it or bringing its format up to date.
+func Open(ctx context.Context, path string) (*Store, error) {
+	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+		return nil, fmt.Errorf("cannot make the folder of the database: %w", err)
+	}
+	s := &Store{path: path}
+	var err error
+	// The long wait lets a harvest outlast the first audit of a very large catalogue writing its findings.
+	if s.writer, err = connect(path, "_txlock=immediate&_busy_timeout=600000&_foreign_keys=1&_synchronous=NORMAL&_cache_size=-262144"); err != nil {
+		return nil, err
+	}
+	s.writer.SetMaxOpenConns(1)
+	if s.reader, err = connect(path, "_busy_timeout=60000"); err == nil {
+		err = s.migrate(ctx)
+	}
+	if err != nil {
+		return nil, errors.Join(s.explain(err), s.Close())
+	}
+	return s, nil
+}
+
+func connect(path, options string) (*sql.DB, error) {
+	absolute, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	location := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/"), RawQuery: options + "&_mutex=no"}
+	return sql.Open("sqlite3", location.String())
+}
+
+// Close closes the database.
+func (s *Store) Close() error {
+	var err error
+	if s.reader != nil {
+		err = s.reader.Close()
+	}
+	return errors.Join(err, s.writer.Close())
+}
+
+// write runs work in one transaction, which is committed only if work returns nil.
+func (s *Store) write(ctx context.Context, work func(*sql.Tx) error) error {
+	tx, err := s.writer.BeginTx(ctx, nil)
+	if err != nil {
+		return s.explain(err)
+	}
+	defer tx.Rollback() //nolint:errcheck // After a commit there is nothing to roll back.
+	if err := work(tx); err != nil {
+		return s.explain(err)
+	}
+	return s.explain(tx.Commit())
+}
+
+// explain says what to do about the errors of SQLite that a person can mend.
+func (s *Store) explain(err error) error {
+	cause, ok := errors.AsType[sqlite3.Error](err)
+	if !ok {
+		return err
+	}
+	advice := map[sqlite3.ErrNo]string{
+		sqlite3.ErrFull:     "the disk is full; free some space and run again, nothing stored is lost",
+		sqlite3.ErrIoErr:    "the disk failed or is full; check it and run again, nothing stored is lost",
+		sqlite3.ErrNotADB:   "this file is no database; check `database` in the configuration",
+		sqlite3.ErrCorrupt:  "the file is damaged; restore a backup",
+		sqlite3.ErrCantOpen: "it cannot be opened; check the path, and that you may write to its folder",
+		sqlite3.ErrReadonly: "it cannot be written; check that you may write to it and to its folder",
+		sqlite3.ErrBusy:     "another program keeps it locked; close that program and run again",
+	}[cause.Code]
+	if advice == "" {
+		return fmt.Errorf("database %s: %w", s.path, err)
+	}
+	return fmt.Errorf("database %s: %s (%w)", s.path, advice, err)
+}
