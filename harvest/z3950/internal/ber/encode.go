@@ -52,7 +52,8 @@ func Int(tag Tag, value int) []byte {
 // Bool encodes a BOOLEAN.
 func Bool(tag Tag, value bool) []byte {
 	if value {
-		return encode(tag, 0, []byte{0xff})
+		// Any other octet is true as well, but 1 is what servers get from YAZ.
+		return encode(tag, 0, []byte{1})
 	}
 	return encode(tag, 0, []byte{0})
 }
