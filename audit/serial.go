@@ -1,5 +1,7 @@
 package audit
 
+import "github.com/marcaudit/marcaudit/internal/message"
+
 // Serial is a record's place in the graph of title changes. Its JSON form is stable, since databases keep it.
 type Serial struct {
 	Key          int64    `json:"key"`
@@ -21,10 +23,28 @@ type SerialLink struct {
 	Occurrence int `json:"occurrence,omitempty"`
 	// Type is the second indicator.
 	Type string `json:"type"`
+	// Result tells the 785 of type 7 that names the result of a merger from those that name partners.
+	Result bool `json:"result,omitempty"`
 	// Title is the other serial as the link names it.
 	Title string `json:"title"`
 	// Target is the key of the record that the link resolves to, or 0.
 	Target int64 `json:"target,omitempty"`
 	// Broken is the ID of the rule that faults the link, or "".
 	Broken string `json:"broken,omitempty"`
+}
+
+// Note returns the display note that the link's type generates, such as "Continued by", in "en", "cs" or "uk".
+func (l SerialLink) Note(language string) string {
+	return message.For(language).Text(l.noteID())
+}
+
+func (l SerialLink) noteID() string {
+	notes := "history.note." + l.Tag + "."
+	switch {
+	case l.Result:
+		return notes + "result"
+	case message.For("en").Has(notes + l.Type):
+		return notes + l.Type
+	}
+	return notes + "unknown"
 }
