@@ -1,0 +1,83 @@
+package input
+
+import (
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/ulikunitz/xz"
+)
+
+// Open opens a file, or standard input for "-". It unpacks gzip, xz and bzip2,
+// which it knows by content. Closing the result leaves standard input open.
+func Open(path string) (io.ReadCloser, error) {
+	file := io.NopCloser(os.Stdin)
+	if path != Stdin {
+		opened, err := os.Open(path)
+		if err != nil {
+			return nil, describe(path, err)
+		}
+		file = opened
+	}
+	content, err := Unpack(file)
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
+	}
+	return struct {
+		io.Reader
+		io.Closer
+	}{content, file}, nil
+}
+
+// Unpack returns the content of r, which may be packed with gzip, xz or bzip2.
+func Unpack(r io.Reader) (io.Reader, error) {
+	buffered := bufio.NewReaderSize(r, 32<<10)
+	start, err := buffered.Peek(6)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	var content unpacked
+	switch {
+	case bytes.HasPrefix(start, []byte("\x1f\x8b")):
+		content.method = "gzip"
+		content.r, err = gzip.NewReader(buffered)
+	case bytes.HasPrefix(start, []byte("\xfd7zXZ\x00")):
+		content.method = "xz"
+		content.r, err = xz.NewReader(buffered)
+	case bytes.HasPrefix(start, []byte("BZh")):
+		content.method = "bzip2"
+		content.r, err = bzip2.NewReader(buffered), nil
+	default:
+		return buffered, nil
+	}
+	if errors.Is(err, io.EOF) {
+		err = io.ErrUnexpectedEOF
+	}
+	if err != nil {
+		return nil, content.damaged(err)
+	}
+	return content, nil
+}
+
+// unpacked names the packing in the errors of its reader.
+type unpacked struct {
+	r      io.Reader
+	method string
+}
+
+func (u unpacked) Read(p []byte) (int, error) {
+	n, err := u.r.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = u.damaged(err)
+	}
+	return n, err
+}
+
+func (u unpacked) damaged(err error) error {
+	return fmt.Errorf("the %s file is damaged or incomplete (%w); copy it again", u.method, err)
+}

@@ -1,0 +1,137 @@
+package marc
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+)
+
+const (
+	leaderSize = 24
+	entrySize  = 12
+	fieldEnd   = '\x1e'
+	recordEnd  = '\x1d'
+
+	byteOrderMark = "\ufeff"
+)
+
+// iso2709Form reads the exchange format.
+type iso2709Form struct {
+	*source
+	// oversized is set while the rest of a record past the limit is still to be skipped.
+	oversized bool
+}
+
+func (f *iso2709Form) next() (Record, error) {
+	f.draft.reset()
+	if f.oversized && !f.in.skipPast(recordEnd) {
+		return Record{}, cutShortError{fmt.Sprintf("inside record %d", f.info.Position-1)}
+	}
+	f.oversized = false
+	if !f.skipPadding() {
+		return Record{}, io.EOF
+	}
+	size, err := f.parse()
+	if _, final := err.(cutShortError); final { //nolint:errorlint // parse does not wrap it
+		return Record{}, err
+	}
+	if err == nil {
+		err = f.decodeFields(size)
+	}
+	offset := f.in.offset
+	f.in.consume(size)
+	if err != nil {
+		return Record{}, &RecordError{Offset: offset, ControlNumber: f.draft.controlNumber(), Cause: err.Error()}
+	}
+	return f.draft.record(), nil
+}
+
+// skipPadding passes over what tools and tapes put between records, and reports whether anything follows.
+func (f *iso2709Form) skipPadding() bool {
+	for f.in.need(1) {
+		switch b := f.in.data[0]; {
+		case b == ' ' && f.in.need(leaderSize+1) && f.in.data[5] != ' ' && hasDirectory(f.in.data):
+			// The blanks stand for the record's length.
+			return true
+		case b <= ' ':
+			f.in.consume(1)
+		case b == byteOrderMark[0] && f.in.need(3) && string(f.in.data[:3]) == byteOrderMark:
+			f.in.consume(3)
+		default:
+			return true
+		}
+	}
+	return false
+}
+
+// parse drafts the record at the start of the window and returns its size.
+func (f *iso2709Form) parse() (int, error) {
+	if f.in.need(leaderSize) {
+		size, ok := number(f.in.data[:5])
+		if ok && size > leaderSize && f.in.need(size) && f.in.data[size-1] == recordEnd && f.followDirectory(f.in.data[:size-1]) {
+			return size, nil
+		}
+	}
+	return f.parseDamaged()
+}
+
+// followDirectory drafts a record, given without its terminator, whose
+// directory is right. It returns false for any other.
+func (f *iso2709Form) followDirectory(raw []byte) bool {
+	f.draft.reset()
+	base, ok := number(raw[12:17])
+	if !ok || base <= leaderSize || base > len(raw) || (base-leaderSize-1)%entrySize != 0 || raw[base-1] != fieldEnd {
+		return false
+	}
+	f.draft.leader = append(f.draft.leader, raw[:leaderSize]...)
+	content, covered := raw[base:], 0
+	for directory := raw[leaderSize : base-1]; len(directory) >= entrySize; directory = directory[entrySize:] {
+		size, start, ok := readEntry(directory)
+		end := start + size
+		if !ok || size == 0 || end > len(content) || content[end-1] != fieldEnd || start > 0 && content[start-1] != fieldEnd {
+			return false
+		}
+		if covered += size; covered > len(content) {
+			return false
+		}
+		f.addField(directory[:3], content[start:end-1])
+	}
+	return covered == len(content) && covered > 0
+}
+
+// readEntry returns the length and the start of the field that a directory entry describes.
+func readEntry(entry []byte) (size, start int, ok bool) {
+	size, sizeOK := number(entry[3:7])
+	start, startOK := number(entry[7:12])
+	return size, start, sizeOK && startOK
+}
+
+func (f *iso2709Form) addField(tag, body []byte) {
+	if len(body) > 2 && body[2] == subfieldMark && tag[1]|tag[0] != '0' && body[0] != subfieldMark {
+		f.draft.add(tag, body, false)
+		return
+	}
+	control := isControl(tag, body)
+	if !control && len(body) > 0 && body[0] == subfieldMark {
+		f.draft.repaired("a field had no indicators, and was given blank ones")
+		f.draft.body = append(append(f.draft.body[:0], "  "...), body...)
+		body = f.draft.body
+	}
+	f.draft.add(tag, body, control)
+}
+
+// hasDirectory reports whether data starts with a leader and something like a directory.
+func hasDirectory(data []byte) bool {
+	if len(data) < leaderSize+entrySize+1 || bytes.ContainsAny(data[:leaderSize+3], "\x1d\x1e\x1f\n<") {
+		return false
+	}
+	_, _, ok := readEntry(data[leaderSize:])
+	if !ok || data[leaderSize+entrySize] == fieldEnd {
+		return ok
+	}
+	if len(data) < leaderSize+2*entrySize {
+		return false
+	}
+	_, _, ok = readEntry(data[leaderSize+entrySize:])
+	return ok
+}

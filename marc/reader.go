@@ -1,0 +1,99 @@
+package marc
+
+import (
+	"errors"
+	"io"
+)
+
+// maxRecordSize is the most that one record may take up in the input.
+const maxRecordSize = 16 << 20
+
+// ReadOptions are the settings of a [Reader]. The zero value suits most input.
+type ReadOptions struct {
+	// Encoding names the character set of text that is not Unicode, such as
+	// "marc-8", "cp1250", "cp1251", "iso-8859-2" or "koi8-u". It overrules a
+	// leader and an XML declaration. "" detects the set from the bytes.
+	Encoding string
+}
+
+// Validate reports an Encoding that a Reader would refuse.
+func (o ReadOptions) Validate() error {
+	_, err := newDecoder(o.Encoding)
+	return err
+}
+
+// Info tells what came with a record besides its fields.
+type Info struct {
+	// Position counts from 1. Unreadable records and deletion notices count too.
+	Position int
+	// Identifier is that of the record's OAI-PMH header, if it has one.
+	Identifier string
+	// Deleted is set for an OAI-PMH deletion notice, which may come with the
+	// zero Record. For marks inside a record, see [Record.Deleted].
+	Deleted bool
+	// Repairs says, in English, what damage was made good in reading.
+	Repairs []string
+}
+
+// A Reader reads records from a stream, in any form that it knows by content:
+// ISO 2709, MARCXML and MarcXchange (bare or in SRU and OAI-PMH responses),
+// Aleph's oai_marc and sequential forms, MarcEdit text and MARC-in-JSON.
+type Reader struct {
+	source
+	options ReadOptions
+	form    form
+	err     error
+}
+
+// form reads the records of one serialisation. It returns what [Reader.Read] does.
+type form interface {
+	next() (Record, error)
+}
+
+// source is what every form works with.
+type source struct {
+	in    window
+	text  decoder
+	draft draft
+	info  Info
+}
+
+// NewReader returns a Reader of r. It reads nothing until the first Read.
+func NewReader(r io.Reader, options ReadOptions) *Reader {
+	return &Reader{source: source{in: window{r: r}}, options: options}
+}
+
+// Read returns the next record, and io.EOF after the last.
+//
+// After a [*RecordError] one record is lost and reading can go on. Any other
+// error is final. It matches [ErrNotMARC] for input that holds no MARC, and
+// io.ErrUnexpectedEOF for input that was cut short.
+func (r *Reader) Read() (Record, error) {
+	if r.err == nil && r.form == nil {
+		if r.text, r.err = newDecoder(r.options.Encoding); r.err == nil {
+			r.form, r.err = recognise(&r.source)
+		}
+	}
+	if r.err != nil {
+		return Record{}, r.err
+	}
+	r.info = Info{Position: r.info.Position + 1}
+	record, err := r.form.next()
+	if err == nil {
+		r.info.Repairs = r.draft.repairs
+		return record, nil
+	}
+	if unreadable, ok := errors.AsType[*RecordError](err); ok {
+		unreadable.Position = r.info.Position
+		return Record{}, unreadable
+	}
+	// A failed read looks like the end of the input to the forms.
+	if r.err = err; r.in.failure() != nil {
+		r.err = readFailed(r.info.Position-1, r.in.failure())
+	}
+	r.info = Info{Position: r.info.Position - 1}
+	return Record{}, r.err
+}
+
+// Info describes the last Read, whether it gave a record or a [*RecordError].
+func (r *Reader) Info() Info { return r.info }

@@ -1,0 +1,204 @@
+package marc
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/marcaudit/marcaudit/marc/internal/xmlscan"
+)
+
+const maxXMLDepth = 64
+
+var errTooDeep = fmt.Errorf("the XML is nested deeper than the limit of %d levels", maxXMLDepth)
+
+// xmlForm finds records anywhere in a document. A record is any element with a
+// leader or a field in it, so names, prefixes and namespaces do not matter.
+type xmlForm struct {
+	*source
+	open     elementStack
+	envelope envelope
+	record   xmlRecord
+	// damaged is the level of a record whose rest is being skipped, or 0.
+	damaged int
+	// packed reads the records that SRU packed as a string, and isPacked marks such a reader.
+	packed   *xmlForm
+	isPacked bool
+}
+
+// errNothingYet means that a token gave neither a record nor an error.
+var errNothingYet = errors.New("no record yet")
+
+func (f *xmlForm) next() (Record, error) {
+	for {
+		step := f.step
+		if f.packed != nil {
+			step = f.nextPacked
+		}
+		record, err := step()
+		if !errors.Is(err, errNothingYet) {
+			f.info.Identifier, f.info.Deleted = f.envelope.identifier, f.envelope.deleted
+			return record, err
+		}
+	}
+}
+
+// step handles one token outside the records.
+func (f *xmlForm) step() (Record, error) {
+	scanner := xmlscan.Scanner{Data: f.in.data}
+	token := scanner.Next()
+	switch {
+	case token.Kind == xmlscan.Short:
+		return Record{}, f.extend()
+	case f.damaged > 0 && !f.endsDamage(token):
+		f.in.consume(scanner.Pos)
+		return Record{}, errNothingYet
+	case token.Kind == xmlscan.Start && isFieldElement(xmlscan.Local(token.Name)) && f.open.depth() > 0:
+		return f.readRecord()
+	}
+	defer f.in.consume(scanner.Pos)
+	switch token.Kind {
+	case xmlscan.Start:
+		if err := f.start(token); !token.Empty || !errors.Is(err, errNothingYet) {
+			return Record{}, err
+		}
+		return Record{}, f.end(token.Name)
+	case xmlscan.End:
+		return Record{}, f.end(token.Name)
+	case xmlscan.Text, xmlscan.CData:
+		return Record{}, f.collect(token)
+	case xmlscan.Instruction:
+		if name, found := (xmlscan.Token{Content: bytes.TrimPrefix(token.Content, []byte("xml"))}).Attribute("encoding"); found && !f.isPacked {
+			f.text.declare(string(name))
+		}
+	case xmlscan.Doctype:
+		if bytes.Contains(token.Content, []byte("<!ENTITY")) {
+			return Record{}, fmt.Errorf("line %d: the XML declares entities, which are not expanded; export it without a DOCTYPE", f.in.line(0))
+		}
+	}
+	return Record{}, errNothingYet
+}
+
+// extend gets more input for a token outside the records, or ends the document.
+func (f *xmlForm) extend() error {
+	if f.damaged > 0 && (f.in.overLimit() || !hasPrefix(f.in.data, "<")) {
+		f.in.consume(len(f.in.data) - len(f.in.data[lastTagStart(f.in.data):]))
+	}
+	if f.in.overLimit() {
+		return fmt.Errorf("line %d: a piece of the XML is larger than the limit of %d MiB", f.in.line(0), maxRecordSize>>20)
+	}
+	if f.in.more() {
+		return errNothingYet
+	}
+	if err := f.envelope.verdict(); err != nil && (f.open.depth() == 0 || !f.envelope.expectsRecords) {
+		return err
+	}
+	if f.open.depth() > 0 {
+		return cutShortError{fmt.Sprintf("on line %d, after record %d and before </%s>",
+			f.in.line(len(f.in.data)), f.info.Position-1, excerpt(f.open.name(1)))}
+	}
+	if bytes.IndexByte(f.in.data, '<') >= 0 {
+		return cutShortError{fmt.Sprintf("inside a tag on line %d", f.in.line(len(f.in.data)))}
+	}
+	return io.EOF
+}
+
+// lastTagStart returns where a tag may have begun that the end of data cuts off.
+func lastTagStart(data []byte) int {
+	from := max(1, len(data)-256)
+	if from < len(data) {
+		if i := bytes.LastIndexByte(data[from:], '<'); i >= 0 {
+			return from + i
+		}
+	}
+	return len(data)
+}
+
+// readRecord reads the record whose first field is at the start of the window.
+func (f *xmlForm) readRecord() (Record, error) {
+	x := &f.record
+	x.draft, x.name, x.depth = &f.draft, f.open.name(f.open.depth()), f.open.depth()
+	f.envelope.sawRecord()
+	err := x.parse(f.in.data)
+	for errors.Is(err, errShort) && !f.in.overLimit() {
+		if !f.in.more() {
+			return Record{}, f.cutShortIn(fmt.Sprintf("from line %d", f.in.line(0)))
+		}
+		err = x.parse(f.in.data)
+	}
+	if errors.Is(err, errShort) || x.Pos > maxRecordSize {
+		err = errTooLarge
+	}
+	if err != nil {
+		failure := f.unreadable(x.tokenStart, err)
+		f.damaged = f.open.depth()
+		f.in.consume(x.tokenStart)
+		return Record{}, failure
+	}
+	size := x.Pos
+	defer f.in.consume(size)
+	defer f.open.closeTo(f.open.depth() - 1)
+	if err := f.decodeAndParse(size, x.parse); err != nil {
+		return Record{}, f.unreadable(0, err)
+	}
+	return f.draft.record(), nil
+}
+
+// unreadable is the error for the record being drafted, which failed at an index of the window.
+func (s *source) unreadable(at int, cause error) *RecordError {
+	return &RecordError{Line: s.in.line(at), ControlNumber: s.draft.controlNumber(), Cause: cause.Error()}
+}
+
+// endsDamage reports whether a token lies past the damaged record: it closes
+// the record or an element around it, or it opens the next record.
+func (f *xmlForm) endsDamage(token xmlscan.Token) bool {
+	opensNext := token.Kind == xmlscan.Start && bytes.Equal(token.Name, f.open.name(f.damaged))
+	if !opensNext && (token.Kind != xmlscan.End || f.open.level(token.Name) == 0) {
+		return false
+	}
+	if opensNext {
+		f.open.closeTo(f.damaged - 1)
+	}
+	f.damaged = 0
+	return true
+}
+
+// elementStack holds the names of the open elements. The root is at level 1.
+type elementStack struct {
+	names []byte
+	ends  []int
+}
+
+func (s *elementStack) depth() int { return len(s.ends) }
+
+func (s *elementStack) push(name []byte) {
+	if s.ends == nil {
+		s.names, s.ends = make([]byte, 0, 128), make([]int, 0, 8)
+	}
+	s.names = append(s.names, name...)
+	s.ends = append(s.ends, len(s.names))
+}
+
+func (s *elementStack) end(level int) int {
+	if level <= 0 {
+		return 0
+	}
+	return s.ends[level-1]
+}
+
+// name returns the name at a level, which is empty above the root.
+func (s *elementStack) name(level int) []byte { return s.names[s.end(level-1):s.end(level)] }
+
+func (s *elementStack) closeTo(level int) {
+	s.names, s.ends = s.names[:s.end(level)], s.ends[:level]
+}
+
+// level returns the level of the innermost open element of this name, or 0.
+func (s *elementStack) level(name []byte) int {
+	level := s.depth()
+	for level > 0 && !bytes.Equal(s.name(level), name) {
+		level--
+	}
+	return level
+}

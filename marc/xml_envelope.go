@@ -1,0 +1,201 @@
+package marc
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/marcaudit/marcaudit/marc/internal/xmlscan"
+)
+
+// envelope is what the XML around the records has said so far: a collection, or
+// a response of SRU, OAI-PMH or Aleph's X-server.
+type envelope struct {
+	root string
+	// expectsRecords is set for a document that may rightly hold none.
+	expectsRecords bool
+	anyRecord      bool
+	// slot is the level of the open element that must yield a record, or 0.
+	slot   int
+	filled bool
+	// content is the name of the first element that a slot holds in place of a record.
+	content    string
+	identifier string
+	deleted    bool
+	// text is that of the innermost element, where it matters.
+	text []byte
+	// diagnostic is what the server said in place of a record, or of all records.
+	diagnostic string
+}
+
+func (e *envelope) sawRecord() { e.anyRecord, e.filled, e.expectsRecords = true, true, true }
+
+// verdict returns the error for a document that has ended without any record, if it is one.
+func (e *envelope) verdict() error {
+	switch {
+	case e.anyRecord:
+		return nil
+	case e.diagnostic != "":
+		return notMARC("it is a server's error message: %s", e.diagnostic)
+	case e.expectsRecords:
+		return nil
+	case strings.EqualFold(e.root, "html"):
+		return notMARC("it is a web page")
+	case e.root == "":
+		return notMARC("it starts like XML, but has no elements")
+	}
+	return notMARC("it is XML with the root element <%s>, and holds no MARC records", e.root)
+}
+
+func (f *xmlForm) local(level int) []byte { return xmlscan.Local(f.open.name(level)) }
+
+func (f *xmlForm) start(token xmlscan.Token) error {
+	const longestName = 1 << 10
+	if f.open.depth() == maxXMLDepth && strings.EqualFold(f.envelope.root, "html") {
+		return notMARC("it is a web page")
+	} else if f.open.depth() == maxXMLDepth {
+		return fmt.Errorf("line %d: %w", f.in.line(0), errTooDeep)
+	} else if len(token.Name) > longestName {
+		return fmt.Errorf("line %d: the XML has an element name of over %d bytes", f.in.line(0), longestName)
+	}
+	e, local, parent := &f.envelope, xmlscan.Local(token.Name), f.local(f.open.depth())
+	f.open.push(token.Name)
+	e.text = e.text[:0]
+	if e.root == "" {
+		e.root = rootName(local)
+	}
+	switch string(local) {
+	case "collection", "searchRetrieveResponse", "ListRecords", "GetRecord":
+		e.expectsRecords = e.expectsRecords || f.open.depth() <= 2
+	case "record":
+		if e.slot == f.open.depth() || e.slot == 0 && holdsRecords(parent) {
+			e.slot, e.filled, e.content, e.identifier, e.deleted, e.diagnostic = f.open.depth(), false, "", "", false, ""
+		}
+	case "header":
+		if status, _ := token.Attribute("status"); string(parent) == "record" {
+			e.identifier, e.deleted = "", string(status) == "deleted"
+			if e.slot == 0 {
+				e.slot, e.filled = f.open.depth()-1, false
+			}
+		}
+	case "error":
+		if code, _ := token.Attribute("code"); string(code) == "noRecordsMatch" {
+			e.expectsRecords = true
+		} else if e.diagnostic == "" {
+			e.diagnostic = excerpt(code)
+		}
+	}
+	if e.content == "" && (string(parent) == "recordData" || string(parent) == "metadata") {
+		e.content = excerpt(token.Name)
+	}
+	return errNothingYet
+}
+
+// rootName spares the allocation for the roots of single records.
+func rootName(local []byte) string {
+	if string(local) == "record" {
+		return "record"
+	}
+	return excerpt(local)
+}
+
+func holdsRecords(local []byte) bool {
+	switch string(local) {
+	case "collection", "records", "ListRecords", "GetRecord":
+		return true
+	}
+	return false
+}
+
+// collect keeps the text of the few elements whose text matters.
+func (f *xmlForm) collect(token xmlscan.Token) error {
+	e := &f.envelope
+	switch string(f.local(f.open.depth())) {
+	case "identifier", "recordData", "uri", "message", "details", "error":
+	default:
+		return errNothingYet
+	}
+	if len(e.text) > maxRecordSize {
+		return errNothingYet
+	}
+	text := f.text.decodeLoosely(token.Content)
+	if token.Kind == xmlscan.CData {
+		e.text = xmlscan.AppendCData(e.text, text)
+	} else if resolved, _, err := xmlscan.AppendText(e.text, text); err == nil {
+		e.text = resolved
+	} else {
+		e.text = append(e.text, text...)
+	}
+	return errNothingYet
+}
+
+// end closes an element, and any that were left open inside it.
+func (f *xmlForm) end(name []byte) error {
+	level := f.open.level(name)
+	if level == 0 {
+		return errNothingYet
+	}
+	e, parent := &f.envelope, f.local(level-1)
+	text := bytes.TrimSpace(e.text)
+	switch local := xmlscan.Local(name); {
+	case string(local) == "identifier" && string(parent) == "header":
+		e.identifier = strings.ToValidUTF8(string(text), "\ufffd")
+	case string(parent) == "diagnostic", string(local) == "error" && (e.diagnostic != "" || !e.expectsRecords):
+		if len(text) > 0 {
+			e.diagnostic = excerptOf(strings.TrimPrefix(e.diagnostic+": "+string(text), ": "), 300)
+		}
+	case string(local) == "recordData" && hasPrefix(text, "<") && !f.isPacked:
+		f.packed = &xmlForm{source: &source{in: window{r: bytes.NewReader(bytes.Clone(text))}, text: f.text}, isPacked: true}
+	}
+	e.text = e.text[:0]
+	f.open.closeTo(level - 1)
+	if level > e.slot {
+		return errNothingYet
+	}
+	return f.closeSlot()
+}
+
+// closeSlot accounts for a place in the envelope that held no record.
+func (f *xmlForm) closeSlot() error {
+	e := &f.envelope
+	e.slot = 0
+	if e.filled {
+		e.identifier, e.deleted = "", false
+		return errNothingYet
+	}
+	f.draft.reset()
+	e.sawRecord()
+	switch {
+	case e.deleted:
+		return nil
+	case e.diagnostic != "":
+		return f.unreadable(0, fmt.Errorf("the server sent a diagnostic in its place: %s", e.diagnostic))
+	case e.content != "":
+		return f.unreadable(0, fmt.Errorf("it holds <%s>, which is not MARC; ask the server for MARCXML", e.content))
+	}
+	return f.unreadable(0, errNoFields)
+}
+
+// nextPacked returns the next record of a string that SRU packed.
+func (f *xmlForm) nextPacked() (Record, error) {
+	record, err := f.packed.next()
+	f.draft.repairs = f.packed.draft.repairs
+	if unreadable, ok := errors.AsType[*RecordError](err); ok {
+		unreadable.Line = f.in.line(0)
+	} else if err != nil {
+		inner := f.packed.envelope
+		f.packed = nil
+		if errors.Is(err, io.EOF) || errors.Is(err, ErrNotMARC) {
+			f.envelope.diagnostic, f.envelope.content = cmp.Or(inner.diagnostic, f.envelope.diagnostic), inner.root
+			if f.envelope.slot > 0 || inner.anyRecord {
+				return Record{}, errNothingYet
+			}
+		}
+		err = &RecordError{Line: f.in.line(0), Cause: "the string that the server packed it in is not a whole MARCXML record"}
+	}
+	f.envelope.sawRecord()
+	return record, err
+}
