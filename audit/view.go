@@ -1,0 +1,140 @@
+package audit
+
+import (
+	"iter"
+	"strings"
+
+	"github.com/marcaudit/marcaudit/audit/internal/fold"
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+// view is what rules look at in one record, gathered in one walk. Its memory is reused for the next.
+type view struct {
+	record  marc.Record
+	present tagSet
+	// fields are those of auditedTags and their 880s, taken apart.
+	fields []field
+	// others are the rest of keptTags, as they came.
+	others []otherField
+	isbd   bool
+	// serial covers integrating resources too.
+	serial bool
+
+	subfields []marc.Subfield
+	numbers   []number
+}
+
+type otherField struct {
+	kind tagSet
+	marc.Field
+}
+
+func (v *view) read(r marc.Record, p *profile) {
+	v.record, v.present = r, 0
+	v.fields, v.others, v.subfields, v.numbers = v.fields[:0], v.others[:0], v.subfields[:0], v.numbers[:0]
+	form, _ := r.LeaderAt(18)
+	level, _ := r.LeaderAt(7)
+	v.isbd, v.serial = form == 'a' || form == 'i', level == 's' || level == 'i'
+
+	audited := auditedTags
+	if !p.issueISBNs {
+		audited &^= tag902
+	}
+	var occurrences [len(keptTags)]int32
+	for f := range r.Fields() {
+		kind := tagBit(f.Tag())
+		if kind == 0 {
+			continue
+		}
+		v.present |= kind
+		if kind&(audited|tag880) == 0 {
+			v.others = append(v.others, otherField{kind, f})
+			continue
+		}
+		occurrences[kind.slot()]++
+		occurrence := int(occurrences[kind.slot()])
+		if kind == tag880 {
+			kind = linkedTag(f)
+		}
+		if kind&audited != 0 && !f.IsControl() {
+			v.add(f, kind, occurrence)
+		}
+	}
+}
+
+// linkedTag returns the tag that an 880 stands for.
+func linkedTag(f marc.Field) tagSet {
+	tag, _, _ := strings.Cut(strings.TrimSpace(f.Subfield('6')), "-")
+	return tagBit(tag)
+}
+
+func (v *view) add(source marc.Field, kind tagSet, occurrence int) {
+	first := len(v.subfields)
+	for s := range source.Subfields() {
+		v.subfields = append(v.subfields, marc.Subfield{Code: s.Code, Value: fold.NFC(s.Value)})
+	}
+	v.fields = append(v.fields, field{tag: source.Tag(), kind: kind, occurrence: occurrence, subs: v.subfields[first:]})
+	f := &v.fields[len(v.fields)-1]
+	f.ind1, f.ind2 = source.Indicators()
+	first = len(v.numbers)
+	v.numbers = appendNumbers(v.numbers, f)
+	f.numbers = v.numbers[first:]
+}
+
+// has reports whether the record has a field with any of the tags. An 880 does not count.
+func (v *view) has(tags tagSet) bool { return v.present&tags != 0 }
+
+// each returns the audited fields with any of the tags, without their 880s.
+func (v *view) each(tags tagSet) iter.Seq[*field] {
+	return func(yield func(*field) bool) {
+		for i := range v.fields {
+			if f := &v.fields[i]; f.kind&tags != 0 && !f.is880() && !yield(f) {
+				return
+			}
+		}
+	}
+}
+
+// eachOther returns the fields with any of the tags, which are kept but not audited. They are not normalised.
+func (v *view) eachOther(tags tagSet) iter.Seq[marc.Field] {
+	return func(yield func(marc.Field) bool) {
+		for i := range v.others {
+			if v.others[i].kind&tags != 0 && !yield(v.others[i].Field) {
+				return
+			}
+		}
+	}
+}
+
+// other returns the first of eachOther, or the zero Field.
+func (v *view) other(tags tagSet) marc.Field {
+	for f := range v.eachOther(tags) {
+		return f
+	}
+	return marc.Field{}
+}
+
+// fixed returns 008/from-to, or "" where the record cannot tell.
+func (v *view) fixed(from, to int) string {
+	if value, known := v.record.FixedAt(from, to); known {
+		return value
+	}
+	return ""
+}
+
+// title returns a record's title proper, for display.
+func title(r marc.Record) string {
+	var parts []string
+	for s := range r.Field("245").Subfields() {
+		if s.Code == 'a' || s.Code == 'n' || s.Code == 'p' || s.Code == 'k' && len(parts) == 0 {
+			parts = append(parts, strings.TrimSpace(s.Value))
+		}
+	}
+	text := strings.TrimRight(nonSortMarks.Replace(strings.Join(parts, " ")), " /:;=,")
+	if finalPeriod(text) >= periodAfterWord {
+		text = strings.TrimSuffix(text, ".")
+	}
+	return fold.NFC(text)
+}
+
+var nonSortMarks = strings.NewReplacer("\u0098", "", "\u009c", "", "<<", "", ">>", "")
