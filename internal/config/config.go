@@ -102,7 +102,7 @@ func (c *Config) check(t table) {
 	c.Schedule.check(t.table("schedule"), c)
 	c.Report.check(t.table("report"))
 	if c.Mail != nil {
-		c.Mail.check(t.table("mail"))
+		c.Mail.check(t.table("mail"), c)
 	}
 	c.Serve.check(t.table("serve"))
 }
