@@ -1,0 +1,120 @@
+// Package harvest copies a catalogue from a server or from files, and says how
+// sure it is that the copy is whole.
+//
+// A protocol implements [Searcher] or [Lister] and makes one request in each
+// call. Pacing, retries, splitting and checkpoints are this package's work.
+package harvest
+
+import (
+	"context"
+	"time"
+
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+// Entry is a record, a notice of deletion, or word of a record that could not be read.
+type Entry struct {
+	Record marc.Record
+	// Identifier is the protocol's own name for the record, as in an OAI-PMH
+	// header. It is empty where only the record's fields identify it.
+	Identifier string
+	// Deleted marks a notice from the protocol. Markers inside Record need not be repeated here.
+	Deleted bool
+	// Unreadable says why there is no Record.
+	Unreadable error
+	// Place tells a person where an unreadable record stands, if Identifier does not.
+	Place string
+}
+
+// Searcher is a catalogue whose result sets are fetched by position, as in SRU and Z39.50.
+type Searcher interface {
+	// Search runs the source's query, narrowed by the request's conditions. It may
+	// return fewer hits than were asked for, and must ask the server afresh when Count is 0.
+	Search(ctx context.Context, request SearchRequest) (SearchPage, error)
+}
+
+// SearchRequest asks for a part of a result set.
+type SearchRequest struct {
+	// Conditions are joined to the query from left to right.
+	Conditions []Condition
+	// Start is the first position wanted, from 1.
+	Start int
+	// Count is the most hits wanted. With 0, only the total is wanted.
+	Count int
+}
+
+// Condition narrows a query by comparing an index with a value.
+type Condition struct {
+	// Index is in the protocol's own notation, as the user configured it.
+	Index    string
+	Relation Relation
+	Value    string
+	// Not joins the condition with AND NOT instead of AND.
+	Not bool
+}
+
+// Relation is a comparison, spelt as in CQL.
+type Relation string
+
+// The relations that a [Searcher] must be able to send.
+const (
+	Below   Relation = "<"
+	AtLeast Relation = ">="
+	Above   Relation = ">"
+)
+
+// SearchPage is a server's answer to a [SearchRequest].
+type SearchPage struct {
+	// Total is the size of the whole result set, as the server counts it.
+	Total int
+	// Hits stand at consecutive positions.
+	Hits []Hit
+	// Start is the position of the first hit if the server tells it, and else 0.
+	Start int
+}
+
+// Hit is what stands at one position of a result set.
+type Hit struct {
+	// Entries is one entry as a rule, and more where the position holds a collection.
+	Entries []Entry
+	// Withheld is the diagnostic that the server sent instead. The position is
+	// asked for again, alone, before it counts as a gap.
+	Withheld error
+}
+
+// Lister is a catalogue that is read from start to end and keeps its own place,
+// as OAI-PMH and files do.
+type Lister interface {
+	// List returns the page after the request's checkpoint. After a temporary
+	// error the same request is made again. A list that keeps repeating its pages
+	// is stopped by the caller; one that only yields empty pages must stop itself.
+	List(ctx context.Context, request ListRequest) (ListPage, error)
+}
+
+// ListRequest asks for the next page of a list.
+type ListRequest struct {
+	// Since asks only for what changed from then on. It includes the overlap, is
+	// the same throughout a harvest, and is zero for a full one.
+	Since time.Time
+	// Checkpoint is that of the last page, possibly from an earlier process, or "" at the start.
+	Checkpoint string
+}
+
+// ListPage is a part of a list. It may be empty.
+type ListPage struct {
+	Entries []Entry
+	// Checkpoint is stored with the entries, so it must hold no secret.
+	Checkpoint string
+	// Total is the length of the whole list, or 0 if unknown. It only serves to show progress.
+	Total int
+	// Restarted says that the checkpoint was of no use and this is the whole list's first page.
+	Restarted bool
+	// Done marks the last page. The fields below are read from that page alone.
+	Done bool
+	// Watermark is the time, by the source's clock, up to which all changes were listed.
+	Watermark time.Time
+	// Shortfall, unless empty, is a sentence on why the list may lack records. The harvest is then incomplete.
+	Shortfall string
+	// KeepsDeletions says that every deletion is announced for good, so that updates alone keep a copy exact.
+	KeepsDeletions bool
+}

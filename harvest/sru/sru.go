@@ -1,0 +1,186 @@
+// Package sru searches a catalogue by SRU 1.1, 1.2 or 2.0.
+package sru
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/envelope"
+	"github.com/marcaudit/marcaudit/internal/fetch"
+)
+
+// HTTP says how to reach a server: credentials, extra parameters, POST, a proxy,
+// a private certificate authority, the time-out. Its zero value suits an open server.
+type HTTP = fetch.Options
+
+// Options say what to ask a server for. The zero value asks for all records.
+type Options struct {
+	// Query is CQL, by default cql.allRecords=1.
+	Query string
+	// PQF says that Query is in prefix notation, to be sent as x-pquery. The
+	// indexes of conditions are then attributes, such as "1=12".
+	PQF bool
+	// Version is "1.1", "1.2" or "2.0". If it is empty, each is tried until the server takes one.
+	Version string
+	// Schema is the server's name for MARCXML. If it is empty, the usual names are tried.
+	Schema string
+	// StringPacking asks for records as escaped strings. Either packing is read whatever was asked for.
+	StringPacking bool
+	HTTP          HTTP
+}
+
+// Client is a [harvest.Searcher]. It is not safe for concurrent use.
+type Client struct {
+	http    *fetch.Client
+	options Options
+	// versions and schemas are those that the server has not refused. The first of each is in use.
+	versions, schemas []string
+	// deliveredMARC tells one odd record from a server that sends no MARC.
+	deliveredMARC bool
+}
+
+// New returns a client for the server's base URL. It makes no request.
+func New(baseURL string, options Options) (*Client, error) {
+	http, err := fetch.New(baseURL, options.HTTP)
+	if err != nil {
+		return nil, err
+	}
+	c := &Client{
+		http: http, options: options,
+		versions: []string{"1.2", "1.1", "2.0"},
+		schemas:  []string{"marcxml", "MARC21-xml", "marc21", "info:srw/schema/1/marcxml-v1.1", "marcxchange"},
+	}
+	if options.Version != "" {
+		c.versions = []string{options.Version}
+	}
+	if options.Schema != "" {
+		c.schemas = []string{options.Schema}
+	}
+	return c, nil
+}
+
+// Close drops the client's connections.
+func (c *Client) Close() error {
+	c.http.Close()
+	return nil
+}
+
+// Search makes one searchRetrieve request, and more only while the server refuses the version or schema.
+func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (harvest.SearchPage, error) {
+	versions, schemas := c.versions, c.schemas
+	for {
+		page, err := c.search(ctx, request, versions[0], schemas[0])
+		refusal, _ := errors.AsType[diagnostic](err)
+		switch {
+		case err == nil:
+			c.versions, c.schemas = versions, schemas
+			return page, nil
+		case refusal.code == unsupportedVersion && len(versions) > 1:
+			versions = versions[1:]
+		case refusal.code == unknownSchema && len(schemas) > 1:
+			schemas = schemas[1:]
+		default:
+			return harvest.SearchPage{}, c.http.Redact(err)
+		}
+	}
+}
+
+func (c *Client) search(ctx context.Context, request harvest.SearchRequest, version, schema string) (harvest.SearchPage, error) {
+	response, err := c.http.Do(ctx, c.parameters(request, version, schema))
+	if err != nil {
+		return harvest.SearchPage{}, err
+	}
+	status := c.http.StatusError(response)
+	document, err := envelope.Parse(response.Body, "searchRetrieveResponse", "recordData")
+	if errors.Is(err, envelope.ErrForeign) {
+		// Some servers send diagnostics bare, or in the answer to another operation.
+		if bare, bareErr := envelope.Parse(response.Body, "diagnostics", ""); bareErr == nil && bare.Root.SelectElement("diagnostic") != nil {
+			return harvest.SearchPage{}, c.refused(bare.Root.SelectElement("diagnostic"), response)
+		}
+		err = fmt.Errorf("%w, which is not SRU; check the url", err)
+	}
+	if err != nil {
+		return harvest.SearchPage{}, cmp.Or(status, fmt.Errorf("%s %w", c.http.URL(), err))
+	}
+	if refusal := document.Root.SelectElement("diagnostics/diagnostic"); refusal != nil && document.Root.SelectElement("records/record") == nil {
+		return harvest.SearchPage{}, c.refused(refusal, response)
+	}
+	if status != nil {
+		return harvest.SearchPage{}, status
+	}
+	return c.readPage(document)
+}
+
+func (c *Client) parameters(request harvest.SearchRequest, version, schema string) url.Values {
+	parameters := url.Values{
+		"version":        {version},
+		"operation":      {"searchRetrieve"},
+		"startRecord":    {strconv.Itoa(max(request.Start, 1))},
+		"maximumRecords": {strconv.Itoa(request.Count)},
+		"recordSchema":   {schema},
+	}
+	if c.options.PQF {
+		parameters.Set("x-pquery", narrowPQF(c.options.Query, request.Conditions))
+	} else {
+		parameters.Set("query", narrowCQL(cmp.Or(c.options.Query, "cql.allRecords=1"), request.Conditions))
+	}
+	packing := "recordPacking"
+	if version == "2.0" {
+		packing = "recordXMLEscaping"
+		parameters.Del("operation")
+	}
+	if c.options.StringPacking {
+		parameters.Set(packing, "string")
+	}
+	return parameters
+}
+
+var (
+	sortClause = regexp.MustCompile(`(?i)\s+sortby\s+[^"]*$`)
+	hasOr      = regexp.MustCompile(`(?i)\bor\b`)
+	// attributeSet must stay at the head of a query.
+	attributeSet = regexp.MustCompile(`^\s*@attrset\s+\S+\s+`)
+)
+
+func narrowCQL(query string, conditions []harvest.Condition) string {
+	order := sortClause.FindString(query)
+	query = strings.TrimSuffix(query, order)
+	// CQL binds from left to right, but some servers let "and" bind tighter.
+	if len(conditions) > 0 && hasOr.MatchString(query) {
+		query = "(" + query + ")"
+	}
+	for _, condition := range conditions {
+		query += fmt.Sprintf(" %s %s%s%s", boolean(condition), condition.Index, condition.Relation, quote(condition.Value))
+	}
+	return query + order
+}
+
+func narrowPQF(query string, conditions []harvest.Condition) string {
+	head := attributeSet.FindString(query)
+	query = cmp.Or(strings.TrimPrefix(query, head), `@attr 1=_ALLRECORDS @attr 2=103 ""`)
+	relations := map[harvest.Relation]int{harvest.Below: 1, harvest.AtLeast: 4, harvest.Above: 5}
+	for _, condition := range conditions {
+		attributes := "@attr " + strings.TrimPrefix(strings.TrimSpace(condition.Index), "@attr ")
+		query = fmt.Sprintf("@%s %s %s @attr 2=%d %s", boolean(condition), query, attributes, relations[condition.Relation], quote(condition.Value))
+	}
+	return head + query
+}
+
+func boolean(condition harvest.Condition) string {
+	if condition.Not {
+		return "not"
+	}
+	return "and"
+}
+
+// quote writes a term as CQL and PQF both read it.
+func quote(term string) string {
+	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(term) + `"`
+}

@@ -1,0 +1,133 @@
+// Package envelope reads the XML in which SRU and OAI-PMH wrap records. The
+// wrapping becomes a small tree. The records are cut out first and left to
+// marc.Reader, which is far faster, and so one damaged record costs no other.
+package envelope
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/antchfx/xmlquery"
+	"golang.org/x/net/html/charset"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/marcaudit/marcaudit/harvest"
+)
+
+// ErrForeign is matched by the error for a body that is not the expected kind of document.
+var ErrForeign = errors.New("another kind of document")
+
+// Document is a parsed answer. Its elements have no prefixes and no namespaces,
+// so plain XPath such as "records/record" finds them whatever the server declared.
+type Document struct {
+	// Root is the element that Parse was asked for.
+	Root     *xmlquery.Node
+	payloads [][]byte
+}
+
+// Parse reads a body that should hold the element root, with records inside each
+// element named container. Its errors read on from the server's address
+// ("answered with ..."), and are temporary, since busy servers send pages of excuses.
+func Parse(body []byte, root, container string) (*Document, error) {
+	body = toUTF8(body)
+	skeleton, err := cut(body, root, container)
+	if err != nil {
+		return nil, &harvest.Error{Kind: harvest.Temporary, Err: err}
+	}
+	tree, err := xmlquery.ParseWithOptions(bytes.NewReader(skeleton.text), xmlquery.ParserOptions{
+		Decoder: &xmlquery.DecoderOptions{Strict: false},
+	})
+	if err != nil {
+		return nil, &harvest.Error{Kind: harvest.Temporary, Err: fmt.Errorf("answered with broken XML (%w)", err)}
+	}
+	element := tree.SelectElement(root)
+	if element == nil {
+		return nil, &harvest.Error{Kind: harvest.Temporary, Err: foreign(body)}
+	}
+	return &Document{Root: element, payloads: skeleton.payloads}, nil
+}
+
+// Text returns the trimmed text of the first node at the path below a node, or "".
+func Text(node *xmlquery.Node, path string) string {
+	if found := xmlquery.FindOne(node, path); found != nil {
+		return strings.TrimSpace(found.InnerText())
+	}
+	return ""
+}
+
+// Payload returns the XML inside a container element, unpacked if it came as a
+// string. It is empty for an empty container and for nil.
+func (d *Document) Payload(container *xmlquery.Node) []byte {
+	if container == nil {
+		return nil
+	}
+	index, err := strconv.Atoi(container.SelectAttr(payloadAttribute))
+	if err != nil || index < 0 || index >= len(d.payloads) {
+		return nil
+	}
+	payload := bytes.TrimSpace(d.payloads[index])
+	if !bytes.HasPrefix(payload, []byte("<")) || bytes.HasPrefix(payload, cdataStart) {
+		payload = bytes.TrimSpace(unescape(payload))
+	}
+	// The envelope's encoding holds, whatever a record declares.
+	return payload[len(declaration.Find(payload[:min(len(payload), 200)])):]
+}
+
+var (
+	declaration      = regexp.MustCompile(`^\x{feff}?\s*<\?xml\s[^>]*>\s*`)
+	declaredEncoding = regexp.MustCompile(`encoding\s*=\s*["']([\w.-]+)`)
+)
+
+func toUTF8(body []byte) []byte {
+	if bytes.HasPrefix(body, []byte("\xff\xfe")) || bytes.HasPrefix(body, []byte("\xfe\xff")) {
+		if text, err := unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Bytes(body); err == nil {
+			return text
+		}
+	}
+	label := declaredEncoding.FindSubmatch(declaration.Find(body[:min(len(body), 200)]))
+	if label == nil {
+		return body
+	}
+	// Bytes that are valid UTF-8 are hardly ever anything else, whatever is declared.
+	if encoding, name := charset.Lookup(string(label[1])); encoding != nil && !strings.HasPrefix(name, "utf-") && !utf8.Valid(body) {
+		if text, err := io.ReadAll(encoding.NewDecoder().Reader(bytes.NewReader(body))); err == nil {
+			return text
+		}
+	}
+	return body
+}
+
+type foreignError string
+
+func (e foreignError) Error() string { return "answered with " + string(e) }
+
+func (foreignError) Is(target error) bool { return target == ErrForeign }
+
+var (
+	htmlSign     = regexp.MustCompile(`(?i)<(!doctype html|html|body|h1)[\s>]`)
+	htmlTitle    = regexp.MustCompile(`(?i)<(?:title|h1)[^>]*>\s*([^<]{1,200})<`)
+	firstElement = regexp.MustCompile(`<([A-Za-z][\w:.-]{0,60})`)
+)
+
+// foreign says what a body is instead.
+func foreign(body []byte) error {
+	start := bytes.TrimSpace(body[:min(len(body), 8<<10)])
+	switch {
+	case len(start) == 0:
+		return foreignError("an empty body")
+	case htmlSign.Match(start):
+		if title := htmlTitle.FindSubmatch(start); title != nil {
+			return foreignError(fmt.Sprintf("an HTML page titled “%s”", bytes.TrimSpace(title[1])))
+		}
+		return foreignError("an HTML page")
+	case start[0] == '<' && firstElement.Match(start):
+		return foreignError(fmt.Sprintf("an XML document named <%s>", firstElement.FindSubmatch(start)[1]))
+	}
+	return foreignError("something that is not XML")
+}

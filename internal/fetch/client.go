@@ -1,0 +1,194 @@
+// Package fetch is the one HTTP client for catalogue servers. It bounds the time
+// and size of an answer, keeps secrets with their server, and sorts failures into
+// the kinds of package harvest. It never retries.
+package fetch
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"maps"
+	"net"
+	"net/http"
+	"net/url"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/go-resty/resty/v2"
+)
+
+const (
+	// DefaultTimeout bounds a request from its start to the last byte of the answer.
+	DefaultTimeout = 2 * time.Minute
+	connectTimeout = 5 * time.Second
+	maxRedirects   = 5
+)
+
+// Options says how to reach a server. The zero value suits an open one.
+type Options struct {
+	// Username and Password are sent by Basic authentication.
+	Username, Password string
+	// Parameters are added to every request.
+	Parameters url.Values
+	// SecretParameters are added likewise, and their values are kept out of errors.
+	SecretParameters url.Values
+	// Post sends the parameters as a form instead of in the URL.
+	Post bool
+	// Proxy is the URL of a proxy. If it is empty, HTTP_PROXY, HTTPS_PROXY and NO_PROXY apply.
+	Proxy string
+	// CAFile names a PEM file of authorities to trust beside the system's.
+	CAFile string
+	// Timeout bounds a whole request; 0 means two minutes.
+	Timeout time.Duration
+	// UserAgent replaces "marcaudit".
+	UserAgent string
+}
+
+// Client makes requests to one base URL.
+type Client struct {
+	rest *resty.Client
+	// base has neither credentials nor a query, so it can be shown.
+	base    *url.URL
+	fixed   url.Values
+	post    bool
+	timeout time.Duration
+	secrets []string
+}
+
+// Response is an answer that arrived whole, with any status.
+type Response struct {
+	Status int
+	Header http.Header
+	// Body is decompressed.
+	Body []byte
+}
+
+// New returns a client for the base URL, whose own parameters go with every request.
+func New(baseURL string, options Options) (*Client, error) {
+	base, err := url.Parse(baseURL)
+	if err != nil || base.Host == "" || (base.Scheme != "http" && base.Scheme != "https") {
+		return nil, errors.New("the url must look like https://catalogue.example/path")
+	}
+	if base.User != nil {
+		return nil, errors.New("the url holds a user name or password; give them as username and password_env or password_file")
+	}
+	transport, err := newTransport(options)
+	if err != nil {
+		return nil, err
+	}
+	c := &Client{base: base, fixed: base.Query(), post: options.Post, timeout: cmp.Or(options.Timeout, DefaultTimeout)}
+	maps.Copy(c.fixed, options.Parameters)
+	maps.Copy(c.fixed, options.SecretParameters)
+	base.RawQuery, base.Fragment = "", ""
+	c.secrets = secretsOf(options, c.fixed)
+	c.rest = resty.New().SetTransport(transport).SetDisableWarn(true).SetDoNotParseResponse(true).
+		SetRedirectPolicy(resty.RedirectPolicyFunc(c.checkRedirect)).
+		SetHeader("User-Agent", cmp.Or(options.UserAgent, "marcaudit")).
+		SetHeader("Accept-Encoding", "gzip")
+	if options.Username != "" || options.Password != "" {
+		c.rest.SetBasicAuth(options.Username, options.Password)
+	}
+	return c, nil
+}
+
+func newTransport(options Options) (*http.Transport, error) {
+	transport := &http.Transport{
+		Proxy:               http.ProxyFromEnvironment,
+		DialContext:         (&net.Dialer{Timeout: connectTimeout}).DialContext,
+		TLSHandshakeTimeout: 3 * connectTimeout,
+		IdleConnTimeout:     time.Minute,
+	}
+	if options.Proxy != "" {
+		proxy, err := url.Parse(options.Proxy)
+		if err != nil || proxy.Host == "" {
+			return nil, errors.New("the proxy must look like http://proxy.example:3128")
+		}
+		transport.Proxy = http.ProxyURL(proxy)
+	}
+	if options.CAFile == "" {
+		return transport, nil
+	}
+	certificates, err := os.ReadFile(options.CAFile)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read ca_file: %w", err)
+	}
+	roots, err := x509.SystemCertPool()
+	if err != nil {
+		roots = x509.NewCertPool()
+	}
+	if !roots.AppendCertsFromPEM(certificates) {
+		return nil, fmt.Errorf("ca_file %s holds no certificate in PEM form", options.CAFile)
+	}
+	transport.TLSClientConfig = &tls.Config{RootCAs: roots}
+	return transport, nil
+}
+
+// URL returns the base URL without its parameters, which is safe to show.
+func (c *Client) URL() string { return c.base.String() }
+
+// Close drops the connections that are kept for further requests.
+func (c *Client) Close() { c.rest.GetClient().CloseIdleConnections() }
+
+// Do makes one request. An error status is no error here, since the body may hold
+// a diagnostic: read that first, then call [Client.StatusError].
+func (c *Client) Do(ctx context.Context, parameters url.Values) (Response, error) {
+	limited, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	defer time.AfterFunc(c.timeout, func() { cancel(errTimeout) }).Stop()
+
+	response, err := c.exchange(limited, parameters, func() { cancel(errTrickle) })
+	switch {
+	case err == nil:
+		return response, nil
+	case ctx.Err() != nil:
+		return Response{}, ctx.Err()
+	}
+	return Response{}, c.Redact(c.explain(cmp.Or(context.Cause(limited), err)))
+}
+
+func (c *Client) exchange(ctx context.Context, parameters url.Values, trickles func()) (Response, error) {
+	all := maps.Clone(c.fixed)
+	maps.Copy(all, parameters)
+	// Not every server reads + as a blank.
+	encoded := strings.ReplaceAll(all.Encode(), "+", "%20")
+	request, method, target := c.rest.R().SetContext(ctx), http.MethodGet, *c.base
+	if c.post {
+		method = http.MethodPost
+		request.SetHeader("Content-Type", "application/x-www-form-urlencoded").SetBody(encoded)
+	} else {
+		target.RawQuery = encoded
+	}
+	answer, err := request.Execute(method, target.String())
+	if err != nil {
+		return Response{}, err
+	}
+	defer answer.RawBody().Close()
+	body, err := readBody(answer.RawBody(), c.timeout/trickleShare, trickles)
+	return Response{Status: answer.StatusCode(), Header: answer.Header(), Body: body}, err
+}
+
+// checkRedirect is stricter than net/http, which gives credentials to subdomains
+// and other ports, and knows nothing of secrets in parameters.
+func (c *Client) checkRedirect(next *http.Request, earlier []*http.Request) error {
+	target := url.URL{Scheme: next.URL.Scheme, Host: next.URL.Host, Path: next.URL.Path}
+	if len(earlier) > maxRedirects {
+		return refusal("redirects in a circle; check the url")
+	}
+	if c.post && next.Method != http.MethodPost {
+		return refusal(fmt.Sprintf("redirects to %s, which loses a POST request; put that address in url", &target))
+	}
+	next.Header.Del("Referer")
+	upgraded := c.base.Port() == "" && target.Scheme == "https"
+	if strings.EqualFold(target.Host, c.base.Host) && (target.Scheme == c.base.Scheme || upgraded) {
+		return nil
+	}
+	next.Header.Del("Authorization")
+	if c.post && len(c.secrets) > 0 || c.hide(next.URL.String()) != next.URL.String() {
+		return refusal(fmt.Sprintf("redirects to %s, and passwords are not sent to another host; if you trust it, put that address in url", &target))
+	}
+	return nil
+}

@@ -1,0 +1,86 @@
+package fetch
+
+import (
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"net/url"
+	"strconv"
+	"time"
+
+	"github.com/marcaudit/marcaudit/harvest"
+)
+
+// refusal is something that the server did and that no retry will mend. It reads on from the server's URL.
+type refusal string
+
+func (r refusal) Error() string { return string(r) }
+
+func (c *Client) explain(err error) error {
+	if wrapped, ok := errors.AsType[*url.Error](err); ok {
+		// Its text holds the whole URL, secrets included.
+		err = wrapped.Err
+	}
+	fail := func(kind harvest.ErrorKind, cause error) error { return &harvest.Error{Kind: kind, Err: cause} }
+	if refused, ok := errors.AsType[refusal](err); ok {
+		return fmt.Errorf("%s %w", c.base, refused)
+	}
+	if untrusted, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+		return fmt.Errorf("the certificate of %s is not trusted (%w); if a private authority signed it, set ca_file", c.base, untrusted.Err)
+	}
+	network, _ := errors.AsType[*net.OpError](err)
+	switch {
+	case errors.Is(err, errTimeout):
+		return fail(harvest.TimedOut, fmt.Errorf("%s timed out after %s; raise timeout or lower page_size", c.base, c.timeout))
+	case errors.Is(err, errTrickle):
+		return fail(harvest.TimedOut, fmt.Errorf("%s timed out: its answer stalled or came too slowly, under 1 KiB in %s; raise timeout or lower page_size",
+			c.base, c.timeout/trickleShare))
+	case errors.Is(err, http.ErrSchemeMismatch):
+		return fmt.Errorf("%s does not speak HTTPS; try http:// in the url", c.base)
+	case network != nil && network.Op == "proxyconnect":
+		return fail(harvest.Unreachable, fmt.Errorf("cannot connect to the proxy for %s (%w); check proxy", c.base, network.Err))
+	case network != nil && network.Op == "dial":
+		return fail(harvest.Unreachable, fmt.Errorf("cannot connect to %s (%w); check the url and the network", c.base, network.Err))
+	}
+	return fail(harvest.Temporary, fmt.Errorf("the connection to %s broke before the whole answer had come (%w)", c.base, err))
+}
+
+// StatusError returns nil for a status of success, and else the error that the status means.
+func (c *Client) StatusError(response Response) error {
+	status := response.Status
+	if status/100 == 2 {
+		return nil
+	}
+	answered := fmt.Sprintf("%s answered HTTP %d %s", c.base, status, http.StatusText(status))
+	switch {
+	case status == http.StatusUnauthorized || status == http.StatusForbidden:
+		return fmt.Errorf("%s; check username and the password, and that this machine is allowed in", answered)
+	case status == http.StatusProxyAuthRequired:
+		return fmt.Errorf("%s; give the proxy's user and password in HTTP_PROXY or HTTPS_PROXY", answered)
+	case status == http.StatusRequestURITooLong:
+		return fmt.Errorf("%s; set method = \"post\"", answered)
+	case status == http.StatusRequestTimeout || status == http.StatusTooManyRequests ||
+		status >= 500 && status != http.StatusNotImplemented:
+		return &harvest.Error{Kind: harvest.Temporary, RetryAfter: response.RetryAfter(), Err: errors.New(answered)}
+	}
+	return fmt.Errorf("%s; check the url", answered)
+}
+
+// RetryAfter returns the pause that the server asked for, or 0.
+func (r Response) RetryAfter() time.Duration {
+	value := r.Header.Get("Retry-After")
+	if seconds, err := strconv.ParseUint(value, 10, 32); err == nil || errors.Is(err, strconv.ErrRange) {
+		return time.Duration(seconds) * time.Second
+	}
+	until, err := http.ParseTime(value)
+	if err != nil {
+		return 0
+	}
+	now, err := http.ParseTime(r.Header.Get("Date"))
+	if err != nil {
+		now = time.Now()
+	}
+	return max(until.Sub(now), 0)
+}
