@@ -33,6 +33,8 @@ type Auditor struct {
 	byTag       [len(keptTags)][]int
 	wholeRecord []int
 	checkers    sync.Pool
+	attribution *attribution
+	waivers     *waivers
 }
 
 // New returns an auditor, or an error that names the setting that is wrong.
@@ -52,6 +54,10 @@ func New(s Settings) (*Auditor, error) {
 	if err := checkRuleSettings(s, rules); err != nil {
 		return nil, err
 	}
+	if a.attribution, err = newAttribution(s); err != nil {
+		return nil, err
+	}
+	a.waivers = newWaivers(s, a.attribution)
 	for _, r := range rules {
 		enabled := len(r.Profiles) == 0 || slices.Contains(r.Profiles, a.profile.name)
 		if chosen := s.Rules[r.ID].Enabled; chosen != nil {

@@ -19,6 +19,8 @@ type Result struct {
 	Title string
 	// Institutions are the codes of those that the record is attributed to.
 	Institutions []string
+	// Recent means that the record was entered in the year before the audit (008/00-05).
+	Recent bool
 	// NotChecked is why no rule was run on the record, or "".
 	NotChecked Reason
 	Findings   []Charge

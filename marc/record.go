@@ -65,6 +65,9 @@ func (r Record) ControlNumber() string {
 	return strings.TrimSpace(r.Field("001").Value())
 }
 
+// Size returns about how many bytes the record takes in memory.
+func (r Record) Size() int { return len(r.packed) }
+
 // AppendBinary appends a compact form that holds any record whole. The form is
 // stable, since databases keep it: the leader's length and the leader, then for
 // each field the tag's length (doubled, plus one for a control field), the tag,

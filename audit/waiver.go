@@ -1,0 +1,77 @@
+package audit
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+// Expired reports whether the waiver's last day is over.
+func (w Waiver) Expired(now time.Time) bool {
+	return !w.Until.IsZero() && now.Format(time.DateOnly) > w.Until.Format(time.DateOnly)
+}
+
+// waivers holds those in force. A team may have thousands, so they are found by finding and by record.
+type waivers struct {
+	all []Waiver
+	// These hold positions in all.
+	byFinding, byRecord map[string][]int
+	general             []int
+}
+
+func newWaivers(s Settings, at *attribution) *waivers {
+	ws := &waivers{all: slices.Clone(s.Waivers), byFinding: map[string][]int{}, byRecord: map[string][]int{}}
+	for i := range ws.all {
+		w := &ws.all[i]
+		w.Institution, w.Record = at.named(w.Institution), strings.TrimSpace(w.Record)
+		switch finding := strings.ToLower(strings.TrimSpace(w.Finding)); {
+		case w.Expired(s.Now):
+		case finding != "":
+			ws.byFinding[finding] = append(ws.byFinding[finding], i)
+		case w.Record != "":
+			ws.byRecord[w.Record] = append(ws.byRecord[w.Record], i)
+		case w.Rule != "" || w.Institution != "":
+			ws.general = append(ws.general, i)
+		}
+	}
+	return ws
+}
+
+// charge splits a record's institutions by whether the finding is waived for them, and names the waivers that did it.
+func (ws *waivers) charge(f Finding, record string, institutions []string) (c Charge, used []int) {
+	c = Charge{Finding: f, Institutions: institutions}
+	for _, i := range slices.Concat(ws.byFinding[f.ID], ws.byRecord[record], ws.general) {
+		w := &ws.all[i]
+		if w.Rule != "" && w.Rule != f.Rule || w.Record != "" && w.Record != record ||
+			w.Institution != "" && !slices.Contains(institutions, w.Institution) {
+			continue
+		}
+		used = append(used, i)
+		var rest []string
+		for _, code := range c.Institutions {
+			if w.Institution == "" || w.Institution == code {
+				c.Waived = append(c.Waived, code)
+			} else {
+				rest = append(rest, code)
+			}
+		}
+		c.Institutions = rest
+	}
+	return c, used
+}
+
+// Mend is [Auditor.Correct] for a record of a catalogue. It holds back a fix that is waived for any
+// of the record's institutions.
+func (a *Auditor) Mend(in Input) (marc.Record, bool) {
+	return a.correct(in.Record, in.ID, func(f Finding) bool {
+		c, _ := a.waivers.charge(f, in.ID, a.Institutions(in.Record))
+		return len(c.Waived) > 0
+	})
+}
+
+// Institutions returns the codes of those that a record is attributed to.
+func (a *Auditor) Institutions(r marc.Record) []string {
+	return slices.Clone(a.attribution.newAttributor().institutions(r))
+}
