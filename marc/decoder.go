@@ -1,23 +1,165 @@
 package marc
 
 import (
+	"bytes"
 	"errors"
+	"fmt"
 	"unicode/utf8"
+
+	"github.com/marcaudit/marcaudit/internal/charset"
 )
 
-type decoder struct{}
+// lookAhead is how much of the input helps to tell the character set of a record.
+const lookAhead = 256 << 10
 
-func newDecoder(string) (decoder, error) { return decoder{}, nil }
+const encodingAdvice = "name the character set with --encoding, or with encoding for a source (utf-8, marc-8, cp1250, cp1251, iso-8859-2, koi8-u)"
 
-func (d *decoder) declare(string) {}
-
-func (d *decoder) decodeLoosely(text []byte) []byte { return text }
-
-func (s *source) decodeFields(size int) error {
-	if !utf8.Valid(s.in.data[:size]) {
-		return errors.New("its text is not UTF-8")
-	}
-	return nil
+// decoder knows what has been said and seen of the input's character set.
+type decoder struct {
+	// named is the set of the options, or else of the XML declaration.
+	named     *charset.Set
+	byOptions bool
+	detector  charset.Detector
+	// learned is the offset up to which the detector has seen the input.
+	learned int64
+	// converted is room for a record in UTF-8.
+	converted []byte
 }
 
-func (s *source) decodeAndParse(size int, _ func([]byte) error) error { return s.decodeFields(size) }
+func newDecoder(name string) (decoder, error) {
+	if name == "" {
+		return decoder{}, nil
+	}
+	set, known := charset.Named(name)
+	if !known {
+		return decoder{}, fmt.Errorf("the encoding \"%s\" is not known; use utf-8, marc-8, cp1250, cp1251, iso-8859-2 or koi8-u, or leave it out to have it detected", excerpt(name))
+	}
+	return decoder{named: set, byOptions: true}, nil
+}
+
+// declare takes note of an XML declaration. One of UTF-8 or ASCII counts for
+// nothing, since editors leave it in place when they save in another set.
+func (d *decoder) declare(name []byte) {
+	if d.byOptions {
+		return
+	}
+	d.named = nil
+	if bytes.EqualFold(name, []byte("utf-8")) || bytes.HasSuffix(bytes.ToLower(name), []byte("ascii")) {
+		return
+	}
+	if set, known := charset.Named(string(name)); known && set != charset.UTF8 {
+		d.named = set
+	}
+}
+
+// decodeLoosely converts text outside the records, as far as that can be done.
+func (d *decoder) decodeLoosely(text []byte) []byte {
+	if d.named == nil || utf8.Valid(text) {
+		return text
+	}
+	if converted, err := d.named.Append(nil, text); err == nil {
+		return converted
+	}
+	return text
+}
+
+// characterSet returns the set of the record that takes up the next size bytes,
+// or nil if that is valid UTF-8 already. It may move the window's data.
+func (s *source) characterSet(size int) (*charset.Set, error) {
+	raw, d := s.in.data[:size], &s.text
+	valid := utf8.Valid(raw)
+	switch {
+	case valid && (d.named == nil && d.learned == 0 || isASCII(raw) || charset.IsSurelyUTF8(raw)):
+		return nil, nil
+	case d.named != nil:
+		return d.named, nil
+	case !valid && charset.IsMostlyUTF8(raw):
+		// Converting it will fail, and name the field.
+		return charset.UTF8, nil
+	}
+	if s.in.offset+int64(size) > d.learned {
+		s.in.need(size + lookAhead)
+		raw = s.in.data[:size]
+		end := min(len(s.in.data), size+lookAhead)
+		d.detector.Learn(s.in.data[max(0, d.learned-s.in.offset):end])
+		d.learned = s.in.offset + int64(end)
+	}
+	set := d.detector.Detect(raw)
+	switch {
+	case valid && (set == nil || set == charset.MARC8):
+		return nil, nil
+	case set == nil:
+		return nil, errors.New("its text is not UTF-8, and its bytes do not show clearly what it is; " + encodingAdvice)
+	case set != charset.MARC8:
+		s.draft.repaired("the character set was not stated, and was recognised as " + set.String())
+	}
+	return set, nil
+}
+
+// isMARC8InASCII reports whether a record without high bytes needs converting all the same.
+func (s *source) isMARC8InASCII(raw []byte) bool {
+	if s.text.named != nil && s.text.named != charset.MARC8 {
+		return false
+	}
+	claimed := s.text.named == charset.MARC8 || !s.draft.claimsUnicode()
+	return (charset.HasEscape(raw, claimed) || claimed && bytes.Contains(raw, []byte("&#x"))) && isASCII(raw)
+}
+
+// decodeFields converts the draft of an ISO 2709 record, which takes up the next size bytes.
+func (s *source) decodeFields(size int) error {
+	set, err := s.characterSet(size)
+	if err != nil {
+		return err
+	}
+	raw := s.in.data[:size]
+	switch {
+	case set == nil && s.isMARC8InASCII(raw):
+		set = charset.MARC8
+	case set == nil:
+		if !s.draft.claimsUnicode() && !isASCII(raw) && s.draft.markUnicode() {
+			s.draft.repaired("the leader said MARC-8, but the text was UTF-8")
+		}
+		return nil
+	}
+	if set == charset.MARC8 && s.draft.claimsUnicode() {
+		s.draft.repaired("the leader said Unicode, but the text was MARC-8")
+	}
+	return s.draft.convert(set)
+}
+
+// decodeText returns, in UTF-8, the record that takes up the next size bytes of a text form.
+func (s *source) decodeText(size int) (text []byte, converted bool, err error) {
+	set, err := s.characterSet(size)
+	raw := s.in.data[:size]
+	if err != nil || set == nil {
+		return raw, false, err
+	}
+	if text, err = s.text.convert(set, raw); err != nil {
+		return raw, false, err
+	}
+	return text, true, nil
+}
+
+// convert returns raw in UTF-8, in a buffer that the next call reuses.
+func (d *decoder) convert(set *charset.Set, raw []byte) (text []byte, err error) {
+	if d.converted, err = set.Append(d.converted[:0], raw); err != nil {
+		return nil, undecodable(fmt.Sprintf("the text after \"%s\"", excerpt(lastWords(d.converted))), err)
+	}
+	return d.converted, nil
+}
+
+func lastWords(text []byte) []byte {
+	return bytes.ToValidUTF8(text[max(0, len(text)-40):], nil)
+}
+
+func undecodable(what string, cause error) error {
+	return fmt.Errorf("%s cannot be decoded: %w; mend it in the record, or %s", what, cause, encodingAdvice)
+}
+
+func isASCII(text []byte) bool {
+	var all byte
+	for _, b := range text {
+		all |= b
+	}
+	return all < utf8.RuneSelf
+}

@@ -2,8 +2,11 @@ package marc
 
 import (
 	"encoding/binary"
+	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/marcaudit/marcaudit/internal/charset"
 )
 
 // draft is the record being read. Its buffers serve one record after another.
@@ -32,6 +35,16 @@ func (d *draft) add(tag, body []byte, control bool) {
 	d.fields = append(append(d.fields, head, tag[0], tag[1], tag[2], byte(len(body))), body...)
 }
 
+// addUnmarked adds a field of a form that does not mark control fields as such.
+func (d *draft) addUnmarked(tag, body []byte) {
+	control := isControl(tag, body)
+	if !control && len(body) > 0 && body[0] == subfieldMark {
+		d.repaired("a field had no indicators, and was given blank ones")
+		body = append([]byte("  "), body...)
+	}
+	d.add(tag, body, control)
+}
+
 // repaired notes a repair, once for each record.
 func (d *draft) repaired(what string) {
 	const most = 20
@@ -57,16 +70,42 @@ func (d *draft) controlNumber() string {
 	return strings.ToValidUTF8(d.record().ControlNumber(), "\ufffd")
 }
 
-// markUnicode corrects Leader/09 after the text has been converted. UNIMARC,
-// which ends its leader otherwise, does not define that position.
-func (d *draft) markUnicode() {
-	if len(d.leader) == leaderSize && d.leader[23] != ' ' {
+func (d *draft) claimsUnicode() bool { return len(d.leader) > 9 && d.leader[9] == 'a' }
+
+// markUnicode corrects Leader/09, and reports whether the leader has that
+// position. That of UNIMARC does not.
+func (d *draft) markUnicode() bool {
+	defined := len(d.leader) == leaderSize && d.record().Kind() != UNIMARC
+	if defined {
 		d.leader[9] = 'a'
 	}
+	return defined
 }
 
-// isControl tells a control field from a data field in the forms that do not
-// mark the difference. Local tags such as Aleph's FMT and CAT can be either.
+// convert turns the drafted fields from a character set into UTF-8.
+func (d *draft) convert(set *charset.Set) error {
+	original := d.record()
+	if !isASCII(d.leader) {
+		return fmt.Errorf("its leader is damaged: \"%s\"", excerpt(d.leader))
+	}
+	d.fields = d.fields[:0]
+	var raw []byte
+	for f := range original.Fields() {
+		var err error
+		if raw = append(raw[:0], f.tag...); !isASCII(raw) {
+			return fmt.Errorf("the tag \"%s\" is damaged", excerpt(f.tag))
+		}
+		raw = append(raw, f.body...)
+		if d.body, err = set.Append(d.body[:0], raw[len(f.tag):]); err != nil {
+			return undecodable("field "+excerpt(f.tag), err)
+		}
+		d.add(raw[:len(f.tag)], d.body, f.control)
+	}
+	d.markUnicode()
+	return nil
+}
+
+// isControl goes by the tag, and by the content for local tags such as Aleph's FMT and CAT.
 func isControl(tag, body []byte) bool {
 	if tag[0] == '0' && tag[1] == '0' && tag[2] != '9' {
 		return true

@@ -42,7 +42,13 @@ func (e *RecordError) Error() string {
 	return fmt.Sprintf("record %d (%s): %s", e.Position, strings.Join(place, ", "), e.Cause)
 }
 
-var errTooLarge = fmt.Errorf("it is larger than the limit of %d MiB for one record", maxRecordSize>>20)
+var (
+	errTooLarge = errors.New("it is larger than the limit of 16 MiB for one record")
+	errTooDeep  = errors.New("it is nested deeper than the limit of 64 levels")
+	errNoFields = errors.New("it has no fields")
+	// errShort means that a record goes on past the data at hand.
+	errShort = errors.New("it is incomplete")
+)
 
 func notMARC(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrNotMARC, fmt.Sprintf(format, args...))
@@ -87,5 +93,3 @@ func excerptOf(text string, most int) string {
 	}
 	return string(runes)
 }
-
-var errNoFields = errors.New("it has no fields")

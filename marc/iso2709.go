@@ -94,7 +94,7 @@ func (f *iso2709Form) followDirectory(raw []byte) bool {
 		if covered += size; covered > len(content) {
 			return false
 		}
-		f.addField(directory[:3], content[start:end-1])
+		f.draft.addUnmarked(directory[:3], content[start:end-1])
 	}
 	return covered == len(content) && covered > 0
 }
@@ -104,20 +104,6 @@ func readEntry(entry []byte) (size, start int, ok bool) {
 	size, sizeOK := number(entry[3:7])
 	start, startOK := number(entry[7:12])
 	return size, start, sizeOK && startOK
-}
-
-func (f *iso2709Form) addField(tag, body []byte) {
-	if len(body) > 2 && body[2] == subfieldMark && tag[1]|tag[0] != '0' && body[0] != subfieldMark {
-		f.draft.add(tag, body, false)
-		return
-	}
-	control := isControl(tag, body)
-	if !control && len(body) > 0 && body[0] == subfieldMark {
-		f.draft.repaired("a field had no indicators, and was given blank ones")
-		f.draft.body = append(append(f.draft.body[:0], "  "...), body...)
-		body = f.draft.body
-	}
-	f.draft.add(tag, body, control)
 }
 
 // hasDirectory reports whether data starts with a leader and something like a directory.

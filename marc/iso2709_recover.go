@@ -14,7 +14,7 @@ func (f *iso2709Form) parseDamaged() (int, error) {
 	f.draft.reset()
 	size, terminated := f.frame()
 	if size > maxRecordSize {
-		f.oversized = !terminated
+		f.oversized = !terminated && size == len(f.in.data)
 		return size, errTooLarge
 	}
 	raw := f.in.data[:size]
@@ -42,40 +42,34 @@ func (f *iso2709Form) parseDamaged() (int, error) {
 // frame finds where a damaged record ends: at its terminator, at the leader of
 // the next record, or at the end of the input.
 func (f *iso2709Form) frame() (size int, terminated bool) {
-	for from := 1; ; {
-		data := f.in.data
-		// A leader can be judged only once its directory is in the window.
-		last := len(data)
-		if f.in.err == nil {
-			last -= maxISORecordSize
-		}
-		for ; from < len(data); from++ {
-			if data[from] == recordEnd {
-				return from + 1, true
-			}
-			if from >= last {
-				break
-			}
-			if startsRecord(data[from:]) {
-				return from, false
-			}
-		}
-		if f.in.overLimit() || f.in.err != nil {
-			return len(data), false
-		}
-		f.in.more()
+	end := f.in.find(recordEnd, 0)
+	if size, terminated = end+1, end >= 0; !terminated {
+		size = len(f.in.data)
 	}
+	for i := 1; i < size; i++ {
+		if startsRecord(f.in.data[i:size]) {
+			return i, false
+		}
+	}
+	return size, terminated
 }
 
 // startsRecord is strict, since digits inside a field must not pass for a leader.
 func startsRecord(data []byte) bool {
-	if len(data) <= leaderSize || data[5]-'0' <= 9 || data[20] != '4' || data[21] != '5' {
+	if !startsLeader(data) {
+		return false
+	}
+	base, _ := number(data[12:17])
+	return base > leaderSize && base <= len(data) && (base-leaderSize-1)%entrySize == 0 && data[base-1] == fieldEnd && hasDirectory(data)
+}
+
+func startsLeader(data []byte) bool {
+	if len(data) <= leaderSize || data[20] != '4' || data[21] != '5' || data[5]-'0' <= 9 || data[leaderSize] < '0' && data[leaderSize] != fieldEnd {
 		return false
 	}
 	_, sizeOK := number(data[:5])
-	base, baseOK := number(data[12:17])
-	return sizeOK && baseOK && base > leaderSize && base <= len(data) &&
-		(base-leaderSize-1)%entrySize == 0 && data[base-1] == fieldEnd && hasDirectory(data)
+	_, baseOK := number(data[12:17])
+	return sizeOK && baseOK
 }
 
 // followTerminators drafts a record by pairing the tags of its directory with the terminated fields.
@@ -103,7 +97,7 @@ func (f *iso2709Form) followTerminators(raw []byte) error {
 	}
 	f.draft.leader = append(f.draft.leader, head[:leaderSize]...)
 	for i, tag := range tags {
-		f.addField(tag, bodies[i])
+		f.draft.addUnmarked(tag, bodies[i])
 	}
 	f.draft.repaired("the lengths in the directory were wrong, so the fields were found by their terminators")
 	return nil

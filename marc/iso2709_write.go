@@ -18,7 +18,7 @@ func appendISO2709(out []byte, record Record) ([]byte, error) {
 		return out, err
 	}
 	out = append(out, leader[:]...)
-	size, ascii := 0, true
+	size, sameInMARC8 := 0, true
 	for f := range record.Fields() {
 		if err := fitsISO2709(f); err != nil {
 			return out, err
@@ -28,7 +28,7 @@ func appendISO2709(out []byte, record Record) ([]byte, error) {
 		putDigits(out[len(out)-9:len(out)-5], len(f.body)+1)
 		putDigits(out[len(out)-5:], size)
 		size += len(f.body) + 1
-		ascii = ascii && utf8.RuneCountInString(f.body) == len(f.body) && strings.IndexByte(f.body, '\x1b') < 0
+		sameInMARC8 = sameInMARC8 && utf8.RuneCountInString(f.body) == len(f.body) && !strings.Contains(f.body, "\x1b") && !strings.Contains(f.body, "&#x")
 	}
 	if size == 0 {
 		return out, errNoFields
@@ -40,7 +40,7 @@ func appendISO2709(out []byte, record Record) ([]byte, error) {
 	putDigits(out[:5], size)
 	putDigits(out[12:17], len(out))
 	// A blank here would have other programs read the UTF-8 as MARC-8.
-	if !ascii && record.Kind() != UNIMARC {
+	if !sameInMARC8 && record.Kind() != UNIMARC {
 		out[9] = 'a'
 	}
 	for f := range record.Fields() {
@@ -80,6 +80,8 @@ func fitsISO2709(f Field) error {
 		return fmt.Errorf("field %s has %d bytes, and ISO 2709 holds at most 9,999 in a field; write MARCXML instead", f.tag, len(f.body)+1)
 	case strings.IndexByte(f.body, fieldEnd) >= 0 || strings.IndexByte(f.body, recordEnd) >= 0:
 		return fmt.Errorf("field %s holds a control character that ends a field or a record in ISO 2709; remove it from the record", f.tag)
+	case strings.Contains(f.body, string(subfieldMark)+string(longCodeMark)):
+		return fmt.Errorf("field %s has a subfield code of several characters, which ISO 2709 cannot hold; write MARCXML instead", f.tag)
 	case !utf8.ValidString(f.body):
 		return fmt.Errorf("field %s is not valid UTF-8", f.tag)
 	}

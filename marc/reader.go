@@ -5,8 +5,12 @@ import (
 	"io"
 )
 
-// maxRecordSize is the most that one record may take up in the input.
-const maxRecordSize = 16 << 20
+const (
+	// maxRecordSize is the most that one record may take up in the input.
+	maxRecordSize = 16 << 20
+	// maxDepth limits the nesting of XML and JSON.
+	maxDepth = 64
+)
 
 // ReadOptions are the settings of a [Reader]. The zero value suits most input.
 type ReadOptions struct {
@@ -26,7 +30,8 @@ func (o ReadOptions) Validate() error {
 type Info struct {
 	// Position counts from 1. Unreadable records and deletion notices count too.
 	Position int
-	// Identifier is that of the record's OAI-PMH header, if it has one.
+	// Identifier is that of the record's OAI-PMH header, or the system number
+	// of an Aleph sequential record that has no 001. Otherwise it is empty.
 	Identifier string
 	// Deleted is set for an OAI-PMH deletion notice, which may come with the
 	// zero Record. For marks inside a record, see [Record.Deleted].

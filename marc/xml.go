@@ -9,10 +9,6 @@ import (
 	"github.com/marcaudit/marcaudit/marc/internal/xmlscan"
 )
 
-const maxXMLDepth = 64
-
-var errTooDeep = fmt.Errorf("the XML is nested deeper than the limit of %d levels", maxXMLDepth)
-
 // xmlForm finds records anywhere in a document. A record is any element with a
 // leader or a field in it, so names, prefixes and namespaces do not matter.
 type xmlForm struct {
@@ -70,7 +66,7 @@ func (f *xmlForm) step() (Record, error) {
 		return Record{}, f.collect(token)
 	case xmlscan.Instruction:
 		if name, found := (xmlscan.Token{Content: bytes.TrimPrefix(token.Content, []byte("xml"))}).Attribute("encoding"); found && !f.isPacked {
-			f.text.declare(string(name))
+			f.text.declare(name)
 		}
 	case xmlscan.Doctype:
 		if bytes.Contains(token.Content, []byte("<!ENTITY")) {
@@ -139,10 +135,23 @@ func (f *xmlForm) readRecord() (Record, error) {
 	size := x.Pos
 	defer f.in.consume(size)
 	defer f.open.closeTo(f.open.depth() - 1)
-	if err := f.decodeAndParse(size, x.parse); err != nil {
+	if err := f.decodeRecord(size); err != nil {
 		return Record{}, f.unreadable(0, err)
 	}
 	return f.draft.record(), nil
+}
+
+// decodeRecord drafts a record again if it is not in UTF-8. Converting the
+// draft would not do, since its character references are in UTF-8 already.
+func (f *xmlForm) decodeRecord(size int) error {
+	text, converted, err := f.decodeText(size)
+	if !converted {
+		return err
+	}
+	repairs := f.draft.repairs
+	err = f.record.parse(text)
+	f.draft.repairs = repairs
+	return err
 }
 
 // unreadable is the error for the record being drafted, which failed at an index of the window.

@@ -54,9 +54,9 @@ func (f *xmlForm) local(level int) []byte { return xmlscan.Local(f.open.name(lev
 
 func (f *xmlForm) start(token xmlscan.Token) error {
 	const longestName = 1 << 10
-	if f.open.depth() == maxXMLDepth && strings.EqualFold(f.envelope.root, "html") {
+	if f.open.depth() == maxDepth && strings.EqualFold(f.envelope.root, "html") {
 		return notMARC("it is a web page")
-	} else if f.open.depth() == maxXMLDepth {
+	} else if f.open.depth() == maxDepth {
 		return fmt.Errorf("line %d: %w", f.in.line(0), errTooDeep)
 	} else if len(token.Name) > longestName {
 		return fmt.Errorf("line %d: the XML has an element name of over %d bytes", f.in.line(0), longestName)
@@ -148,7 +148,7 @@ func (f *xmlForm) end(name []byte) error {
 			e.diagnostic = excerptOf(strings.TrimPrefix(e.diagnostic+": "+string(text), ": "), 300)
 		}
 	case string(local) == "recordData" && hasPrefix(text, "<") && !f.isPacked:
-		f.packed = &xmlForm{source: &source{in: window{r: bytes.NewReader(bytes.Clone(text))}, text: f.text}, isPacked: true}
+		f.packed = &xmlForm{source: &source{in: window{r: bytes.NewReader(bytes.Clone(text))}, text: decoder{named: f.text.named}}, isPacked: true}
 	}
 	e.text = e.text[:0]
 	f.open.closeTo(level - 1)

@@ -2,6 +2,7 @@ package marc
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"unicode/utf8"
@@ -9,8 +10,7 @@ import (
 	"github.com/marcaudit/marcaudit/marc/internal/xmlscan"
 )
 
-// errShort asks for more input, after which the record is parsed again.
-var errShort = errors.New("the record goes on past the window")
+const dividedSubfield = "a subfield held the delimiter of ISO 2709, and was divided there"
 
 // xmlRecord drafts the fields of one record element.
 type xmlRecord struct {
@@ -140,18 +140,37 @@ func (x *xmlRecord) subfield(start xmlscan.Token, tag []byte) (err error) {
 		code, _ = start.Attribute("label")
 	}
 	if len(code) == 0 {
-		return fmt.Errorf("a subfield of field %s has no code", excerpt(tag))
+		if text, err := x.appendContent(nil, start); err != nil || len(text) > 0 {
+			return cmp.Or(err, fmt.Errorf("a subfield of field %s has no code", excerpt(tag)))
+		}
+		x.draft.repaired("a subfield with neither a code nor text was left out")
+		return nil
 	}
 	x.draft.body = append(x.draft.body, subfieldMark)
-	if !x.appendCharacter(code) {
-		return fmt.Errorf("field %s has the subfield code \"%s\", which is not one character", excerpt(tag), excerpt(code))
-	}
 	from := len(x.draft.body)
+	if !x.appendCharacter(code) {
+		if x.draft.body, err = appendLongCode(x.draft.body[:from], code); err != nil {
+			return fmt.Errorf("field %s %w", excerpt(tag), err)
+		}
+	}
+	from = len(x.draft.body)
 	x.draft.body, err = x.appendContent(x.draft.body, start)
 	if bytes.IndexByte(x.draft.body[from:], subfieldMark) >= 0 {
-		x.draft.repaired("a subfield held the delimiter of ISO 2709, and was divided there")
+		x.draft.repaired(dividedSubfield)
 	}
 	return err
+}
+
+// longCodeMark, a Unicode noncharacter, stands as the code of a subfield whose
+// code is a word, as MarcXchange allows. The value is the word, the mark again
+// and the text, so that it can be written back.
+const longCodeMark = '\ufdd0'
+
+func appendLongCode(body, code []byte) ([]byte, error) {
+	if bytes.ContainsFunc(code, func(r rune) bool { return r < ' ' || r == '&' || r == longCodeMark }) {
+		return body, fmt.Errorf("has the damaged subfield code \"%s\"", excerpt(code))
+	}
+	return utf8.AppendRune(append(utf8.AppendRune(body, longCodeMark), code...), longCodeMark), nil
 }
 
 func (x *xmlRecord) tag(start xmlscan.Token, attribute string) ([]byte, error) {
@@ -208,7 +227,7 @@ func (x *xmlRecord) skipElement(start xmlscan.Token) error {
 		switch {
 		case err != nil:
 			return err
-		case x.depth+open > maxXMLDepth:
+		case x.depth+open > maxDepth:
 			return errTooDeep
 		case token.Kind == xmlscan.Start && isFieldElement(xmlscan.Local(token.Name)),
 			token.Kind == xmlscan.Start && string(xmlscan.Local(token.Name)) == "subfield",

@@ -61,10 +61,16 @@ func (x *xmlBuffer) field(f Field) {
 	x.attribute(string(ind2))
 	x.markup("\">\n")
 	for s := range f.Subfields() {
+		code, text := string(s.Code), s.Value
+		if s.Code == longCodeMark {
+			if word, rest, found := strings.Cut(text, code); found && utf8.RuneCountInString(word) > 1 {
+				code, text = word, rest
+			}
+		}
 		x.markup(`    <subfield code="`)
-		x.attribute(string(s.Code))
+		x.attribute(code)
 		x.markup(`">`)
-		x.text(s.Value)
+		x.text(text)
 		x.markup("</subfield>\n")
 	}
 	x.markup("  </datafield>\n")

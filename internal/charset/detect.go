@@ -1,0 +1,210 @@
+package charset
+
+import (
+	"bytes"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+)
+
+// Detection reads the text in each set, and counts up how unlike real language
+// the result is. The unit is such that a foreign letter costs foreignCost.
+const (
+	// clearMargin is by how much a reading must beat every reading that differs from it.
+	clearMargin = 2 * foreignCost
+	// overridingMargin lets one record stand against the rest of its file.
+	overridingMargin = 16
+)
+
+// candidates are in the order of preference among equals.
+var candidates = [...]*Set{MARC8, CP1250, ISO88592, CP1251, KOI8U, CP1252}
+
+const marc8Index = 0
+
+// scores holds a score for each candidate.
+type scores [len(candidates)]score
+
+// score is how one reading of a text fares.
+type score struct {
+	cost int
+	// flaws counts the characters that no language would have at their place.
+	flaws int
+	// undefined is set if the set does not have all the bytes.
+	undefined bool
+}
+
+// sample is the non-ASCII part of a text, and how it reads in each set.
+type sample struct {
+	counts [128]int
+	total  int
+	scores scores
+}
+
+func newSample(text []byte) *sample {
+	s := &sample{}
+	for i, b := range text {
+		if b < utf8.RuneSelf {
+			continue
+		}
+		s.counts[b-utf8.RuneSelf]++
+		s.total++
+		s.scores[marc8Index].add(marc8Cost(text, i))
+		for c, page := range pages() {
+			s.scores[c+1].add(page.contextCost(text, i))
+		}
+	}
+	for c, page := range pages() {
+		s.scores[c+1].cost += page.alphabetCost(&s.counts)
+	}
+	return s
+}
+
+func (s *score) add(cost int) {
+	s.cost += cost
+	if cost >= flawCost {
+		s.flaws++
+	}
+	s.undefined = s.undefined || cost >= undefinedCost
+}
+
+// plausible reports whether a reading looks like language, whatever the others do.
+func (s *sample) plausible(c int) bool {
+	own := s.scores[c]
+	return !own.undefined && own.flaws*8 <= s.total && own.cost <= foreignCost+s.total*5/2
+}
+
+// sameReading reports whether two sets give the same text.
+func (s *sample) sameReading(a, b int) bool {
+	if a == marc8Index || b == marc8Index {
+		return a == b
+	}
+	for i, count := range s.counts {
+		if count > 0 && pages()[a-1].characters[i].r != pages()[b-1].characters[i].r {
+			return false
+		}
+	}
+	return true
+}
+
+// winner returns the cheapest set by some evidence, if it beats by the margin
+// each set that reads the sample otherwise.
+func (s *sample) winner(evidence *scores, margin int) (best int, clear bool) {
+	for c := range evidence {
+		if evidence[c].cost < evidence[best].cost {
+			best = c
+		}
+	}
+	for c := range evidence {
+		if evidence[c].cost < evidence[best].cost+margin && !s.scores[c].undefined && !s.sameReading(best, c) {
+			return best, false
+		}
+	}
+	return best, true
+}
+
+// A Detector tells the set of each record of one file. A short record is judged with the help of the others.
+type Detector struct {
+	file scores
+	// plausible counts, for each set, the records that read well in it.
+	plausible [len(candidates)]int
+	records   int
+}
+
+// Learn takes records into the evidence. Those in UTF-8 tell nothing, and are passed over.
+func (d *Detector) Learn(text []byte) {
+	separator := []byte{'\n'}
+	if bytes.IndexByte(text, '\x1d') >= 0 {
+		separator[0] = '\x1d'
+	}
+	for piece := range bytes.SplitSeq(text, separator) {
+		if !utf8.Valid(piece) && !IsMostlyUTF8(piece) && !HasEscape(piece, true) {
+			d.learn(newSample(piece))
+		}
+	}
+}
+
+func (d *Detector) learn(s *sample) {
+	d.records++
+	for c, own := range s.scores {
+		d.file[c].cost += own.cost
+		if s.plausible(c) {
+			d.plausible[c]++
+		}
+	}
+}
+
+// Detect returns the set of a record that is not UTF-8, or nil where the
+// evidence is not clear. The record must have been through Learn.
+func (d *Detector) Detect(text []byte) *Set {
+	if HasEscape(text, true) {
+		return MARC8
+	}
+	s := newSample(text)
+	if best, clear := s.winner(&s.scores, overridingMargin); clear && s.plausible(best) {
+		return candidates[best]
+	}
+	if best, clear := s.winner(&d.file, clearMargin); clear && 2*d.plausible[best] > d.records &&
+		(!s.scores[best].undefined || best == marc8Index) {
+		return candidates[best]
+	}
+	// Other sets seldom pass for MARC-8 without a flaw, and it is the one that MARC 21 prescribes.
+	if s.scores[marc8Index].flaws == 0 && 2*d.plausible[marc8Index] > d.records {
+		return MARC8
+	}
+	if best, clear := s.winner(&s.scores, clearMargin); clear && s.plausible(best) && s.scores[best].flaws == 0 {
+		return candidates[best]
+	}
+	return nil
+}
+
+// DetectWindows returns the Windows code page of a text that is not UTF-8, or nil if none reads well.
+func DetectWindows(text []byte) *Set {
+	s := newSample(text)
+	best := -1
+	for c, set := range candidates {
+		isWindows := set == CP1250 || set == CP1251 || set == CP1252
+		if isWindows && s.plausible(c) && (best < 0 || s.scores[c].cost < s.scores[best].cost) {
+			best = c
+		}
+	}
+	if best < 0 {
+		return nil
+	}
+	return candidates[best]
+}
+
+// IsMostlyUTF8 reports whether text has more UTF-8 sequences than stray bytes.
+func IsMostlyUTF8(text []byte) bool {
+	balance := 0
+	for len(text) > 0 {
+		r, size := utf8.DecodeRune(text)
+		if size > 1 {
+			balance++
+		} else if r == utf8.RuneError {
+			balance--
+		}
+		text = text[size:]
+	}
+	return balance > 0
+}
+
+// IsSurelyUTF8 tells real UTF-8 from valid UTF-8 that is a chance pair of
+// letters in a code page, as Czech ÝŠ is.
+func IsSurelyUTF8(valid []byte) bool {
+	odd := 0
+	for _, r := range string(valid) {
+		switch {
+		case r < utf8.RuneSelf:
+		case r < 0x180 || r >= 0x400 && r < 0x492 || r >= 0x1e00 && r < 0x2200 || r == 0x301 || r == 0x308 || r == 0x30c:
+			return true
+		default:
+			odd++
+		}
+	}
+	return odd > 2
+}
+
+func pageOf(set *Set) *charmap.Charmap {
+	page, _ := set.encoding.(*charmap.Charmap)
+	return page
+}

@@ -1,0 +1,93 @@
+package marc
+
+import (
+	"bytes"
+	"fmt"
+	"unicode/utf8"
+
+	"github.com/marcaudit/marcaudit/internal/charset"
+)
+
+// marcEdit is the text form of MarcEdit and MARCMaker, with \ for a blank and
+// mnemonics in braces.
+//
+//	=490  1\$aSpisy ;$vsv. {dollar}2
+type marcEdit struct{}
+
+func (marcEdit) isField(line []byte) bool {
+	return len(line) >= 5 && line[0] == '=' && isTag(line[1:4]) && (line[4] == ' ' || line[4] == '\t')
+}
+
+func (marcEdit) tag(line []byte) []byte { return line[1:4] }
+
+func (marcEdit) recordKey([]byte) []byte { return nil }
+
+func (m marcEdit) parse(s *source, lines [][]byte, marc8 bool) error {
+	d, converted := &s.draft, false
+	for len(lines) > 0 {
+		tag, content := m.tag(lines[0]), bytes.TrimPrefix(lines[0][5:], []byte{' '})
+		if lines = lines[1:]; len(lines) > 0 && !m.isField(lines[0]) {
+			content = bytes.Clone(content)
+		}
+		for ; len(lines) > 0 && !m.isField(lines[0]); lines = lines[1:] {
+			if lines[0][0] == '=' || tag[0] == 'L' || tag[1]|tag[0] == '0' || looksLikeField(lines[0]) {
+				return fmt.Errorf("the line \"%s\" does not start with = and a tag", excerpt(lines[0]))
+			}
+			d.repaired("a field ran over several lines, which were joined")
+			content = append(append(bytes.TrimRight(content, " "), ' '), lines[0]...)
+		}
+		if string(tag) == "LDR" || string(tag) == "000" {
+			d.leader = append(d.leader, content...)
+			restoreBlanks(d.leader, `\`)
+			continue
+		}
+		fromMARC8, err := m.addField(s, tag, content, marc8)
+		if err != nil {
+			return undecodable("field "+string(tag), err)
+		}
+		converted = converted || fromMARC8
+	}
+	if !utf8.Valid(d.leader) {
+		return fmt.Errorf("its leader is damaged: \"%s\"", excerpt(d.leader))
+	}
+	if converted {
+		d.markUnicode()
+	}
+	return nil
+}
+
+// looksLikeField tells a field that has lost its = from the rest of a wrapped one.
+func looksLikeField(line []byte) bool {
+	return len(line) > 7 && isTag(line[:3]) && string(line[3:5]) == "  " && line[7] == '$'
+}
+
+// addField reports whether the field had to be converted from MARC-8.
+func (marcEdit) addField(s *source, tag, content []byte, marc8 bool) (converted bool, err error) {
+	d := &s.draft
+	body := append(d.body[:0], content...)
+	if !hasPrefix(body[min(2, len(body)):], "$") && isControl(tag, body) || tag[1]|tag[0] == '0' && tag[2] != '9' {
+		restoreBlanks(body, `\`)
+	} else {
+		restoreBlanks(body[:min(2, len(body))], `\`)
+		markSubfields(body)
+	}
+	d.body = body
+	body, mnemonics := expandMnemonics(body, marc8, !d.claimsUnicode())
+	converted = marc8 || mnemonics || s.isMARC8InASCII(body)
+	if converted {
+		if body, err = charset.MARC8.Append(nil, body); err != nil {
+			return false, err
+		}
+	}
+	d.addUnmarked(tag, body)
+	return converted, nil
+}
+
+// markSubfields turns each $ into the delimiter, but for the one in the escape to East Asian characters.
+func markSubfields(body []byte) {
+	for i, b := range body {
+		if b == '$' && !bytes.HasSuffix(body[:i], []byte("{esc}")) && !bytes.HasSuffix(body[:i], []byte("\x1b")) {
+			body[i] = subfieldMark
+		}
+	}
+}
