@@ -79,12 +79,12 @@ func (f *iso2709Form) followTerminators(raw []byte) error {
 	if len(head) < leaderSize || !found && !hasDirectory(raw) {
 		return fmt.Errorf("these %d bytes are not a record: \"%s\"", len(raw), excerpt(raw))
 	}
-	directory := head[leaderSize:]
-	if len(content) == 0 && len(directory) == 0 {
+	if len(content) == 0 && len(head) == leaderSize {
 		return errNoFields
 	}
-	// No directory entry is shorter than this, which bounds the memory for the split.
-	bodies := bytes.SplitN(bytes.TrimSuffix(content, []byte{fieldEnd}), []byte{fieldEnd}, len(directory)/entrySize+2)
+	// The directory has room for no more fields than this, which bounds the memory for the split.
+	bodies := bytes.SplitN(bytes.TrimSuffix(content, []byte{fieldEnd}), []byte{fieldEnd}, len(head)/entrySize)
+	leader, directory := cutHead(head, bodies)
 	tags, err := pairTags(directory, bodies)
 	if err == nil && !bytes.HasSuffix(content, []byte{fieldEnd}) && !lastFieldIsWhole(directory, bodies[len(bodies)-1]) {
 		err = errors.New("its last field is incomplete")
@@ -95,12 +95,26 @@ func (f *iso2709Form) followTerminators(raw []byte) error {
 		}
 		return err
 	}
-	f.draft.leader = append(f.draft.leader, head[:leaderSize]...)
+	f.draft.leader = append(f.draft.leader, leader...)
 	for i, tag := range tags {
 		f.draft.addUnmarked(tag, bodies[i])
 	}
-	f.draft.repaired("the lengths in the directory were wrong, so the fields were found by their terminators")
+	if len(leader) != leaderSize {
+		f.draft.repaired(fmt.Sprintf("the leader had %d bytes instead of 24", len(leader)))
+	} else {
+		f.draft.repaired("the lengths in the directory were wrong, so the fields were found by their terminators")
+	}
 	return nil
+}
+
+// cutHead parts the leader from the directory. A leader may be of another size
+// than 24 if the directory then describes the fields exactly.
+func cutHead(head []byte, bodies [][]byte) (leader, directory []byte) {
+	size := len(head) - entrySize*len(bodies)
+	if size <= leaderSize-entrySize || size >= leaderSize+entrySize || exactTags(head[size:], bodies) == nil {
+		size = leaderSize
+	}
+	return head[:size], head[size:]
 }
 
 func lastFieldIsWhole(directory, body []byte) bool {
@@ -110,7 +124,7 @@ func lastFieldIsWhole(directory, body []byte) bool {
 
 // pairTags returns the tags of the directory, and puts bodies in the same order.
 func pairTags(directory []byte, bodies [][]byte) ([][]byte, error) {
-	if tags := overflowedTags(directory, bodies); tags != nil {
+	if tags := exactTags(directory, bodies); tags != nil {
 		return tags, nil
 	}
 	entries := len(directory) / entrySize
@@ -158,9 +172,9 @@ func reorder(directory []byte, starts []int, bodies [][]byte) error {
 	return nil
 }
 
-// overflowedTags reads a directory whose writer gave a length over 9,999, or a
-// start over 99,999, all its digits. It returns nil for any other directory.
-func overflowedTags(directory []byte, bodies [][]byte) [][]byte {
+// exactTags reads a directory that describes the fields exactly, even if it gives
+// a length over 9,999 or a start over 99,999 all its digits. Otherwise it returns nil.
+func exactTags(directory []byte, bodies [][]byte) [][]byte {
 	var tags [][]byte
 	start := 0
 	for _, body := range bodies {

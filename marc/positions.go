@@ -68,12 +68,12 @@ func restoreLeader(leader string) (restored [leaderSize]byte) {
 	if counts == 5 {
 		copy(restored[5:12], rest)
 	}
-	middle, found := strings.CutSuffix(strings.TrimRight(rest, " "), "4500")
-	if counts < 0 || counts > 5 || !found || len(middle) < counts+2 {
+	entryMap := strings.LastIndex(rest, "450")
+	if counts < 0 || counts > 5 || entryMap < counts+2 || len(rest)-entryMap > 4 {
 		return restored
 	}
-	copy(restored[20:], "4500")
-	restoreLevels(&restored, middle[counts+2:])
+	copy(restored[20:], rest[entryMap:]+" ")
+	restoreLevels(&restored, rest[counts+2:entryMap])
 	return restored
 }
 

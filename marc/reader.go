@@ -100,5 +100,17 @@ func (r *Reader) Read() (Record, error) {
 	return Record{}, r.err
 }
 
+// Format returns the form of the input, once Read has been called. It returns
+// false for the forms that a [Writer] does not write. Any XML counts as MARCXML.
+func (r *Reader) Format() (Format, bool) {
+	switch r.form.(type) {
+	case *iso2709Form:
+		return ISO2709, true
+	case *xmlForm:
+		return MARCXML, true
+	}
+	return MARCXML, false
+}
+
 // Info describes the last Read, whether it gave a record or a [*RecordError].
 func (r *Reader) Info() Info { return r.info }

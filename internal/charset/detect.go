@@ -143,13 +143,16 @@ func (d *Detector) Detect(text []byte) *Set {
 	if best, clear := s.winner(&s.scores, overridingMargin); clear && s.plausible(best) {
 		return candidates[best]
 	}
-	if best, clear := s.winner(&d.file, clearMargin); clear && 2*d.plausible[best] > d.records &&
-		(!s.scores[best].undefined || best == marc8Index) {
-		return candidates[best]
-	}
 	// Other sets seldom pass for MARC-8 without a flaw, and it is the one that MARC 21 prescribes.
-	if s.scores[marc8Index].flaws == 0 && 2*d.plausible[marc8Index] > d.records {
+	if s.scores[marc8Index].flaws == 0 && 3*d.plausible[marc8Index] > d.records {
 		return MARC8
+	}
+	if best, clear := s.winner(&d.file, clearMargin); clear {
+		// In a file that is all of one set, an odd record is of that set too. In a mixed one it may be anything.
+		uniform := 20*d.plausible[best] >= 19*d.records
+		if uniform || s.plausible(best) && 2*d.plausible[best] > d.records {
+			return candidates[best]
+		}
 	}
 	if best, clear := s.winner(&s.scores, clearMargin); clear && s.plausible(best) && s.scores[best].flaws == 0 {
 		return candidates[best]

@@ -1,6 +1,7 @@
 package charset
 
 import (
+	"bytes"
 	"math"
 	"strings"
 	"sync"
@@ -207,7 +208,8 @@ func marc8Cost(text []byte, i int) int {
 	}
 	switch {
 	case base >= len(text):
-	case isASCIILetter(text[base]) && strings.IndexByte(marc8Bases[b-firstMark], text[base]|0x20) >= 0,
+	case bytes.HasPrefix(text[base:], []byte("&#x")),
+		isASCIILetter(text[base]) && strings.IndexByte(marc8Bases[b-firstMark], text[base]|0x20) >= 0,
 		strings.IndexByte("\xa5\xac\xad\xb5\xb8\xbc\xbd", text[base]) >= 0:
 		return 0
 	}
@@ -219,7 +221,7 @@ func spacingCost(text []byte, i int) int {
 	afterLower := i > 0 && text[i-1]-'a' < 26 && !isCode(text, i-1)
 	beforeLetter := i+1 < len(text) && (isASCIILetter(text[i+1]) || text[i+1] >= 0xe0)
 	isCapital := strings.IndexByte("\xa1\xa2\xa3\xa4\xa5\xa6\xac\xad", text[i]) >= 0
-	isSign := strings.IndexByte("\xa9\xaa\xab\xb9\xc2\xc3\xc4\xc8", text[i]) >= 0
+	isSign := strings.IndexByte("\xa9\xaa\xab\xb9\xc1\xc2\xc3\xc4\xc8", text[i]) >= 0
 	if isCapital && afterLower || isSign && beforeLetter {
 		return flawCost
 	}

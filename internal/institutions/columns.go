@@ -1,0 +1,147 @@
+package institutions
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"unicode"
+
+	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
+)
+
+// column is what a column holds, by its English heading.
+type column string
+
+const (
+	ignored        column = ""
+	codeColumn     column = "code"
+	nameColumn     column = "name"
+	emailColumn    column = "email"
+	languageColumn column = "language"
+	aliasesColumn  column = "aliases"
+)
+
+// headings are the names of each column in English, Czech and Ukrainian.
+var headings = []struct {
+	column column
+	names  string
+}{
+	{codeColumn, "code, library code, institution code, MARC code, organization code, sigla, siglum, " +
+		"kód, kód knihovny, kód instituce, sigla knihovny, код, код бібліотеки, код установи, сигла, сігла, ISIL"},
+	{nameColumn, "name, library name, institution name, název, název knihovny, název instituce, " +
+		"назва, назва бібліотеки, назва установи, найменування, library, institution, knihovna, instituce, бібліотека, установа"},
+	{emailColumn, "email, emails, mail, email address, email addresses, contact email, e-mailová adresa, e-mailové adresy, e-maily, kontaktní e-mail, " +
+		"пошта, електронна пошта, ел. пошта, е-пошта, електронна адреса, ел. адреса, адреса електронної пошти, імейл, емейл, е-mail"},
+	{languageColumn, "language, lang, language code, jazyk, kód jazyka, jazyk zpráv, мова, код мови"},
+	{aliasesColumn, "aliases, alias, other codes, aliasy, další kódy, jiné kódy, další sigly, псевдоніми, інші коди, синоніми"},
+}
+
+var columnsByHeading = sync.OnceValue(func() map[string]column {
+	byHeading := map[string]column{}
+	for _, h := range headings {
+		for name := range strings.SplitSeq(h.names, ",") {
+			byHeading[fold(name)] = h.column
+		}
+	}
+	return byHeading
+})
+
+// fold keeps the letters of a heading or a language's name, in lower case and without accents.
+func fold(text string) string {
+	return strings.Map(func(r rune) rune {
+		if !unicode.IsLetter(r) {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, norm.NFD.String(text))
+}
+
+// columnOf knows a heading whatever its case, accents, numbers and remark in brackets.
+func columnOf(heading string) column {
+	const longest = 100
+	heading, _, _ = strings.Cut(heading, "(")
+	if len(heading) > longest || heading == "" {
+		return ignored
+	}
+	return columnsByHeading()[fold(heading)]
+}
+
+// columns says what each cell of a row holds.
+type columns []column
+
+func columnsOf(r row) columns {
+	found := make(columns, len(r.cells))
+	for i, cell := range r.cells {
+		found[i] = columnOf(cell)
+	}
+	return found
+}
+
+func (c columns) known() int {
+	n := 0
+	for _, column := range c {
+		if column != ignored {
+			n++
+		}
+	}
+	return n
+}
+
+// findHeader returns the first row with two known headings, or else with that of the code.
+func findHeader(rows []row) (at int, found columns) {
+	const deepest = 50
+	for i, r := range rows[:min(len(rows), deepest)] {
+		c := columnsOf(r)
+		if c.known() > 1 && slices.ContainsFunc(c, func(other column) bool { return other != ignored && other != nameColumn }) {
+			return i, c
+		}
+		if found == nil && slices.Contains(c, codeColumn) {
+			at, found = i, c
+		}
+	}
+	return at, found
+}
+
+func (c columns) repeatsHeader(r row) bool {
+	code := slices.Index(c, codeColumn)
+	if code >= len(r.cells) || columnOf(r.cells[code]) != codeColumn {
+		return false
+	}
+	return columnsOf(r).known() == c.known()
+}
+
+// check refuses headings that would have a column misread or passed over unnoticed.
+func (c columns) check(header row, rows []row) error {
+	for i, held := range c {
+		first := slices.Index(c, held)
+		if first < i && (held == codeColumn || held == nameColumn || held == languageColumn) {
+			return fmt.Errorf("the headings %s and %s both stand for the %s; rename the one that is not to be used",
+				quote(header.cells[first]), quote(header.cells[i]), held)
+		}
+		if held != ignored {
+			continue
+		}
+		if meant := misspelt(header.cells[i]); meant != ignored && !slices.Contains(c, meant) {
+			return fmt.Errorf("the heading %s is not known; if it stands for the %s, write \"%s\"", quote(header.cells[i]), meant, meant)
+		}
+		if !slices.Contains(c, emailColumn) && slices.ContainsFunc(rows, func(r row) bool { return i < len(r.cells) && strings.Contains(r.cells[i], "@") }) {
+			return fmt.Errorf("the column %s holds addresses, but none is headed \"email\"; give that heading to the one that reports should go to", quote(header.cells[i]))
+		}
+	}
+	if !slices.Contains(c, codeColumn) {
+		return fmt.Errorf("no column is headed \"%s\"; give that heading to the column of the codes that the libraries have in their records", codeColumn)
+	}
+	return nil
+}
+
+// misspelt judges only the longer headings, since "note" and "date" are as near to "code" and "name" as a slip is.
+func misspelt(heading string) column {
+	for _, meant := range []column{languageColumn, aliasesColumn} {
+		if len(heading) < 20 && levenshtein.ComputeDistance(fold(heading), string(meant)) <= 2 {
+			return meant
+		}
+	}
+	return ignored
+}
