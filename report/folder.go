@@ -1,0 +1,112 @@
+package report
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"runtime"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/marcaudit/marcaudit/report/internal/staging"
+)
+
+const overviewFile = "index.html"
+
+func (w *Writer) institutionPath(code string) string { return "institutions/" + w.FileName(code) }
+
+func (w *Writer) rulePath(id string) string { return "rules/" + w.ruleFiles[id] + ".html" }
+
+// Folder writes the whole report into dir: index.html, summary.json, a page for each rule, and a page,
+// a workbook and a CSV file for each institution. The last report stays until all of the new one
+// is ready, and stays whole if anything fails. Other files in dir are never replaced or removed.
+func (w *Writer) Folder(ctx context.Context, dir string) error {
+	return replace(ctx, dir, func(stage *staging.Stage) error {
+		found, err := w.stageInstitutions(ctx, stage)
+		if err != nil {
+			return err
+		}
+		l := w.locale("")
+		for id := range w.rules {
+			view := w.rulePage(l, id, found.of(id))
+			if err := stage.Write(w.rulePath(id), func(out io.Writer) error { return l.render(out, "rule.html", view) }); err != nil {
+				return err
+			}
+		}
+		if err := stage.Write("summary.json", w.writeSummary); err != nil {
+			return err
+		}
+		return stage.Write(overviewFile, func(out io.Writer) error { return l.render(out, "overview.html", w.overview(l, true)) })
+	})
+}
+
+// Bundle writes one institution's page and the spreadsheets that it links to into dir, as [Writer.Folder] would.
+// The files are named by [Writer.FileName].
+func (w *Writer) Bundle(ctx context.Context, dir string, in Institution) error {
+	return replace(ctx, dir, func(stage *staging.Stage) error {
+		_, err := w.stageInstitution(ctx, stage, w.FileName(in.Code), in)
+		return err
+	})
+}
+
+func replace(ctx context.Context, dir string, fill func(*staging.Stage) error) error {
+	err := staging.Replace(dir, func(stage *staging.Stage) error {
+		if err := fill(stage); err != nil {
+			return err
+		}
+		return ctx.Err()
+	})
+	if err != nil {
+		return fmt.Errorf("the report in %s was not written: %w", dir, err)
+	}
+	return nil
+}
+
+func (w *Writer) stageInstitutions(ctx context.Context, stage *staging.Stage) (specimens, error) {
+	found := w.newSpecimens()
+	workers, ctx := errgroup.WithContext(ctx)
+	workers.SetLimit(runtime.GOMAXPROCS(0))
+	for _, in := range w.ranking {
+		workers.Go(func() error {
+			list, err := w.stageInstitution(ctx, stage, w.institutionPath(in.Code), in)
+			if err == nil {
+				found.take(in.Code, list)
+			}
+			return err
+		})
+	}
+	return found, workers.Wait()
+}
+
+// stageInstitution feeds all three files from one pass over the findings.
+func (w *Writer) stageInstitution(ctx context.Context, stage *staging.Stage, path string, in Institution) (*worklist, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	book, err := w.newWorkbook(in)
+	if err != nil {
+		return nil, err
+	}
+	defer book.Close()
+	l, list := w.locale(in.Language), newWorklist()
+	err = stage.Write(path+".csv", func(out io.Writer) error {
+		table, err := newCSVList(out, l)
+		if err != nil {
+			return err
+		}
+		err = in.each(func(f Finding) error {
+			list.add(f)
+			r := l.row(f)
+			return errors.Join(ctx.Err(), table.add(r), book.add(r))
+		})
+		return errors.Join(err, table.flush())
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err := stage.Write(path+".xlsx", book.writeTo); err != nil {
+		return nil, err
+	}
+	return list, stage.Write(path+".html", func(out io.Writer) error { return w.writePage(out, in, list, w.FileName(in.Code)) })
+}

@@ -1,0 +1,212 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/marcaudit/marcaudit/audit"
+)
+
+const (
+	rulesInGrid       = 16
+	problemsPerSource = 20
+	unlistedCodes     = 200
+)
+
+// overviewPage is the data of overview.html.
+type overviewPage struct {
+	page
+	// Linked tells that the other pages of the report are beside this one.
+	Linked                  bool
+	Libraries, RulesInForce int
+
+	Unfinished   bool
+	Sources      []sourceRow
+	Unlisted     []count
+	UnlistedAll  int
+	StaleWaivers []audit.Waiver
+
+	Standing standing
+
+	Plots        []dotPlot
+	Institutions []institutionRow
+	HasSmall     bool
+	GridRules    []ruleRow
+	// GridIsCut tells that rarer rules have no column.
+	GridIsCut bool
+	// Shades is the legend of the grid.
+	Shades []count
+
+	// Rules found something, and QuietRules did not.
+	Rules, QuietRules []ruleRow
+}
+
+type sourceRow struct {
+	Source
+	Reasons  []count
+	AllLinks int
+}
+
+// institutionName is the head of an institution's row in any table.
+type institutionName struct {
+	// Code is empty where it is the name too, and Link where there is no page to go to.
+	Name, Code, Link string
+	Tier             tier
+}
+
+type institutionRow struct {
+	institutionName
+	Figures
+	Errors, Warnings rateCell
+	// Grid has a cell for each of GridRules, and is nil where none has a finding.
+	Grid []gridCell
+}
+
+type gridCell struct {
+	audit.RuleCount
+	// Shade runs from 0, for no finding, to 4.
+	Shade int
+}
+
+type ruleRow struct {
+	Rule                 ruleText
+	Link                 string
+	All, Recent, Backlog rate
+	Institutions         int
+}
+
+func (w *Writer) overview(l *locale, linked bool) overviewPage {
+	view := overviewPage{
+		page: w.page(l, l.label("report.overview.title"), w.report.Whole.Since), Linked: linked,
+		RulesInForce: len(w.rules), Shades: l.shades(),
+		Unfinished: w.unfinished(), StaleWaivers: w.report.StaleWaivers, Standing: w.standing(l, w.report.Whole),
+	}
+	for _, s := range w.report.Sources {
+		view.Sources = append(view.Sources, l.sourceRow(s))
+	}
+	for code, records := range w.report.UnlistedCodes {
+		view.Unlisted = append(view.Unlisted, count{clip(code, longestIdentifier), records})
+	}
+	sortCounts(view.Unlisted)
+	view.Unlisted, view.UnlistedAll = view.Unlisted[:min(len(view.Unlisted), unlistedCodes)], len(view.Unlisted)
+
+	w.addRules(&view, l)
+	for _, in := range w.ranking {
+		row := institutionRow{institutionName: w.institutionName(l, in), Figures: in.Figures, Grid: gridCells(in, view.GridRules),
+			Errors: l.rateCell(in.Figures, allChecked, audit.Error), Warnings: l.rateCell(in.Figures, allChecked, audit.Warning)}
+		if linked {
+			row.Link = w.institutionPath(in.Code) + ".html"
+		}
+		view.Institutions = append(view.Institutions, row)
+		view.HasSmall = view.HasSmall || row.Tier == smallSample
+		if row.Tier != noInstitution {
+			view.Libraries++
+		}
+	}
+	if len(w.medians) > 0 {
+		view.Plots = []dotPlot{w.dotPlot(l, audit.Error), w.dotPlot(l, audit.Warning)}
+	}
+	return view
+}
+
+func (w *Writer) unfinished() bool {
+	return slices.ContainsFunc(w.report.Sources, func(s Source) bool { return s.State != "complete" })
+}
+
+func (l *locale) sourceRow(s Source) sourceRow {
+	row := sourceRow{Source: s, AllLinks: s.Links.ByNumber + s.Links.ByTitle + s.Links.Ambiguous + s.Links.NotHeld}
+	row.State = cmp.Or(s.State, "never")
+	row.Failure, row.Problems = clip(s.Failure, longestMessage), nil
+	for _, problem := range s.Problems[:min(len(s.Problems), problemsPerSource)] {
+		row.Problems = append(row.Problems, clip(problem, longestMessage))
+	}
+	for reason, n := range s.NotChecked {
+		row.Reasons = append(row.Reasons, count{reason.Text(l.Language()), n})
+	}
+	sortCounts(row.Reasons)
+	return row
+}
+
+func (w *Writer) institutionName(l *locale, in Institution) institutionName {
+	name := institutionName{Name: l.name(in), Tier: w.tierOf(in)}
+	if in.Name != "" && in.Name != in.Code && name.Tier != noInstitution {
+		name.Code = clip(in.Code, longestIdentifier)
+	}
+	return name
+}
+
+func (w *Writer) addRules(view *overviewPage, l *locale) {
+	var rows []ruleRow
+	for _, rule := range w.report.Rules {
+		row := w.ruleRow(l, rule.ID)
+		if view.Linked {
+			row.Link = w.rulePath(rule.ID)
+		}
+		rows = append(rows, row)
+	}
+	slices.SortStableFunc(rows, func(a, b ruleRow) int {
+		return cmp.Or(cmp.Compare(b.All.N, a.All.N), cmp.Compare(weight(a.Rule.Severity), weight(b.Rule.Severity)))
+	})
+	for _, row := range rows {
+		if row.All.N == 0 {
+			view.QuietRules = append(view.QuietRules, row)
+			continue
+		}
+		view.Rules = append(view.Rules, row)
+		if row.Rule.Severity != audit.Notice {
+			view.GridRules = append(view.GridRules, row)
+		}
+	}
+	if view.GridIsCut = len(view.GridRules) > rulesInGrid; view.GridIsCut {
+		view.GridRules = view.GridRules[:rulesInGrid]
+	}
+}
+
+func (w *Writer) ruleRow(l *locale, id string) ruleRow {
+	row := l.ruleRates(id, w.report.Whole.Tally)
+	for _, in := range w.ranking {
+		if in.Tally.Rules[id].Failing > 0 && w.tierOf(in) != noInstitution {
+			row.Institutions++
+		}
+	}
+	return row
+}
+
+func (l *locale) ruleRates(id string, t audit.Tally) ruleRow {
+	c := t.Rules[id]
+	return ruleRow{Rule: l.rule(id), All: l.Rate(c.Failing, c.Applicable), Recent: l.Rate(c.RecentFailing, c.RecentApplicable),
+		Backlog: l.Rate(c.Failing-c.RecentFailing, c.Applicable-c.RecentApplicable)}
+}
+
+// shadeFrom holds the least rate of shades 2, 3 and 4.
+var shadeFrom = []float64{0.01, 0.05, 0.2}
+
+func (l *locale) shades() []count {
+	legend := []count{{"< " + l.Percent(shadeFrom[0], 0), 1}}
+	for i, least := range shadeFrom {
+		legend = append(legend, count{"≥ " + l.Percent(least, 0), i + 2})
+	}
+	return legend
+}
+
+func gridCells(in Institution, rules []ruleRow) []gridCell {
+	cells := make([]gridCell, len(rules))
+	found := false
+	for i, row := range rules {
+		c := in.Tally.Rules[row.Rule.ID]
+		cells[i].RuleCount = c
+		if c.Failing == 0 {
+			continue
+		}
+		found, cells[i].Shade = true, 1
+		for _, least := range shadeFrom {
+			if fraction(c.Failing, c.Applicable) >= least {
+				cells[i].Shade++
+			}
+		}
+	}
+	if !found {
+		return nil
+	}
+	return cells
+}

@@ -1,0 +1,89 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+)
+
+// examplesPerRulePage is how many institutions lend a rule's page an example.
+const examplesPerRulePage = 5
+
+// rulePage is the data of rule.html.
+type rulePage struct {
+	page
+	ruleRow
+	Places   []rulePlace
+	Examples []example
+}
+
+// rulePlace is an institution in whose records a rule found something.
+type rulePlace struct {
+	institutionName
+	Rates ruleRow
+}
+
+// affected returns the institutions with findings of a rule, the one with most records first.
+func (w *Writer) affected(id string) []*Institution {
+	var all []*Institution
+	for i := range w.ranking {
+		if w.ranking[i].Tally.Rules[id].Failing > 0 {
+			all = append(all, &w.ranking[i])
+		}
+	}
+	slices.SortStableFunc(all, func(a, b *Institution) int {
+		return cmp.Compare(b.Tally.Rules[id].Failing, a.Tally.Rules[id].Failing)
+	})
+	return all
+}
+
+func (w *Writer) rulePage(l *locale, id string, examples []Finding) rulePage {
+	rule := l.rule(id)
+	view := rulePage{page: w.page(l, rule.Title, w.report.Whole.Since), ruleRow: w.ruleRow(l, id), Examples: w.examples(l, examples)}
+	for _, in := range w.affected(id) {
+		place := rulePlace{w.institutionName(l, *in), l.ruleRates(id, in.Tally)}
+		place.Link = "../" + w.institutionPath(in.Code) + ".html#rule-" + rule.File
+		place.Tier = w.tier(in.Code, place.Rates.All.Of)
+		view.Places = append(view.Places, place)
+	}
+	return view
+}
+
+// specimens keeps, while the institutions are written, the findings that the rule pages will show.
+// Its slots are made beforehand, and each is filled by one goroutine.
+type specimens struct {
+	byRule map[string][]*Finding
+	slots  map[specimenKey]*Finding
+}
+
+type specimenKey struct{ rule, institution string }
+
+func (w *Writer) newSpecimens() specimens {
+	s := specimens{map[string][]*Finding{}, map[specimenKey]*Finding{}}
+	for id := range w.rules {
+		affected := w.affected(id)
+		for _, in := range affected[:min(len(affected), examplesPerRulePage)] {
+			slot := &Finding{}
+			s.byRule[id], s.slots[specimenKey{id, in.Code}] = append(s.byRule[id], slot), slot
+		}
+	}
+	return s
+}
+
+func (s specimens) take(code string, list *worklist) {
+	for id, g := range list.groups {
+		if slot := s.slots[specimenKey{id, code}]; slot != nil {
+			*slot = g.first[0]
+		}
+	}
+}
+
+// of shows a record once, though it may count for several institutions.
+func (s specimens) of(rule string) []Finding {
+	var all []Finding
+	for _, f := range s.byRule[rule] {
+		if f.Rule != "" && !slices.ContainsFunc(all, func(other Finding) bool { return other.ID == f.ID }) {
+			all = append(all, *f)
+		}
+	}
+	return all
+}

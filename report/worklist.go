@@ -1,0 +1,165 @@
+package report
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/marcaudit/marcaudit/audit"
+)
+
+// Limits on what a page shows. The spreadsheets have the rest.
+const (
+	examplesPerRule   = 50
+	longestField      = 240
+	longestMessage    = 800
+	longestTitle      = 160
+	longestIdentifier = 80
+)
+
+// worklist is an institution's findings, counted by rule, with the first of each.
+type worklist struct {
+	groups map[string]*group
+}
+
+type group struct {
+	rule     string
+	severity audit.Severity
+	// findings, fresh and safe count all of the rule's findings, not only those in first.
+	findings, fresh, safe int
+	first                 []Finding
+}
+
+func newWorklist() *worklist { return &worklist{groups: map[string]*group{}} }
+
+func (w *Writer) worklist(in Institution) (*worklist, error) {
+	list := newWorklist()
+	return list, in.each(func(f Finding) error {
+		list.add(f)
+		return nil
+	})
+}
+
+func (list *worklist) add(f Finding) {
+	g := list.groups[f.Rule]
+	if g == nil {
+		g = &group{rule: f.Rule, severity: f.Severity}
+		list.groups[f.Rule] = g
+	}
+	g.findings++
+	if f.New {
+		g.fresh++
+	}
+	if f.Safe {
+		g.safe++
+	}
+	if len(g.first) < examplesPerRule {
+		g.first = append(g.first, f)
+	}
+}
+
+// sorted puts errors before warnings before notices, and then the commonest first.
+func (list *worklist) sorted() []*group {
+	return slices.SortedFunc(maps.Values(list.groups), func(a, b *group) int {
+		return cmp.Or(cmp.Compare(weight(a.severity), weight(b.severity)),
+			cmp.Compare(b.findings, a.findings), cmp.Compare(a.rule, b.rule))
+	})
+}
+
+// action is a rule whose findings are worth mending first.
+type action struct {
+	Rule  ruleText
+	Title string
+	// Findings is how many it would clear, in how many Records. Safe of them need no item in hand.
+	Findings, Records, Safe int
+	// Share is Findings out of all that are open.
+	Share    rate
+	Examples []example
+}
+
+// actions returns the three rules that would clear the most errors and warnings.
+func (w *Writer) actions(l *locale, in Institution, list *worklist) []action {
+	const most, examples = 3, 3
+	groups := slices.DeleteFunc(list.sorted(), func(g *group) bool { return g.severity == audit.Notice })
+	slices.SortStableFunc(groups, func(a, b *group) int { return cmp.Compare(b.findings, a.findings) })
+	open := 0
+	for _, g := range groups {
+		open += g.findings
+	}
+	var all []action
+	for _, g := range groups[:min(most, len(groups))] {
+		rule := l.rule(g.rule)
+		all = append(all, action{Rule: rule, Title: rule.Title, Findings: g.findings, Safe: g.safe,
+			Records: in.Tally.Rules[g.rule].Failing, Share: l.Rate(g.findings, open),
+			Examples: w.examples(l, g.first[:min(examples, len(g.first))])})
+	}
+	return all
+}
+
+// example is a finding whose every text is safe and short enough to show.
+type example struct {
+	ID, Record, Title, LocalNumber, URL, Message string
+	// Source is empty where the report has only one.
+	Source            string
+	New, Recent, Safe bool
+	Marked            marked
+	// Fixed is the corrected or new fields, and FixLabel says what to do with them.
+	Fixed    []marked
+	FixLabel string
+	Related  *relatedRecord
+	Timeline *timeline
+	// Objection is whom to tell that the record is right.
+	Objection contact
+}
+
+type relatedRecord struct {
+	Record, Title, URL string
+	Field              marked
+}
+
+func (w *Writer) examples(l *locale, findings []Finding) []example {
+	var all []example
+	for _, f := range findings {
+		e := example{
+			ID: f.ID, Record: clip(f.Record, longestIdentifier), LocalNumber: clip(f.LocalNumber, longestIdentifier),
+			Title: l.title(f.Title), URL: webLink(f.URL), Message: clip(f.Message.Text(l.Language()), longestMessage),
+			New: f.New, Recent: f.Recent, Safe: f.Safe, Marked: markSpan(f.Field, f.Span).clipped(longestField),
+			FixLabel: l.fixLabel(f.Finding), Objection: w.contact,
+		}
+		e.Objection.URL = w.contact.about(f)
+		if len(w.report.Sources) > 1 {
+			e.Source = f.Source
+		}
+		fixed := markLines(lines(f.Fix), []string{f.Field})
+		for _, m := range fixed[:min(len(fixed), 4)] {
+			e.Fixed = append(e.Fixed, m.clipped(longestField))
+		}
+		if r := f.Related; r != nil {
+			e.Related = &relatedRecord{clip(r.Record, longestIdentifier), l.title(r.Title), webLink(f.RelatedURL),
+				marked{Before: clip(r.Field, longestField)}}
+		}
+		all = append(all, e)
+	}
+	return all
+}
+
+func (l *locale) title(title string) string {
+	return cmp.Or(strings.TrimSpace(clip(title, longestTitle)), l.label("report.finding.untitled"))
+}
+
+// fixLabel is empty for a finding from which no fix follows.
+func (l *locale) fixLabel(f audit.Finding) string {
+	only := func(action audit.Action) bool {
+		return len(f.Edits) > 0 && !slices.ContainsFunc(f.Edits, func(e audit.Edit) bool { return e.Action != action })
+	}
+	switch {
+	case f.Fix == "" && only(audit.Remove):
+		return l.label("report.finding.remove")
+	case f.Fix == "":
+		return ""
+	case only(audit.Add) || f.Field == "":
+		return l.label("report.finding.add")
+	}
+	return l.label("report.finding.replace")
+}
