@@ -30,14 +30,14 @@ func (w *Writer) Folder(ctx context.Context, dir string) error {
 		l := w.locale("")
 		for id := range w.rules {
 			view := w.rulePage(l, id, found.of(id))
-			if err := stage.Write(w.rulePath(id), func(out io.Writer) error { return l.render(out, "rule.html", view) }); err != nil {
+			if err := stage.Write(w.rulePath(id), func(out io.Writer) error { return render(out, l, "rule.html", view) }); err != nil {
 				return err
 			}
 		}
 		if err := stage.Write("summary.json", w.writeSummary); err != nil {
 			return err
 		}
-		return stage.Write(overviewFile, func(out io.Writer) error { return l.render(out, "overview.html", w.overview(l, true)) })
+		return stage.Write(overviewFile, func(out io.Writer) error { return render(out, l, "overview.html", w.overview(l, true)) })
 	})
 }
 

@@ -64,7 +64,7 @@ func (w *Writer) writePage(out io.Writer, in Institution, list *worklist, files 
 			view.Sections = append(view.Sections, section)
 		}
 		text.Reset()
-		if err := l.render(&text, "institution.html", view); err != nil {
+		if err := render(&text, l, "institution.html", view); err != nil {
 			return err
 		}
 		if text.Len() < largestPage || limit == 0 {

@@ -17,8 +17,6 @@ type page struct {
 	SmallSample           int
 }
 
-func (p page) heading() string { return p.Title }
-
 var blankLine = regexp.MustCompile(`\n\s*\n`)
 
 func (w *Writer) page(l *locale, title string, since time.Time) page {

@@ -11,7 +11,9 @@ import (
 	"io/fs"
 	"net/http"
 	"strings"
+	"time"
 
+	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/message"
 	"github.com/marcaudit/marcaudit/templates"
 )
@@ -30,8 +32,13 @@ type theme struct {
 
 // Check reports a logo or a template that cannot be used, so that it is known before any work is done.
 func (o Options) Check() error {
-	_, err := New(Report{Options: o})
-	return err
+	w, err := New(Report{Options: o})
+	if err != nil {
+		return err
+	}
+	l := w.locale("")
+	rule := rulePage{page: w.page(l, "", time.Time{}), ruleRow: l.ruleRates("", audit.Tally{})}
+	return errors.Join(w.Overview(io.Discard), w.Page(io.Discard, Institution{}), render(io.Discard, l, "rule.html", rule))
 }
 
 func loadTheme(o Options) (theme, error) {
@@ -55,8 +62,7 @@ func logoURL(image []byte) (template.URL, error) {
 		return "", nil
 	}
 	if len(image) > MaxLogoSize {
-		return "", fmt.Errorf("the logo has %d kB, and every page holds a copy: save it smaller than %d kB",
-			len(image)/1000, MaxLogoSize/1000)
+		return "", fmt.Errorf("the logo is too large, since every page holds a copy: save it smaller than %d kB", MaxLogoSize/1000)
 	}
 	kind := http.DetectContentType(image)
 	if strings.HasPrefix(kind, "text/") && bytes.Contains(image, []byte("<svg")) {
@@ -129,11 +135,13 @@ func arguments(pairs []string) []message.Arg {
 }
 
 // pageView is the data of overview.html, institution.html or rule.html.
-type pageView interface{ heading() string }
+type pageView interface {
+	overviewPage | institutionPage | rulePage
+}
 
-func (l *locale) render(out io.Writer, name string, view pageView) error {
+func render[V pageView](out io.Writer, l *locale, name string, view V) error {
 	if err := l.pages.ExecuteTemplate(out, name, view); err != nil {
-		return fmt.Errorf("writing the page %q: %w", view.heading(), err)
+		return fmt.Errorf("cannot write a page from %s: %w", name, err)
 	}
 	return nil
 }

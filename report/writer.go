@@ -65,7 +65,7 @@ func (w *Writer) FileName(code string) string {
 // Overview writes the QA team's page as one file that links to no other.
 func (w *Writer) Overview(out io.Writer) error {
 	l := w.locale("")
-	return l.render(out, "overview.html", w.overview(l, false))
+	return render(out, l, "overview.html", w.overview(l, false))
 }
 
 // Page writes an institution's page as one file that links to no other.
