@@ -1,0 +1,149 @@
+package lineage
+
+import (
+	"slices"
+
+	"github.com/marcaudit/marcaudit/audit/internal/titles"
+)
+
+// checkAgreement compares what a node's links say with what their targets do.
+func (j *judge) checkAgreement(n Node) {
+	for i, e := range j.links(n) {
+		if e.role == ChangedBackTo && e.flags&setAside == 0 && j.returnsToNoTitle(n, i) {
+			j.fault(ReturnTitle, n, i, j.trusted(e), noLink)
+		}
+		target := j.trusted(e)
+		if target == 0 {
+			continue
+		}
+		if e.flags&wrongISSN != 0 {
+			j.fault(ISSNMismatch, n, i, target, noLink)
+		}
+		back := j.tie(target, n)
+		if back.trusted != 0 && j.tie(n, target).first == i && !j.answers(n, target) && !j.answers(target, n) {
+			j.fault(TypeMismatch, n, i, target, back.first)
+		}
+		// A title or ISSN that only one side gives may be a namesake's.
+		if succession.has(e.role) && (e.step == byControlNumber || back.trusted&earlier != 0) && j.startsFirst(target, n) {
+			j.fault(Chronology, n, i, target, noLink)
+		}
+	}
+	j.checkMerger(n)
+}
+
+// answers reports whether any link of a node to another is answered, if only by a link that is unresolved.
+func (j *judge) answers(n, other Node) bool {
+	wanted := j.pairs.answering(j.asMeant(n, j.tie(n, other).all))
+	if wanted&j.asMeant(other, j.tie(other, n).all) != 0 {
+		return true
+	}
+	m := j.mentionsOf(other, n)
+	return wanted&(m.sure|m.elsewhere&j.unsettledRoles(other)) != 0
+}
+
+// asMeant allows for a record that lacks the result of its merger, whose last 785 then names a partner.
+func (j *judge) asMeant(n Node, roles roleSet) roleSet {
+	if roles.has(MergedToForm) && (j.node(n).flags&lacksMergerResult != 0 || !j.complete) {
+		return roles | 1<<MergedWith
+	}
+	return roles
+}
+
+// unsettledRoles returns the roles of a node's links that have no trusted target.
+func (j *judge) unsettledRoles(n Node) (roles roleSet) {
+	if j.node(n).edges > manyLinks {
+		return earlier | later
+	}
+	for _, e := range j.links(n) {
+		if j.trusted(e) == 0 {
+			roles |= 1 << e.role
+		}
+	}
+	return roles
+}
+
+// startsFirst keeps to one carrier, since an online version often reaches further back.
+func (j *judge) startsFirst(successor, predecessor Node) bool {
+	s, p := j.node(successor), j.node(predecessor)
+	return s.carrier == p.carrier && s.run.Began != 0 && s.run.Began < p.run.Began
+}
+
+// checkMerger reports the first partner that names another result than the node does.
+func (j *judge) checkMerger(n Node) {
+	result, ok := j.mergerResult(n)
+	if !ok {
+		return
+	}
+	for _, e := range j.links(n) {
+		partner := j.trusted(e)
+		if e.role != MergedWith || partner == 0 || !j.tie(partner, n).trusted.has(MergedWith) {
+			continue
+		}
+		if theirs, ok := j.mergerResult(partner); ok && j.nameDifferentSerials(n, result, partner, theirs) {
+			j.fault(MergerDisagrees, n, result, partner, theirs)
+			return
+		}
+	}
+}
+
+// mergerResult returns the link that names the result of a node's merger, if it has a sound one.
+func (j *judge) mergerResult(n Node) (link int, ok bool) {
+	from := j.node(n)
+	for i := int(from.edges) - 1; i >= max(0, int(from.edges)-manyLinks); i-- {
+		if e := j.edge(n, i); e.role == MergedToForm {
+			return i, e.flags&setAside == 0 && from.flags&lacksMergerResult == 0 &&
+				(e.resolved() == 0 || j.tie(e.target, n).all&merger == 0 || j.tie(e.target, n).all.has(FormedByUnion))
+		}
+	}
+	return 0, false
+}
+
+func (j *judge) nameDifferentSerials(a Node, linkA int, b Node, linkB int) bool {
+	targetA, targetB := j.trusted(j.edge(a, linkA)), j.trusted(j.edge(b, linkB))
+	if targetA != 0 && targetA == targetB || !j.complete && (targetA == 0 || targetB == 0) {
+		return false
+	}
+	first, second := j.serial(a).Links[linkA], j.serial(b).Links[linkB]
+	if first.issn() != 0 && first.issn() == second.issn() ||
+		first.Field.Subfield('w') != "" && first.Field.Subfield('w') == second.Field.Subfield('w') ||
+		targetA != 0 && j.mentionsOf(b, targetA).includes(MergedToForm) ||
+		targetB != 0 && j.mentionsOf(a, targetB).includes(MergedToForm) {
+		return false
+	}
+	return targetA != 0 && targetB != 0 ||
+		first.Title() != "" && second.Title() != "" && !titles.Alike(withoutQualifier(first.Title()), withoutQualifier(second.Title()))
+}
+
+func (m mention) includes(r Role) bool { return (m.sure | m.elsewhere).has(r) }
+
+// longestHistory bounds the search for an earlier title. No serial has had more.
+const longestHistory = 64
+
+// returnsToNoTitle reports whether all of a node's past is known, and none of it has the title that a link returns to.
+func (j *judge) returnsToNoTitle(n Node, i int) bool {
+	link := j.serial(n).Links[i]
+	if !j.complete || link.Title() == "" {
+		return false
+	}
+	history := []Node{n}
+	for next := 0; next < len(history); next++ {
+		at := history[next]
+		if len(history) > longestHistory || j.node(at).edges > manyLinks || j.node(at).flags&lacksEarlier != 0 ||
+			at != n && link.fits(j.serial(at)) {
+			return false
+		}
+		for _, e := range j.links(at) {
+			if !earlier.has(e.role) {
+				continue
+			}
+			predecessor := j.trusted(e)
+			if predecessor == 0 {
+				return false
+			}
+			if !slices.Contains(history, predecessor) {
+				history = append(history, predecessor)
+			}
+		}
+	}
+	return len(history) > 1
+}

@@ -1,0 +1,101 @@
+package lineage
+
+// cycleSearch finds the strongly connected components of the succession links, by Tarjan's
+// algorithm with a stack of its own, since a chain may be longer than any call stack.
+type cycleSearch struct {
+	*judge
+	// low is 0 for a node not yet seen. It is then the earliest visit that the node leads back
+	// to, and once its component is closed, the component's number with the bit closed.
+	low    []uint32
+	visits uint32
+	open   []Node
+	path   []visit
+}
+
+type visit struct {
+	node Node
+	// next is the link to follow next.
+	number, next uint32
+	hasPast      bool
+}
+
+const closed = 1 << 31
+
+func newCycleSearch(j *judge) *cycleSearch {
+	return &cycleSearch{judge: j, low: make([]uint32, j.nodes.Len())}
+}
+
+// successor returns where a link leads, or 0 for one that can be in no loop. A serial with a past
+// may have returned to an earlier title, so a match by that title or its ISSN proves no loop.
+func (c *cycleSearch) successor(e *edge, hasPast bool) Node {
+	if !succession.has(e.role) || e.step != byControlNumber && (hasPast || e.role == ChangedBackTo) {
+		return 0
+	}
+	return c.trusted(e)
+}
+
+func (c *cycleSearch) hasPast(n Node) bool {
+	for _, e := range c.links(n) {
+		if earlier.has(e.role) {
+			return true
+		}
+	}
+	return false
+}
+
+func (c *cycleSearch) enter(n Node) {
+	c.visits++
+	c.low[n] = c.visits
+	c.open = append(c.open, n)
+	c.path = append(c.path, visit{node: n, number: c.visits, hasPast: c.hasPast(n)})
+}
+
+func (c *cycleSearch) from(start Node) {
+	if c.low[start] != 0 {
+		return
+	}
+	for c.enter(start); len(c.path) > 0; {
+		v := &c.path[len(c.path)-1]
+		if v.next == c.node(v.node).edges {
+			if c.low[v.node] == v.number {
+				c.closeComponent(*v)
+			}
+			c.path = c.path[:len(c.path)-1]
+			continue
+		}
+		next := c.successor(c.edge(v.node, int(v.next)), v.hasPast)
+		if next != 0 && c.low[next] == 0 {
+			// The link is looked at again on the way back.
+			c.enter(next)
+			continue
+		}
+		if next != 0 {
+			c.low[v.node] = min(c.low[v.node], c.low[next])
+		}
+		v.next++
+	}
+}
+
+func (c *cycleSearch) closeComponent(root visit) {
+	start := len(c.open) - 1
+	for c.open[start] != root.node {
+		start--
+	}
+	members, component := c.open[start:], closed|root.number
+	c.open = c.open[:start]
+	for _, n := range members {
+		c.low[n] = component
+	}
+	if len(members) == 1 {
+		return
+	}
+	for _, n := range members {
+		hasPast := c.hasPast(n)
+		for i, e := range c.links(n) {
+			if next := c.successor(e, hasPast); next != 0 && c.low[next] == component {
+				c.fault(Cycle, n, i, next, noLink)
+				e.flags |= setAside
+			}
+		}
+	}
+}

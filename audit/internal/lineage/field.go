@@ -1,0 +1,87 @@
+package lineage
+
+import (
+	"strings"
+
+	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+// Description is what a link to a serial is made of. The texts keep the punctuation at their ends.
+type Description struct {
+	Name, UniformTitle, Title, ISSN string
+	// Numbers have their agencies.
+	Numbers []string
+}
+
+// Describe returns what a link in another record should say of the serial.
+func (s *Serial) Describe(in *Serial) Description {
+	d := Description{Name: join(s.name, 0, func(code rune) bool { return strings.ContainsRune(nameCodes, code) })}
+	text := map[string]string{}
+	for _, f := range s.titleFields {
+		if text[f.Tag()] == "" {
+			text[f.Tag()] = join(f, nonfiling(f), func(code rune) bool { return isTitlePart(f, code) })
+		}
+	}
+	d.UniformTitle = text["240"]
+	for _, tag := range []string{"130", "245", "222"} {
+		if d.Title == "" {
+			d.Title = text[tag]
+		}
+	}
+	if len(s.ISSNs) > 0 {
+		d.ISSN = stdnum.FormatISSN(s.ISSNs[0])
+	}
+	// A number helps only in a numbering that the other record's catalogue uses. One of each is enough.
+	agencies := map[string]bool{}
+	for n := range s.numbers() {
+		key, ok := n.appendKey(nil)
+		agency := strings.ToLower(n.agency)
+		if !ok || agency == "" || agencies[agency] || !in.hasNumbering(n) || in.hasNumber(key) {
+			continue
+		}
+		agencies[agency] = true
+		if n.of(oclc) {
+			n.number = string(key[len(n.appendAgency(nil)):])
+		} else if n.of(libraryOfCongress) {
+			n.number, _, _ = strings.Cut(n.number, "/")
+		}
+		d.Numbers = append(d.Numbers, "("+n.agency+")"+strings.TrimRight(n.number, " "))
+	}
+	return d
+}
+
+// join returns some subfields as one text, without its first bytes. Where the record
+// leaves punctuation to the display, it supplies the periods between the parts.
+func join(f marc.Field, skip int, wanted func(code rune) bool) string {
+	text := ""
+	for sub := range f.Subfields() {
+		if !wanted(sub.Code) {
+			continue
+		}
+		part := strings.Join(strings.Fields(sub.Value[skip:]), " ")
+		if skip > 0 {
+			part = capitalised(part)
+		}
+		skip = 0
+		switch {
+		case part == "":
+		case text == "":
+			text = part
+		case strings.ContainsAny(text[len(text)-1:], ".,;:?!-") || part[0] == '(':
+			text += " " + part
+		case f.Tag() == "100":
+			text += ", " + part
+		default:
+			text += ". " + part
+		}
+	}
+	return text
+}
+
+func capitalised(text string) string {
+	for _, first := range text {
+		return strings.ToUpper(string(first)) + strings.TrimPrefix(text, string(first))
+	}
+	return text
+}

@@ -1,0 +1,164 @@
+package lineage
+
+import (
+	"context"
+
+	"github.com/marcaudit/marcaudit/audit/internal/spool"
+)
+
+// Kind is what is wrong with a link.
+type Kind uint8
+
+// The kinds of fault.
+const (
+	Self Kind = iota
+	TitleMismatch
+	Cycle
+	ISSNMismatch
+	NotReciprocal
+	TypeMismatch
+	Chronology
+	MergerDisagrees
+	ReturnTitle
+)
+
+// Fault is a wrong or missing link in the record of a node.
+type Fault struct {
+	Kind Kind
+	// Missing is the link that a record with a fault of the kind NotReciprocal lacks.
+	Missing Role
+	// Other is the node at the other end, or 0.
+	Node, Other Node
+	// Link and OtherLink are places in the [Serial.Links] of the two, or negative.
+	Link, OtherLink int32
+}
+
+// judge holds what the passes over a graph share.
+type judge struct {
+	*Graph
+	load   func(spool.Place) (*Serial, error)
+	report func(Fault)
+	err    error
+	// hubs holds the ties of each node that has too many links to search them.
+	hubs map[Node]map[Node]tie
+}
+
+// Judge resolves the links and reports their faults, once every serial is added and can be loaded.
+func (g *Graph) Judge(ctx context.Context, load func(spool.Place) (*Serial, error), report func(Fault)) error {
+	j := &judge{Graph: g, load: load, report: report, hubs: map[Node]map[Node]tie{}}
+	j.err = g.resolve(ctx)
+	// Each pass rests on what those before it have set aside or found missing.
+	j.eachLinking(ctx, j.checkTargets)
+	j.eachLinking(ctx, newCycleSearch(j).from)
+	j.eachLinking(ctx, j.checkReciprocity)
+	j.eachLinking(ctx, j.checkAgreement)
+	return j.err
+}
+
+func (j *judge) eachLinking(ctx context.Context, check func(Node)) {
+	for n := Node(1); uint32(n) < j.nodes.Len() && j.err == nil; n++ {
+		if j.node(n).edges > 0 {
+			if j.err = ctx.Err(); j.err == nil {
+				check(n)
+			}
+		}
+	}
+}
+
+// serial returns a node's record. After a failure it is an empty one, and the pass ends with that node.
+func (j *judge) serial(n Node) *Serial {
+	s, err := j.load(j.node(n).place)
+	if err != nil {
+		j.err = err
+		return &Serial{Links: make([]Link, j.node(n).edges)}
+	}
+	return s
+}
+
+func (j *judge) fault(kind Kind, n Node, link int, other Node, otherLink int) {
+	j.report(Fault{Kind: kind, Node: n, Link: int32(link), Other: other, OtherLink: int32(otherLink)})
+}
+
+// trusted returns the target of a link that a finding may rest on, or 0. A match by ISSN or
+// title holds only because no other record matches, which an incomplete catalogue cannot show.
+func (j *judge) trusted(e *edge) Node {
+	if e.flags&setAside != 0 || !j.complete && e.step != byControlNumber {
+		return 0
+	}
+	return e.resolved()
+}
+
+// checkTargets compares each link that was resolved by a number with the record that has it.
+func (j *judge) checkTargets(n Node) {
+	for i, e := range j.links(n) {
+		if e.flags&toSelf != 0 {
+			j.fault(Self, n, i, 0, noLink)
+		}
+		if e.resolved() != 0 && e.step != byTitle {
+			j.checkTarget(n, i, e)
+		}
+		if target := e.resolved(); target != 0 {
+			j.node(target).flags |= isTarget
+		}
+	}
+}
+
+func (j *judge) checkTarget(n Node, i int, e *edge) {
+	link, target := j.serial(n).Links[i], j.serial(e.target)
+	switch issn := link.issn(); {
+	case link.fits(target):
+		if issn != 0 && len(target.ISSNs) > 0 && !target.knowsISSN(issn) {
+			e.flags |= wrongISSN
+		}
+	case e.step == byControlNumber && e.flags&bareNumber != 0:
+		// The number is from some other numbering, and met this record's by chance.
+		e.step, e.target = unresolved, 0
+	default:
+		if j.trusted(e) != 0 {
+			j.fault(TitleMismatch, n, i, e.target, noLink)
+		}
+		e.flags |= setAside
+	}
+}
+
+// tie is the links from one node to another.
+type tie struct {
+	// all has the roles of every link, and trusted those of the links that findings may rest on.
+	all, trusted roleSet
+	// first is the first trusted link.
+	first int
+}
+
+func (j *judge) add(t tie, link int, e *edge) tie {
+	t.all |= 1 << e.role
+	if j.trusted(e) != 0 {
+		if t.trusted == 0 {
+			t.first = link
+		}
+		t.trusted |= 1 << e.role
+	}
+	return t
+}
+
+// manyLinks is how many links of one record are searched one by one.
+const manyLinks = 64
+
+func (j *judge) tie(from, to Node) (t tie) {
+	if j.node(from).edges <= manyLinks {
+		for i, e := range j.links(from) {
+			if e.target == to {
+				t = j.add(t, i, e)
+			}
+		}
+		return t
+	}
+	ties, known := j.hubs[from]
+	if !known {
+		ties = map[Node]tie{}
+		for i, e := range j.links(from) {
+			ties[e.target] = j.add(ties[e.target], i, e)
+		}
+		j.hubs[from] = ties
+	}
+	return ties[to]
+}

@@ -1,0 +1,173 @@
+package lineage
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/marcaudit/marcaudit/audit/internal/fold"
+)
+
+// checkReciprocity charges each of a node's targets that does not name it.
+func (j *judge) checkReciprocity(n Node) {
+	for i, e := range j.links(n) {
+		target := j.trusted(e)
+		if target == 0 || j.node(target).carrier != j.node(n).carrier || j.tie(target, n).all != 0 || j.tie(n, target).first != i {
+			continue
+		}
+		role, told := j.meaning(n, e)
+		if !told || e.step == byTitle && !j.surelyMeant(n, i, role, target) || j.namesBack(target, n, role) {
+			continue
+		}
+		missing := j.answer(role, n, target)
+		j.report(Fault{Kind: NotReciprocal, Node: target, Link: noLink, Other: n, OtherLink: int32(i), Missing: missing})
+		switch {
+		case earlier.has(missing):
+			j.node(target).flags |= lacksEarlier
+		case missing == MergedToForm:
+			j.node(target).flags |= lacksMergerResult
+		}
+	}
+}
+
+// meaning returns a link's role, if it can be told. In a merger whose fields are short of one,
+// the last may name a partner, so the years decide.
+func (j *judge) meaning(n Node, e *edge) (Role, bool) {
+	if e.role != loneMerger && e.role != MergedToForm {
+		return e.role, !untyped.has(e.role)
+	}
+	own, target := j.node(n).run, j.node(e.target).run
+	partner, result := bearsOut(MergedWith, own, target), bearsOut(MergedToForm, own, target)
+	if e.role == MergedToForm || result && !partner {
+		return MergedToForm, true
+	}
+	return MergedWith, partner && !result
+}
+
+// surelyMeant reports whether a match by title alone is firm enough to blame the target.
+func (j *judge) surelyMeant(n Node, i int, role Role, target Node) bool {
+	if !bearsOut(role, j.node(n).run, j.node(target).run) {
+		return false
+	}
+	own, other := j.serial(n), j.serial(target)
+	link := own.Links[i].Field
+	if link.Subfield('b') != "" {
+		// Editions share their title and their years.
+		return false
+	}
+	// Without $a, "Annual report" is not known to be that of another body than the linking serial's.
+	return link.Subfield('a') != "" || other.name.Tag() == "" ||
+		fold.Key(other.name.Subfield('a')) == fold.Key(own.name.Subfield('a'))
+}
+
+// answer returns the link that the target should have to a node.
+func (j *judge) answer(role Role, n, target Node) Role {
+	answer := j.pairs.usualAnswer(role, j.serial(target).roles)
+	if (answer == ContinuedBy || answer == SupersededBy) && j.returnsTo(target, n) {
+		return ChangedBackTo
+	}
+	return answer
+}
+
+// returnsTo reports whether a serial came from the very title proper that its successor has.
+func (j *judge) returnsTo(n, successor Node) bool {
+	return j.mentionsOf(n, successor).elsewhere&(1<<Continues|1<<Supersedes) != 0
+}
+
+// mention is the roles of a record's links that give some number or title.
+type mention struct {
+	// elsewhere has the links that give a title, but are known to mean another record with it.
+	sure, elsewhere roleSet
+}
+
+// namesBack reports whether a target has a link that a cataloguer would take to mean the node.
+// A link to its print version or to a duplicate record counts, and so does a title typed loosely.
+func (j *judge) namesBack(target, n Node, role Role) bool {
+	if m := j.mentionsOf(target, n); m.sure != 0 || m.elsewhere&opposite(role) != 0 {
+		return true
+	}
+	if j.node(target).edges > manyLinks {
+		return false
+	}
+	for i, e := range j.links(target) {
+		// The link that was meant for the node has a finding of its own.
+		if e.flags&setAside != 0 && j.pairs[role].has(e.role) {
+			return true
+		}
+		if opposite(role).has(e.role) && j.trusted(e) == 0 && j.serial(target).Links[i].resembles(j.serial(n)) {
+			return true
+		}
+	}
+	return false
+}
+
+// resembles also reads a title that was typed into $a.
+func (l Link) resembles(s *Serial) bool {
+	return s.Vocabulary().Covers(withoutQualifier(cmp.Or(l.Title(), l.Field.Subfield('a'))))
+}
+
+// mentionsOf returns the roles of the links in which one node gives a number or title of another.
+func (j *judge) mentionsOf(from, named Node) (found mention) {
+	if j.node(from).edges == 0 {
+		return found
+	}
+	s := j.serial(from)
+	if s.mentions == nil {
+		s.mentions = map[string]mention{}
+		for i, e := range j.links(from) {
+			s.addMentions(s.Links[i], e.resolved() != 0)
+		}
+	}
+	for _, key := range j.serial(named).allKeys() {
+		m := s.mentions[key]
+		found = mention{found.sure | m.sure, found.elsewhere | m.elsewhere}
+	}
+	return found
+}
+
+func (s *Serial) addMentions(l Link, resolved bool) {
+	add := func(key []byte, sure bool) {
+		m := s.mentions[string(key)]
+		if sure {
+			m.sure |= 1 << l.Role
+		} else {
+			m.elsewhere |= 1 << l.Role
+		}
+		s.mentions[string(key)] = m
+	}
+	numbered := false
+	for n := range s.linkedNumbers(l) {
+		if key, ok := n.appendKey(nil); ok {
+			add(key, true)
+			numbered = true
+		}
+	}
+	if issn := l.issn(); issn != 0 {
+		add(appendISSNKey(nil, issn), true)
+	}
+	name := l.Field.Subfield('a')
+	for _, title := range []string{l.Field.Subfield('t'), l.Field.Subfield('s'), withoutQualifier(l.Title())} {
+		if key := appendLinkedTitle(nil, title, name); len(key) > 0 {
+			add(key, !resolved && !numbered && l.Role != ChangedBackTo)
+		}
+	}
+}
+
+// allKeys returns all that a link could call the serial by, cancelled numbers included.
+func (s *Serial) allKeys() []string {
+	if s.names != nil {
+		return s.names
+	}
+	s.names = slices.Clone(s.numberKeys())
+	for _, n := range s.cancelledNumbers() {
+		if key, ok := n.appendKey(nil); ok {
+			s.names = append(s.names, string(key))
+		}
+	}
+	for _, issn := range s.ISSNs {
+		s.names = append(s.names, string(appendISSNKey(nil, issn)))
+	}
+	for key := range s.titleKeys(new([]byte)) {
+		s.names = append(s.names, string(key))
+	}
+	return s.names
+}

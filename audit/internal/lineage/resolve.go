@@ -1,0 +1,180 @@
+package lineage
+
+import (
+	"context"
+	"math"
+
+	"github.com/marcaudit/marcaudit/audit/internal/spool"
+)
+
+// entry is a serial that has a key, or a link that asks for it.
+type entry struct {
+	node     Node
+	link     int
+	withISSN bool
+}
+
+const noLink = -1
+
+func (e entry) appendTo(value []byte) []byte {
+	value = spool.AppendNumber(spool.AppendNumber(value, uint64(e.node)), uint64(e.link-noLink))
+	if e.withISSN {
+		value = append(value, 1)
+	}
+	return value
+}
+
+func readEntry(value spool.Decoder) entry {
+	e := entry{node: Node(value.Number()), link: int(value.Number()) + noLink}
+	e.withISSN = len(value) > 0
+	return e
+}
+
+// resolve gives each edge the candidates of the first step that has any.
+func (g *Graph) resolve(ctx context.Context) error {
+	var holders []Node
+	var askers []entry
+	return g.index.Groups(ctx, func(key []byte, values [][]byte) error {
+		holders, askers = holders[:0], askers[:0]
+		for _, value := range values {
+			if e := readEntry(value); e.link == noLink {
+				holders = append(holders, e.node)
+			} else {
+				askers = append(askers, e)
+			}
+		}
+		if len(askers) > 0 && len(holders) > 0 {
+			g.match(stepOf(key), askers, holders)
+		}
+		return nil
+	})
+}
+
+func stepOf(key []byte) step {
+	switch key[0] {
+	case numberKey:
+		return byControlNumber
+	case issnKey:
+		return byISSN
+	}
+	return byTitle
+}
+
+// match reads the holders once for each kind of search, however many links ask.
+func (g *Graph) match(by step, askers []entry, holders []Node) {
+	var shortlists [directions][2]*shortlist
+	for _, asker := range askers {
+		e := g.edge(asker.node, asker.link)
+		want, least, withoutISSN := anyYears, math.MinInt, 0
+		if by == byTitle {
+			want, least = yearsWanted(e.role, g.node(asker.node).run)
+			// A serial with the link's ISSN was found a step before, so any ISSN here conflicts.
+			if asker.withISSN {
+				withoutISSN = 1
+			}
+		}
+		list := &shortlists[want][withoutISSN]
+		if *list == nil {
+			*list = g.shortlist(holders, want, withoutISSN == 1)
+		}
+		for _, c := range *list {
+			if c.node != 0 && c.node != asker.node && c.score >= least {
+				e.offer(by, c.node)
+			}
+		}
+	}
+}
+
+func (e *edge) offer(by step, candidate Node) {
+	switch {
+	case by < e.step:
+		e.step, e.target = by, candidate
+	case by == e.step && e.target != candidate:
+		e.target = several
+	}
+}
+
+// direction is how the years of a serial are scored as a link's target.
+type direction uint8
+
+const (
+	anyYears direction = iota
+	startsLate
+	surelyStartsLate
+	endsEarly
+	directions
+)
+
+// yearsWanted returns the least score of a target that does not overlap the link's own serial by over a year.
+func yearsWanted(role Role, own Run) (direction, int) {
+	switch {
+	case role == ChangedBackTo && own.Ended == 0:
+		return surelyStartsLate, math.MaxInt
+	case role == ChangedBackTo:
+		return surelyStartsLate, int(own.Ended) - 1
+	case followedBy.has(role):
+		return startsLate, int(own.lastsUntil()) - 1
+	case following.has(role) && own.Began != 0:
+		return endsEarly, -int(own.Began) - 1
+	}
+	return anyYears, math.MinInt
+}
+
+func (d direction) score(r Run) int {
+	switch {
+	case d == endsEarly:
+		return -int(r.lastsUntil())
+	case d == startsLate && r.Began == 0:
+		return endless
+	}
+	return int(r.Began)
+}
+
+// shortlist is the serials with the best scores. Three tell none from one and from
+// several, even where the asker itself is among them.
+type shortlist [3]candidate
+
+type candidate struct {
+	node  Node
+	score int
+}
+
+func (g *Graph) shortlist(holders []Node, want direction, withoutISSN bool) *shortlist {
+	var list shortlist
+	for _, n := range holders {
+		holder := g.node(n)
+		if withoutISSN && holder.flags&hasISSN != 0 || n == list[0].node || n == list[1].node || n == list[2].node {
+			continue
+		}
+		c := candidate{n, want.score(holder.run)}
+		for i := 0; i < len(list) && c.node != 0; i++ {
+			if list[i].node == 0 || c.score > list[i].score {
+				list[i], c = c, list[i]
+			}
+		}
+	}
+	return &list
+}
+
+// Coverage counts links by how they were resolved.
+type Coverage struct {
+	ByNumber, ByTitle, Ambiguous, NotHeld int
+}
+
+// Coverage is known after [Graph.Judge].
+func (g *Graph) Coverage() Coverage {
+	var c Coverage
+	for i := range g.edges.Len() {
+		switch e := g.edges.At(i); {
+		case e.target == several:
+			c.Ambiguous++
+		case e.step == byTitle:
+			c.ByTitle++
+		case e.step != unresolved || e.flags&toSelf != 0:
+			c.ByNumber++
+		default:
+			c.NotHeld++
+		}
+	}
+	return c
+}

@@ -1,0 +1,94 @@
+// Package titles tells whether two titles could be those of one publication.
+package titles
+
+import (
+	"bytes"
+	"strings"
+
+	"github.com/marcaudit/marcaudit/audit/internal/fold"
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+// Vocabulary is the words of all titles and the name that a record gives.
+type Vocabulary struct {
+	// proper is the title proper, as typed.
+	proper string
+	// words are folded, each between spaces.
+	words []byte
+}
+
+// longest bounds the text that is compared, in bytes, and with it the cost of a comparison.
+const longest = 4096
+
+// Of returns a record's vocabulary.
+func Of(r marc.Record) *Vocabulary {
+	v := &Vocabulary{words: append(make([]byte, 0, 256), '^')}
+	for f := range r.Fields() {
+		if !NamesThePublication(f) {
+			continue
+		}
+		for sub := range f.Subfields() {
+			if sub.Code >= 'a' && sub.Code != 'h' && sub.Code != 'i' && len(v.words) < longest {
+				v.words = fold.AppendWords(v.words, clip(sub.Value))
+			}
+			if f.Tag() == "245" && strings.ContainsRune("anp", sub.Code) && len(v.proper) < longest {
+				v.proper += " " + sub.Value
+			}
+		}
+	}
+	v.words = append(v.words, ' ')
+	return v
+}
+
+// NamesThePublication reports whether a field is a title or the main entry, in any script.
+func NamesThePublication(f marc.Field) bool {
+	tag := f.Tag()
+	if tag == "880" {
+		tag, _, _ = strings.Cut(f.Subfield('6'), "-")
+	}
+	switch tag {
+	case "100", "110", "111", "130", "222", "240", "245", "246", "247":
+		return true
+	}
+	return false
+}
+
+func clip(text string) string { return text[:min(len(text), longest)] }
+
+// Covers reports whether at least half of a title's words are in the vocabulary. A title without words is not covered.
+func (v *Vocabulary) Covers(title string) bool {
+	// A word of this length also counts as the start of a longer one: an abbreviation, or a stem.
+	const stem = 4
+	var folded, pattern [128]byte
+	found, all := 0, 0
+	for word := range bytes.FieldsSeq(fold.AppendWords(folded[:0], clip(title))) {
+		wanted := append(append(pattern[:0], ' '), word...)
+		if len(word) < stem {
+			wanted = append(wanted, ' ')
+		}
+		if all++; bytes.Contains(v.words, wanted) {
+			found++
+		}
+	}
+	return all > 0 && (2*found >= all || v.runsTogether(title))
+}
+
+// runsTogether finds a title whose words are divided otherwise, as in "Year book", or not at all, as in Chinese.
+func (v *Vocabulary) runsTogether(title string) bool {
+	const telling = 6
+	key := fold.AppendKey(nil, clip(title))
+	return len(key) >= telling && bytes.Contains(bytes.ReplaceAll(v.words, []byte(" "), nil), key)
+}
+
+// Unrelated reports whether both records have a title proper, and neither's is covered by the other record.
+func (v *Vocabulary) Unrelated(other *Vocabulary) bool {
+	return !v.Covers(other.proper) && !other.Covers(v.proper) && fold.Key(v.proper) != "" && fold.Key(other.proper) != ""
+}
+
+// Alike reports whether either title covers the other.
+func Alike(a, b string) bool {
+	covers := func(text, title string) bool {
+		return (&Vocabulary{words: append(fold.AppendWords([]byte("^"), clip(text)), ' ')}).Covers(title)
+	}
+	return covers(a, b) || covers(b, a)
+}
