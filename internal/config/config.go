@@ -97,8 +97,8 @@ func (c *Config) check(t table) {
 	t.path(&c.Database, "marcaudit.db")
 	t.oneOf("language", &c.Language, message.Languages...)
 	c.checkInstitutions(t)
-	c.Auditing.check(t)
 	c.checkSources(t)
+	c.checkAuditing(t)
 	c.Schedule.check(t.table("schedule"), c)
 	c.Report.check(t.table("report"))
 	if c.Mail != nil {

@@ -1,0 +1,187 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"time"
+
+	"github.com/marcaudit/marcaudit/audit"
+)
+
+// SourceAudit is what the last audit of a source saw. Its JSON form is part of the database format.
+type SourceAudit struct {
+	// Revision is the source's, so a record with a later one has changed since.
+	Revision int64 `json:"revision"`
+	// Complete tells whether the last harvest was.
+	Complete bool `json:"complete"`
+	// Partial tells that no harvest had ever been complete. The records after LastRecord
+	// then come with the rest of the first harvest, and are no news.
+	Partial    bool                 `json:"partial,omitempty"`
+	LastRecord int64                `json:"last_record,omitempty"`
+	Rules      map[string]RuleState `json:"rules"`
+
+	Harvest       HarvestHealth        `json:"harvest"`
+	NotChecked    map[audit.Reason]int `json:"not_checked,omitempty"`
+	Trimmed       int                  `json:"trimmed,omitempty"`
+	Links         audit.Coverage       `json:"links"`
+	UnlistedCodes map[string]int       `json:"unlisted_codes,omitempty"`
+	// IdleWaivers names the waivers that silenced nothing.
+	IdleWaivers []string `json:"idle_waivers,omitempty"`
+}
+
+// RuleState is what a later audit and a report need to know of a rule that was in force.
+type RuleState struct {
+	Fingerprint string         `json:"fingerprint"`
+	Across      bool           `json:"across,omitempty"`
+	Severity    audit.Severity `json:"severity"`
+	// Family and Message are kept for a local rule, which may have left the configuration since.
+	Family  audit.Family `json:"family,omitempty"`
+	Message string       `json:"message,omitempty"`
+}
+
+// HarvestHealth is how far the audited records can be trusted.
+type HarvestHealth struct {
+	State      string    `json:"state"`
+	AsOf       time.Time `json:"as_of,omitzero"`
+	Failure    string    `json:"failure,omitempty"`
+	Records    int       `json:"records"`
+	Gaps       int       `json:"gaps,omitempty"`
+	Unreadable int       `json:"unreadable,omitempty"`
+	Duplicates int       `json:"duplicates,omitempty"`
+	Problems   []string  `json:"problems,omitempty"`
+}
+
+// findingDetail is findings.detail.
+type findingDetail struct {
+	audit.Finding
+	Title  string `json:"title,omitempty"`
+	Recent bool   `json:"recent,omitempty"`
+}
+
+// Draft is an audit under way. Its results wait in temporary tables, so that the database is
+// locked only while Commit writes the difference, and an audit that is cut short leaves no trace.
+// It belongs to one goroutine at a time.
+type Draft struct {
+	store   *Store
+	stage   *statements
+	sources []draftSource
+}
+
+type draftSource struct {
+	id      int64
+	seen    SourceAudit
+	tallies map[string]audit.Tally
+}
+
+// NewDraft starts an audit. The caller closes it, and sees to it that only one is under way.
+func (s *Store) NewDraft(ctx context.Context) (*Draft, error) {
+	tx, err := s.reader.BeginTx(context.WithoutCancel(ctx), nil)
+	if err != nil {
+		return nil, s.explain(err)
+	}
+	d := &Draft{store: s, stage: newStatements(ctx, tx)}
+	d.stage.exec(`CREATE TEMP TABLE staged_findings (record_id, key, rule, severity, detail, institutions, waived)`)
+	d.stage.exec(`CREATE TEMP TABLE staged_serials (record_id INTEGER PRIMARY KEY, detail)`)
+	if err := d.stageError(); err != nil {
+		return nil, errors.Join(err, d.Close())
+	}
+	return d, nil
+}
+
+// Close drops the temporary tables.
+func (d *Draft) Close() error {
+	// After a full disk SQLite has rolled back by itself.
+	if err := d.stage.tx.Rollback(); d.stage.err == nil {
+		return err
+	}
+	return nil
+}
+
+func (d *Draft) stageError() error { return d.store.explain(d.stage.err) }
+
+// AddResult takes the findings of a record.
+func (d *Draft) AddResult(r audit.Result) error {
+	for _, charge := range r.Findings {
+		detail, err := encodeJSON(findingDetail{charge.Finding, r.Title, r.Recent})
+		if err != nil {
+			return err
+		}
+		d.stage.exec(`INSERT INTO staged_findings VALUES (?, ?, ?, ?, ?, ?, ?)`,
+			r.Key, charge.ID, charge.Rule, string(charge.Severity), detail, joinCodes(charge.Institutions), joinCodes(charge.Waived))
+	}
+	return d.stageError()
+}
+
+// AddSerial takes a part of the graph of title changes.
+func (d *Draft) AddSerial(serial audit.Serial) error {
+	detail, err := encodeJSON(serial)
+	if err != nil {
+		return err
+	}
+	d.stage.exec(`INSERT INTO staged_serials VALUES (?, ?)`, serial.Key, detail)
+	return d.stageError()
+}
+
+// AddSource says that all results of a source have been added.
+func (d *Draft) AddSource(sourceID int64, seen SourceAudit, summary audit.Summary) {
+	tallies := map[string]audit.Tally{Whole: summary.Total}
+	for code, tally := range summary.Institutions {
+		tallies[code] = tally
+	}
+	d.sources = append(d.sources, draftSource{sourceID, seen, tallies})
+}
+
+// Commit writes what differs from the last audit, in one transaction. settings is a
+// digest of the rules and settings.
+func (d *Draft) Commit(ctx context.Context, at time.Time, settings string) error {
+	return d.store.write(ctx, func(tx *sql.Tx) error {
+		w := &auditWriter{statements: newStatements(ctx, tx), stage: d.stage.tx, committed: d.store.reader}
+		w.row(`INSERT INTO audits (at, settings) VALUES (?, ?) RETURNING id`, at.Unix(), settings)(&w.auditID)
+		for _, source := range d.sources {
+			if err := w.writeSource(ctx, source); err != nil {
+				return err
+			}
+		}
+		// A source that has left the configuration leaves the figures too. Its findings wait for its return.
+		w.exec(`UPDATE tallies SET until_audit = ?1 WHERE until_audit IS NULL
+			AND source_id IN (SELECT source_id FROM source_audits WHERE audit_id < ?1)`, w.auditID)
+		return w.err
+	})
+}
+
+// auditWriter writes the difference between two audits.
+type auditWriter struct {
+	*statements
+	auditID int64
+	// The last audit is read through another connection, which does not see what is being written.
+	stage, committed querier
+}
+
+func (w *auditWriter) writeSource(ctx context.Context, source draftSource) error {
+	var exists bool
+	if w.row(`SELECT EXISTS (SELECT 1 FROM sources WHERE id = ?)`, source.id)(&exists); !exists {
+		// It was removed while the audit ran.
+		return w.err
+	}
+	before, err := all(ctx, w.committed, jsonColumn[*SourceAudit], `SELECT detail FROM source_audits WHERE source_id = ?`, source.id)
+	if err != nil {
+		return err
+	}
+	since := circumstances{now: &source.seen}
+	if len(before) > 0 {
+		since.before = before[0]
+	}
+	detail, err := encodeJSON(source.seen)
+	if err != nil {
+		return err
+	}
+	w.exec(`INSERT OR REPLACE INTO source_audits VALUES (?, ?, ?)`, source.id, w.auditID, detail)
+	if err := w.writeFindings(ctx, source.id, since); err != nil {
+		return err
+	}
+	if err := w.writeSerials(ctx, source.id); err != nil {
+		return err
+	}
+	return w.writeTallies(ctx, source)
+}

@@ -1,0 +1,122 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"slices"
+	"strings"
+)
+
+// codeSeparator cannot occur in an institution's code, since it ends a subfield.
+const codeSeparator = "\x1f"
+
+func joinCodes(codes []string) string { return strings.Join(codes, codeSeparator) }
+
+func splitCodes(joined string) []string {
+	if joined == "" {
+		return nil
+	}
+	return strings.Split(joined, codeSeparator)
+}
+
+// findingRow is what the last audit and this one both have of a finding.
+type findingRow struct {
+	recordID          int64
+	key, rule, detail string
+	// institutions are those that it is charged to, joined.
+	institutions string
+}
+
+func (f findingRow) record() int64 { return f.recordID }
+
+type presentFinding struct {
+	findingRow
+	id int64
+}
+
+type stagedFinding struct {
+	findingRow
+	severity, waived string
+}
+
+func (w *auditWriter) writeFindings(ctx context.Context, sourceID int64, since circumstances) error {
+	first, last := recordIDs(sourceID)
+	before := each(ctx, w.committed, func(rows *sql.Rows) (f presentFinding, err error) {
+		err = rows.Scan(&f.recordID, &f.key, &f.rule, &f.detail, &f.institutions, &f.id)
+		return f, err
+	}, `SELECT record_id, key, rule, detail,
+			(SELECT coalesce(group_concat(institution, char(31)), '') FROM charges WHERE finding_id = findings.id AND closed IS NULL), id
+		FROM findings WHERE record_id BETWEEN ? AND ? AND present ORDER BY record_id`, first, last)
+	now := each(ctx, w.stage, func(rows *sql.Rows) (f stagedFinding, err error) {
+		err = rows.Scan(&f.recordID, &f.key, &f.rule, &f.detail, &f.institutions, &f.severity, &f.waived)
+		return f, err
+	}, `SELECT record_id, key, rule, detail, institutions, severity, waived
+		FROM staged_findings WHERE record_id BETWEEN ? AND ? ORDER BY record_id, rowid`, first, last)
+
+	return mergeByRecord(before, now, func(recordID int64, before []presentFinding, now []stagedFinding) error {
+		paired, gone := continuations(before, now)
+		since.recordID = recordID
+		if since.before != nil && (len(gone) > 0 || slices.Contains(paired, nil)) {
+			w.row(`SELECT revision > ?, data IS NULL FROM records WHERE id = ?`, since.before.Revision, recordID)(&since.changed, &since.deleted)
+		}
+		for _, old := range gone {
+			w.exec(`UPDATE findings SET present = 0 WHERE id = ?`, old.id)
+			w.closeCharges(old.id, splitCodes(old.institutions), since.closing(old.rule))
+		}
+		for i, f := range now {
+			if paired[i] == nil {
+				w.openFinding(f, since.isNew(f.rule))
+			} else {
+				w.continueFinding(paired[i], f)
+			}
+		}
+		return w.err
+	})
+}
+
+func (w *auditWriter) openFinding(f stagedFinding, isNew bool) {
+	var id int64
+	w.row(`INSERT INTO findings (record_id, key, rule, severity, present, detail) VALUES (?, ?, ?, ?, 1, ?)
+		ON CONFLICT DO UPDATE SET severity = excluded.severity, present = 1, detail = excluded.detail RETURNING id`,
+		f.recordID, f.key, f.rule, f.severity, f.detail)(&id)
+	for _, code := range splitCodes(f.institutions) {
+		w.openCharge(id, code, isNew)
+	}
+}
+
+func (w *auditWriter) continueFinding(old *presentFinding, f stagedFinding) {
+	if old.key != f.key {
+		// A closed finding may have the key. It gives it up, since no two rows of a record share one.
+		w.exec(`UPDATE findings SET key = key || '#' || id WHERE record_id = ? AND key = ?`, f.recordID, f.key)
+	}
+	if old.detail != f.detail {
+		w.exec(`UPDATE findings SET key = ?, severity = ?, detail = ? WHERE id = ?`, f.key, f.severity, f.detail, old.id)
+	}
+	if old.institutions == f.institutions {
+		return
+	}
+	had, has, waived := splitCodes(old.institutions), splitCodes(f.institutions), splitCodes(f.waived)
+	for _, code := range had {
+		if slices.Contains(waived, code) {
+			w.closeCharges(old.id, []string{code}, Waived)
+		} else if !slices.Contains(has, code) {
+			w.closeCharges(old.id, []string{code}, Reattributed)
+		}
+	}
+	for _, code := range has {
+		if !slices.Contains(had, code) {
+			w.openCharge(old.id, code, false)
+		}
+	}
+}
+
+func (w *auditWriter) openCharge(findingID int64, code string, isNew bool) {
+	w.exec(`INSERT INTO charges (finding_id, institution, opened, is_new) VALUES (?, ?, ?, ?)`, findingID, code, w.auditID, isNew)
+}
+
+func (w *auditWriter) closeCharges(findingID int64, codes []string, as Closing) {
+	for _, code := range codes {
+		w.exec(`UPDATE charges SET closed = ?, closed_as = ? WHERE finding_id = ? AND institution = ? AND closed IS NULL`,
+			w.auditID, string(as), findingID, code)
+	}
+}

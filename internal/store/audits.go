@@ -1,0 +1,95 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"time"
+)
+
+// Audit is one past audit.
+type Audit struct {
+	ID int64
+	At time.Time
+	// Settings is a digest that differs between audits whose rules, settings or sources do.
+	Settings string
+}
+
+// Audits returns every audit, the oldest first.
+func (v *Snapshot) Audits(ctx context.Context) ([]Audit, error) {
+	return all(ctx, v.tx, func(rows *sql.Rows) (a Audit, err error) {
+		var at int64
+		err = rows.Scan(&a.ID, &at, &a.Settings)
+		a.At = time.Unix(at, 0)
+		return a, err
+	}, `SELECT id, at, settings FROM audits ORDER BY id`)
+}
+
+// AuditedSource is a source of the last audit.
+type AuditedSource struct {
+	ID   int64
+	Name string
+	SourceAudit
+}
+
+// AuditedSources returns the sources of the last audit, by name.
+func (v *Snapshot) AuditedSources(ctx context.Context) ([]AuditedSource, error) {
+	return all(ctx, v.tx, func(rows *sql.Rows) (s AuditedSource, err error) {
+		var detail string
+		if err = rows.Scan(&s.ID, &s.Name, &detail); err == nil {
+			s.SourceAudit, err = decodeJSON[SourceAudit](detail)
+		}
+		return s, err
+	}, `SELECT id, name, detail FROM source_audits JOIN sources ON id = source_id
+		WHERE audit_id = (SELECT max(id) FROM audits) ORDER BY name`)
+}
+
+// The readers that stand for the report folder.
+const (
+	reportReader       = "report"
+	reportBeforeReader = "report before"
+)
+
+// Baselines returns the audit that each reader last saw, by the reader's name.
+func (s *Store) Baselines(ctx context.Context) (map[string]int64, error) {
+	type reader struct {
+		name    string
+		auditID int64
+	}
+	readers, err := all(ctx, s.reader, func(rows *sql.Rows) (r reader, err error) {
+		err = rows.Scan(&r.name, &r.auditID)
+		return r, err
+	}, `SELECT name, audit_id FROM readers`)
+	baselines := map[string]int64{}
+	for _, r := range readers {
+		baselines[r.name] = r.auditID
+	}
+	return baselines, s.explain(err)
+}
+
+func setBaseline(ctx context.Context, tx *sql.Tx, reader string, auditID int64) error {
+	_, err := tx.ExecContext(ctx, `INSERT OR REPLACE INTO readers VALUES (?, ?)`, reader, auditID)
+	return err
+}
+
+// ReportBaseline returns the audit from which a report of the last one counts new and fixed, or 0.
+// A report that is written again from the same audit counts as it did the first time.
+func (v *Snapshot) ReportBaseline(ctx context.Context) (int64, error) {
+	ids, err := all(ctx, v.tx, column[int64], `SELECT coalesce(max(audit_id), 0) FROM readers
+		WHERE name IN (?, ?) AND audit_id < (SELECT max(id) FROM audits)`, reportReader, reportBeforeReader)
+	if err != nil {
+		return 0, err
+	}
+	return ids[0], nil
+}
+
+// MarkReported notes that the report folder now shows an audit, with new and fixed counted from baseline.
+func (s *Store) MarkReported(ctx context.Context, auditID, baseline int64) error {
+	return s.write(ctx, func(tx *sql.Tx) error {
+		if baseline != 0 {
+			if err := setBaseline(ctx, tx, reportBeforeReader, baseline); err != nil {
+				return err
+			}
+		}
+		return setBaseline(ctx, tx, reportReader, auditID)
+	})
+}

@@ -1,0 +1,54 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"iter"
+
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+// Snapshot is the database as it stood at one moment, whatever is written meanwhile.
+// It is safe for concurrent use, and its queries may be nested.
+type Snapshot struct {
+	store *Store
+	tx    *sql.Tx
+}
+
+// View calls use with a snapshot, which lasts until use returns.
+func (s *Store) View(ctx context.Context, use func(*Snapshot) error) error {
+	// A transaction that a context ends would close rows under a scan.
+	tx, err := s.reader.BeginTx(context.WithoutCancel(ctx), nil)
+	if err != nil {
+		return s.explain(err)
+	}
+	// SQLite fixes the snapshot at the first read.
+	if _, err = all(ctx, tx, column[int], `SELECT count(*) FROM sqlite_schema`); err == nil {
+		err = use(&Snapshot{store: s, tx: tx})
+	}
+	return errors.Join(s.explain(err), tx.Rollback())
+}
+
+// StoredRecord is a live record with its row ID and its source's identifier.
+type StoredRecord struct {
+	ID         int64
+	Identifier string
+	Record     marc.Record
+}
+
+// Records streams a source's live records, in the order in which they first came.
+func (v *Snapshot) Records(ctx context.Context, sourceID int64) iter.Seq2[StoredRecord, error] {
+	var decoder recordDecoder
+	first, last := recordIDs(sourceID)
+	return each(ctx, v.tx, func(rows *sql.Rows) (r StoredRecord, err error) {
+		var data sql.RawBytes
+		if err = rows.Scan(&r.ID, &r.Identifier, &data); err == nil {
+			r.Record, err = decoder.decode(data)
+		}
+		return r, err
+	}, `SELECT id, identifier, data FROM records WHERE id BETWEEN ? AND ? AND data IS NOT NULL ORDER BY id`, first, last)
+}
+
+// sourceOf returns the ID of the source that has the record with this row ID.
+func sourceOf(recordID int64) int64 { return recordID >> 40 }
