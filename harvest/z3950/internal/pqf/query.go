@@ -33,8 +33,6 @@ type Relation int
 // The relations that bound a range.
 const (
 	Less           Relation = 1
-	LessOrEqual    Relation = 2
-	Equal          Relation = 3
 	GreaterOrEqual Relation = 4
 	Greater        Relation = 5
 )

@@ -32,7 +32,7 @@ var conditions = map[int]string{
 	30:   "the result set does not exist",
 	31:   "the server ran out of resources and has no results",
 	32:   "the server ran out of resources and has unreliable results",
-	33:   "the server ran out of resources and has only some of the results",
+	33:   "the server ran out of resources and has only some of the results; set split_index",
 	100:  "the server reports an error",
 	101:  "access is denied; check the username and password",
 	102:  "the server wants further proof of identity for this request",

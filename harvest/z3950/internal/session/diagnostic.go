@@ -10,15 +10,10 @@ import (
 
 // Bib-1 conditions that change what a client does next.
 const (
-	TooManyRecords       = 12
-	OutOfRange           = 13
-	PresentFailed        = 14
-	ExceedsMessageSize   = 16
-	ExceedsRecordSize    = 17
-	ResultSetDeleted     = 27
-	NoSuchResultSet      = 30
-	NotInRequestedSyntax = 238
-	Unspecified          = 100
+	TooManyRecords = 12
+	OutOfRange     = 13
+	OnlySubset     = 33
+	Unspecified    = 100
 )
 
 // Diagnostic is the server's reason for not doing something.
@@ -41,13 +36,18 @@ func (d *Diagnostic) Error() string {
 
 // Temporary reports whether the same request may succeed later.
 func (d *Diagnostic) Temporary() bool {
-	// Servers use 1, "permanent", for any failure of the database behind them.
-	return slices.Contains([]int{1, 2, PresentFailed, ResultSetDeleted, 28, 29, NoSuchResultSet, 31, 32, 33, Unspecified,
-		109, 112, 1014, 1015, 1018, 1019, 1020, 1026, 1027, 1074}, d.Condition)
+	// Gateways use 1, "permanent", for any failure of the database behind them.
+	return d.is(1, 2, 14, 27, 28, 29, 30, 31, 32, Unspecified, 109, 112, 1014, 1015, 1018, 1019, 1020, 1026, 1027, 1074)
 }
 
-func (d *Diagnostic) truncatesResult() bool {
-	return d != nil && slices.Contains([]int{TooManyRecords, 32, 33}, d.Condition)
+// AboutOneRecord reports whether the cause lies in a single record, so that those around it can be had.
+func (d *Diagnostic) AboutOneRecord() bool { return d.is(15, 16, 17, 103, 104, 238, 1026, 1028) }
+
+// AboutFormat reports whether the record syntax or the element set was refused.
+func (d *Diagnostic) AboutFormat() bool { return d.is(24, 25, 106, 227, 238, 239, 1069, 1070) }
+
+func (d *Diagnostic) is(conditions ...int) bool {
+	return d != nil && slices.Contains(conditions, d.Condition)
 }
 
 // diagnostic reads an element that is known to hold one.

@@ -20,11 +20,14 @@ const (
 	XML     = "1.2.840.10003.5.109.10"
 )
 
+// ErrNotOctets is matched by the error of a record in a structured syntax, such as SUTRS or GRS-1.
+var ErrNotOctets = errors.New("the record is neither MARC nor XML")
+
 // Result is what a search found.
 type Result struct {
 	Count int
-	// Partial means that the server stopped early, so Count may be short of what matches.
-	Partial bool
+	// Estimated means that the result set is whole, but may be larger or smaller than Count.
+	Estimated bool
 }
 
 // Record is one position of a result set.
@@ -55,19 +58,17 @@ func (s *Session) Search(ctx context.Context, query pqf.Query) (Result, error) {
 	const subset, interim, estimate = 1, 2, 4
 	count, counted := answer.Child(ber.Context | 23).Int()
 	status, _ := answer.Child(ber.Context | 26).Int()
-	diagnostic := s.refusal(answer)
-	partial := status == subset || status == interim || status == estimate || diagnostic.truncatesResult()
-	switch {
-	case count > 0 && partial:
-		return Result{Count: count, Partial: true}, nil
+	switch diagnostic := s.refusal(answer); {
 	case diagnostic != nil:
 		return Result{}, diagnostic
+	case status == subset || status == interim:
+		return Result{}, &Diagnostic{Condition: OnlySubset}
 	case !answer.Child(ber.Context | 22).Bool():
 		return Result{}, errors.New("the search failed, and the server gave no reason")
 	case !counted || count < 0:
 		return Result{}, errors.New("the server's answer to the search has no count")
 	}
-	return Result{Count: count}, nil
+	return Result{Count: count, Estimated: status == estimate}, nil
 }
 
 // Present asks for count records from the 1-based position start. The server may send fewer.
@@ -152,5 +153,5 @@ func octets(external ber.Element) Record {
 	if single := external.Child(singleType).First(); single.Tag == ber.TagOctetString {
 		return Record{Data: single.Bytes()}
 	}
-	return Record{Err: fmt.Errorf("the record is not MARC or XML (its syntax is %s)", external.Child(ber.TagOID).OID())}
+	return Record{Err: fmt.Errorf("%w (its syntax is %s)", ErrNotOctets, external.Child(ber.TagOID).OID())}
 }

@@ -1,0 +1,160 @@
+// Package oai lists a catalogue's records by OAI-PMH 2.0.
+package oai
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/antchfx/xmlquery"
+
+	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/envelope"
+	"github.com/marcaudit/marcaudit/internal/fetch"
+)
+
+// HTTP says how to reach a server: credentials, extra parameters, POST, a proxy,
+// a private certificate authority, the time-out. Its zero value suits an open server.
+type HTTP = fetch.Options
+
+// Options say what to ask a repository for.
+type Options struct {
+	// MetadataPrefix is the repository's name for MARCXML, by default marc21.
+	MetadataPrefix string
+	// Set limits the harvest to one set. If it is empty, all records are listed.
+	Set  string
+	HTTP HTTP
+}
+
+// Client is a [harvest.Lister]. It is not safe for concurrent use.
+type Client struct {
+	http        *fetch.Client
+	prefix, set string
+	// unspent is the checkpoint that List last gave out, until a request is made with it.
+	unspent string
+	// deliveredMARC tells one odd record from a prefix that is not MARC.
+	deliveredMARC bool
+}
+
+// New returns a client for the repository's base URL. It makes no request.
+func New(baseURL string, options Options) (*Client, error) {
+	client, err := fetch.New(baseURL, options.HTTP)
+	if err != nil {
+		return nil, err
+	}
+	return &Client{http: client, prefix: cmp.Or(options.MetadataPrefix, "marc21"), set: options.Set}, nil
+}
+
+// Close drops the client's connections.
+func (c *Client) Close() error {
+	c.http.Close()
+	return nil
+}
+
+// answer is a response that is not an error.
+type answer struct {
+	document *envelope.Document
+	// body is the element named after the verb.
+	body *xmlquery.Node
+	// now is the time by the server's clock, or zero if it gave none.
+	now time.Time
+}
+
+// The error codes that a harvest can go on from.
+const (
+	noRecordsMatch     = "noRecordsMatch"
+	badResumptionToken = "badResumptionToken"
+	badArgument        = "badArgument"
+	noSetHierarchy     = "noSetHierarchy"
+)
+
+type protocolError struct{ code, message string }
+
+var advice = map[string]string{
+	"cannotDisseminateFormat": "set metadata_prefix to one that `marcaudit probe` tells",
+	noSetHierarchy:            "remove set",
+	badArgument:               "check set, metadata_prefix and parameters",
+	"badVerb":                 "check that url is the base address, without ?verb=",
+	badResumptionToken:        "the server keeps losing its place in the list, so lower delay or tell its administrator",
+}
+
+func (e protocolError) Error() string {
+	text := strings.TrimSpace("OAI-PMH error " + e.code)
+	if e.message != "" {
+		text += " (" + e.message + ")"
+	}
+	if advice[e.code] != "" {
+		text += "; " + advice[e.code]
+	}
+	return text
+}
+
+// codeOf returns the OAI-PMH error code in err, or "".
+func codeOf(err error) string {
+	refusal, _ := errors.AsType[protocolError](err)
+	return refusal.code
+}
+
+// ask makes one request. Its error still has to be redacted.
+func (c *Client) ask(ctx context.Context, arguments url.Values) (answer, error) {
+	response, err := c.http.Do(ctx, arguments)
+	if err != nil {
+		return answer{}, err
+	}
+	status := c.http.StatusError(response)
+	document, err := envelope.Parse(response.Body, "OAI-PMH", "metadata")
+	if errors.Is(err, envelope.ErrForeign) {
+		err = fmt.Errorf("%w, which is not OAI-PMH; check the url", err)
+	}
+	if err != nil {
+		return answer{}, cmp.Or(status, fmt.Errorf("%s %w", c.http.URL(), err))
+	}
+	// Some servers send the protocol's errors with a 4xx status. With a 5xx, not even noRecordsMatch is believed.
+	if _, passing := errors.AsType[*harvest.Error](status); passing {
+		return answer{}, status
+	}
+	if err := c.refusal(document.Root); err != nil || status != nil {
+		return answer{}, cmp.Or(err, status)
+	}
+	verb := arguments.Get("verb")
+	a := answer{document: document, body: document.Root.SelectElement(verb), now: parseStamp(envelope.Text(document.Root, "responseDate"))}
+	if a.body == nil {
+		return answer{}, temporary(fmt.Errorf("%s answered %s with neither a result nor an error", c.http.URL(), verb))
+	}
+	if a.now.IsZero() {
+		a.now, _ = http.ParseTime(response.Header.Get("Date"))
+	}
+	return a, nil
+}
+
+// refusal returns a response's error. Of several, noRecordsMatch counts least, since it may only follow from another.
+func (c *Client) refusal(root *xmlquery.Node) error {
+	node := cmp.Or(root.SelectElement(`error[not(@code="noRecordsMatch")]`), root.SelectElement("error"))
+	if node == nil {
+		return nil
+	}
+	refusal := protocolError{node.SelectAttr("code"), strings.TrimSpace(node.InnerText())}
+	err := fmt.Errorf("%s answered with %w", c.http.URL(), refusal)
+	if advice[refusal.code] == "" && refusal.code != noRecordsMatch {
+		// Codes of a server's own making tell of trouble inside it.
+		return temporary(err)
+	}
+	return err
+}
+
+func temporary(err error) error { return &harvest.Error{Kind: harvest.Temporary, Err: err} }
+
+// parseStamp reads both granularities and the near misses that servers write. It returns zero for anything else.
+func parseStamp(text string) time.Time {
+	for _, layout := range []string{time.RFC3339, time.DateOnly, "2006-01-02T15:04:05", "2006-01-02T15:04:05Z0700", time.DateTime} {
+		if stamp, err := time.Parse(layout, text); err == nil {
+			return stamp.UTC().Truncate(time.Second)
+		}
+	}
+	return time.Time{}
+}

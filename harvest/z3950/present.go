@@ -1,0 +1,70 @@
+package z3950
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/harvest/z3950/internal/session"
+	"github.com/marcaudit/marcaudit/internal/envelope"
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+// present halves its request while the server refuses all of it for the sake of
+// a part: one oversized record, or the positions past its window.
+func (c *Client) present(ctx context.Context, start, count int) ([]session.Record, error) {
+	var refusal *session.Diagnostic
+	for ; ; count = (count + 1) / 2 {
+		records, err := c.session.Present(ctx, start, count, c.syntax, c.elementSet)
+		if err == nil && count == 1 && len(records) == 1 && refusal.AboutOneRecord() {
+			// Two were refused and the first is sound, so the second must be asked for alone.
+			return append(records, session.Record{Err: refusal}), nil
+		}
+		if refusal, _ = errors.AsType[*session.Diagnostic](err); refusal == nil {
+			return records, err
+		}
+		switch {
+		case refusal.AboutFormat() && !c.deliveredMARC, !refusal.AboutOneRecord() && !isWindow(refusal):
+			return nil, err
+		case count == 1 && refusal.AboutOneRecord():
+			return []session.Record{{Err: refusal}}, nil
+		case count == 1:
+			return nil, err
+		}
+	}
+}
+
+func (c *Client) read(records []session.Record) ([]harvest.Hit, error) {
+	var hits []harvest.Hit
+	var wrongFormat error
+	for _, record := range records {
+		diagnostic, _ := errors.AsType[*session.Diagnostic](record.Err)
+		if diagnostic != nil && isWindow(diagnostic) {
+			if len(hits) == 0 {
+				return nil, &harvest.Error{Kind: harvest.Window, Err: fmt.Errorf("%s: %w", c.target, diagnostic)}
+			}
+			break
+		}
+		hit := harvest.Hit{Withheld: record.Err}
+		if record.Err == nil {
+			hit.Entries = envelope.Entries(record.Data, c.reading)
+		}
+		switch {
+		case diagnostic.AboutFormat():
+			wrongFormat = diagnostic
+		case errors.Is(record.Err, session.ErrNotOctets):
+			wrongFormat = fmt.Errorf("%w; change syntax", record.Err)
+		case record.Err != nil:
+		case errors.Is(hit.Entries[0].Unreadable, marc.ErrNotMARC):
+			wrongFormat = fmt.Errorf("the records are %w; change syntax or element_set", hit.Entries[0].Unreadable)
+		default:
+			c.deliveredMARC = true
+		}
+		hits = append(hits, hit)
+	}
+	if wrongFormat != nil && !c.deliveredMARC {
+		return nil, fmt.Errorf("%s: %w", c.target, wrongFormat)
+	}
+	return hits, nil
+}

@@ -1,0 +1,199 @@
+// Package z3950 searches a catalogue by Z39.50, on one connection.
+package z3950
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"time"
+
+	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/harvest/z3950/internal/ber"
+	"github.com/marcaudit/marcaudit/harvest/z3950/internal/pqf"
+	"github.com/marcaudit/marcaudit/harvest/z3950/internal/session"
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+// allRecords is how Zebra, and so Koha, is asked for everything. The protocol has no such query.
+const allRecords = `@attr 1=_ALLRECORDS @attr 2=103 ""`
+
+// Options say what to ask a server for. The zero value asks Zebra for all its records in USMARC.
+type Options struct {
+	// Query is in Prefix Query Format. The indexes of a request's conditions
+	// are attributes in the same notation, such as "1=12" or "@attr 1=12 @attr 4=3".
+	Query string
+	// Syntax is "usmarc" (the default), "xml", "opac" or "unimarc".
+	Syntax string
+	// ElementSet is "F" by default, and "marcxml" for XML.
+	ElementSet string
+	// Encoding names the records' character set. If it is empty, the bytes decide.
+	Encoding string
+	// Username and Password, with an optional Group, are sent as idPass. Either
+	// of the two alone is sent as the one string of "open" authentication.
+	Username, Password, Group string
+	// Timeout bounds each request with its whole answer; 0 means two minutes.
+	Timeout time.Duration
+}
+
+var syntaxes = map[string]string{"usmarc": session.USMARC, "xml": session.XML, "opac": session.OPAC, "unimarc": session.UNIMARC}
+
+// Client is a [harvest.Searcher]. It connects when it must, and again after a
+// failure. It is not safe for concurrent use.
+type Client struct {
+	target             string
+	settings           session.Settings
+	query              pqf.Query
+	syntax, elementSet string
+	reading            marc.ReadOptions
+
+	session *session.Session
+	// searched is the query whose result set the session holds, or nil.
+	searched []byte
+	result   session.Result
+	// deliveredMARC tells one odd record from a server that refuses the syntax record by record.
+	deliveredMARC bool
+}
+
+// New returns a client for a target written host:port/database. It does not connect.
+func New(target string, options Options) (*Client, error) {
+	settings, shown, err := parseTarget(target)
+	if err != nil {
+		return nil, err
+	}
+	settings.Username, settings.Password, settings.Group = options.Username, options.Password, options.Group
+	settings.Timeout = cmp.Or(options.Timeout, 2*time.Minute)
+	c := &Client{
+		target: shown, settings: settings, reading: marc.ReadOptions{Encoding: options.Encoding},
+		syntax: syntaxes[cmp.Or(options.Syntax, "usmarc")], elementSet: cmp.Or(options.ElementSet, "F"),
+	}
+	if c.syntax == "" {
+		return nil, fmt.Errorf("the syntax %q is unknown; use usmarc, xml, opac or unimarc", options.Syntax)
+	}
+	if c.syntax == session.XML {
+		c.elementSet = cmp.Or(options.ElementSet, "marcxml")
+	}
+	if c.query, err = pqf.Parse(cmp.Or(options.Query, allRecords)); err != nil {
+		return nil, fmt.Errorf("the query is not PQF such as `@attr 1=4 water`: %w", err)
+	}
+	return c, c.reading.Validate()
+}
+
+// Server is what a server says of itself.
+type Server struct {
+	// Software is its name and version, on one line.
+	Software string
+	// Version is that of the protocol, 2 or 3.
+	Version int
+}
+
+// Connect opens the session, unless it is open. Search calls it as needed.
+func (c *Client) Connect(ctx context.Context) (Server, error) {
+	if c.session == nil {
+		var err error
+		if c.session, err = session.Open(ctx, c.settings); err != nil {
+			return Server{}, c.failed(ctx, err)
+		}
+	}
+	return Server{Software: c.session.Software, Version: c.session.Version}, nil
+}
+
+// Close ends the session, which on some servers holds a licence seat. A later Search opens another.
+func (c *Client) Close() error {
+	if c.session == nil {
+		return nil
+	}
+	err := c.session.Close()
+	c.session, c.searched = nil, nil
+	return err
+}
+
+// Search presents records from the session's result set, and searches first if
+// it has none for this query. After a lost connection or result set, Total is
+// therefore a new count, which the caller can compare with the old.
+func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (harvest.SearchPage, error) {
+	query, err := narrow(c.query, request.Conditions)
+	if err != nil {
+		return harvest.SearchPage{}, err
+	}
+	if _, err := c.Connect(ctx); err != nil {
+		return harvest.SearchPage{}, err
+	}
+	if request.Count == 0 || !bytes.Equal(query.Encode(), c.searched) {
+		if c.result, err = c.session.Search(ctx, query); err != nil {
+			return harvest.SearchPage{}, c.failed(ctx, err)
+		}
+		c.searched = query.Encode()
+	}
+	start, count := max(request.Start, 1), request.Count
+	if !c.result.Estimated {
+		// Servers refuse the whole of a Present that reaches past the end.
+		count = min(count, c.result.Count-start+1)
+	}
+	if count <= 0 {
+		return harvest.SearchPage{Total: c.result.Count}, nil
+	}
+	records, err := c.present(ctx, start, count)
+	if err != nil {
+		return harvest.SearchPage{}, c.failed(ctx, err)
+	}
+	hits, err := c.read(records)
+	return harvest.SearchPage{Total: c.result.Count, Hits: hits}, err
+}
+
+var relations = map[harvest.Relation]pqf.Relation{
+	harvest.Below: pqf.Less, harvest.AtLeast: pqf.GreaterOrEqual, harvest.Above: pqf.Greater,
+}
+
+func narrow(query pqf.Query, conditions []harvest.Condition) (pqf.Query, error) {
+	for _, condition := range conditions {
+		index, err := pqf.ParseIndex(condition.Index)
+		if err != nil {
+			return query, fmt.Errorf("the index %q is not a list of attributes such as 1=12: %w", condition.Index, err)
+		}
+		if condition.Not {
+			query = query.AndNot(index, relations[condition.Relation], condition.Value)
+		} else {
+			query = query.And(index, relations[condition.Relation], condition.Value)
+		}
+	}
+	return query, nil
+}
+
+// failed gives up whatever the error has put in doubt, and says what may help.
+func (c *Client) failed(ctx context.Context, cause error) error {
+	c.searched = nil
+	diagnostic, answered := errors.AsType[*session.Diagnostic](cause)
+	if !answered || diagnostic.Temporary() {
+		// A gateway's link to its database often mends only with a new session.
+		_ = c.Close()
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	err := fmt.Errorf("%s: %w", c.target, cause)
+	network, _ := errors.AsType[*net.OpError](cause)
+	switch {
+	case answered && diagnostic.Temporary():
+	case answered && isWindow(diagnostic):
+		return &harvest.Error{Kind: harvest.Window, Err: err}
+	case answered, errors.Is(cause, session.ErrRefused):
+		return err
+	case errors.Is(cause, session.ErrNotZ3950):
+		return fmt.Errorf("%w; check the url and protocol", err)
+	case errors.Is(cause, ber.ErrTooLarge), errors.Is(cause, ber.ErrTooDeep):
+		return fmt.Errorf("%w; check the url, or lower page_size", err)
+	case network != nil && network.Op == "dial":
+		return &harvest.Error{Kind: harvest.Unreachable, Err: fmt.Errorf("cannot connect to %s (%w); check the url and the network", c.target, network.Err)}
+	case errors.Is(cause, os.ErrDeadlineExceeded):
+		return &harvest.Error{Kind: harvest.TimedOut, Err: fmt.Errorf("%s timed out after %s; raise timeout or lower page_size", c.target, c.settings.Timeout)}
+	}
+	return &harvest.Error{Kind: harvest.Temporary, Err: err}
+}
+
+func isWindow(d *session.Diagnostic) bool {
+	return d.Condition == session.OutOfRange || d.Condition == session.TooManyRecords || d.Condition == session.OnlySubset
+}
