@@ -1,7 +1,6 @@
 package oai
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -13,35 +12,16 @@ import (
 	"github.com/marcaudit/marcaudit/harvest"
 )
 
+// These bounds count within one run, so that a later run can try again.
 const (
 	maxEmptyPages = 200
-	// maxPasses bounds how often one window is listed.
-	maxPasses = 4
+	maxLostTokens = 4
 )
 
-// checkpoint is all that a harvest knows between two requests.
-type checkpoint struct {
-	Calendar       calendar
-	KeepsDeletions bool `json:",omitempty"`
-	// ReusesToken marks a server that keeps the place itself, and moves on even if its answer is lost.
-	ReusesToken bool   `json:",omitempty"`
-	Shortfall   string `json:",omitempty"`
-	Pass        pass
-}
-
-// pass is one attempt to list the present window.
-type pass struct {
-	// Number counts from 0.
-	Number int
-	Token  string `json:",omitempty"`
-	// Announced is the first page's completeListSize, or 0.
-	Announced, Received, Pages, EmptyRun int
-	// Landmark is the content of an earlier page. It moves at each power of two, so it falls inside any loop.
-	Landmark uint64
-	// Content sums the pages. Earlier is the sum of the pass before, if that ended in doubt.
-	Content uint64
-	Earlier *uint64 `json:",omitempty"`
-}
+var (
+	errLoop           = errors.New("loops, sending the same records again and again")
+	errOnlyEmptyPages = fmt.Errorf("sent more than %d empty pages in a row", maxEmptyPages)
+)
 
 // List makes one request: Identify at the start, and then ListRecords.
 func (c *Client) List(ctx context.Context, request harvest.ListRequest) (harvest.ListPage, error) {
@@ -75,7 +55,8 @@ func (c *Client) start(ctx context.Context, since time.Time) (checkpoint, error)
 	if identity.Now.IsZero() {
 		return checkpoint{}, temporary(fmt.Errorf("%s does not tell its time in responseDate, so updates could miss records; tell its administrator", c.http.URL()))
 	}
-	return checkpoint{Calendar: newCalendar(identity, since), KeepsDeletions: identity.DeletedRecords == "persistent"}, nil
+	// A record that leaves a set is not deleted, so nothing announces it.
+	return checkpoint{Calendar: newCalendar(identity, since), KeepsDeletions: identity.DeletedRecords == "persistent" && c.set == ""}, nil
 }
 
 // step asks for the next page and moves the checkpoint. A request is repeated if it may have been made before.
@@ -85,22 +66,17 @@ func (c *Client) step(ctx context.Context, at *checkpoint, since time.Time, repe
 		arguments = url.Values{"resumptionToken": {token}}
 	}
 	p, err := c.listRecords(ctx, arguments)
+	at.ReusesToken = at.ReusesToken || token != "" && p.token == token
 	switch code := codeOf(err); {
-	case code == noRecordsMatch:
-		return at.endPass(nil, true), nil
 	case token != "" && (code == badResumptionToken || code == badArgument):
-		return harvest.ListPage{}, at.loseToken(err)
+		return harvest.ListPage{}, c.loseToken(at, err)
 	case code == badArgument && at.Calendar.coarsen(since):
 		at.Pass = pass{}
 		return harvest.ListPage{}, nil
-	case err != nil:
+	case err != nil && code != noRecordsMatch:
 		return harvest.ListPage{}, err
-	}
-	result := harvest.ListPage{Entries: p.entries}
-	at.ReusesToken = at.ReusesToken || token != "" && p.token == token
-	switch {
 	case token != "" && at.ReusesToken && repeated:
-		return result, at.loseToken(fmt.Errorf("%s cannot repeat a page that was lost, and pages keep being lost; check the network", c.http.URL()))
+		return harvest.ListPage{}, c.loseToken(at, fmt.Errorf("%s cannot send a lost page again, and pages keep being lost; check the network", c.http.URL()))
 	case token == "" && slices.ContainsFunc(p.stamps, at.Calendar.ignoredBy):
 		at.Calendar.abandon(since)
 		at.Pass = pass{}
@@ -109,65 +85,43 @@ func (c *Client) step(ctx context.Context, at *checkpoint, since time.Time, repe
 		at.Pass = pass{}
 		return harvest.ListPage{}, nil
 	}
-	if err := at.Pass.count(p); err != nil {
+	if err := c.watch(at, p); err != nil {
 		return harvest.ListPage{}, fmt.Errorf("%s %w in %s; tell its administrator", c.http.URL(), err, at.Calendar.describe())
 	}
-	if p.token == "" {
-		return at.endPass(p.entries, at.Pass.Received == 0), nil
+	at.count(p)
+	if p.token != "" {
+		return harvest.ListPage{Entries: p.entries}, nil
 	}
-	return result, nil
+	c.lostTokens = 0
+	return harvest.ListPage{Entries: p.entries, Done: at.endPass(err != nil || at.Pass.Received == 0)}, nil
 }
 
-func (p *pass) count(next page) error {
-	if p.Token == "" {
-		p.Announced = next.size
-	}
-	p.Token = next.token
-	if len(next.entries) == 0 {
-		if p.EmptyRun++; p.EmptyRun > maxEmptyPages {
-			return fmt.Errorf("sent more than %d empty pages in a row", maxEmptyPages)
-		}
-		return nil
-	}
-	if next.content == p.Landmark {
-		return errors.New("loops, sending the same records again and again")
-	}
-	p.EmptyRun, p.Pages, p.Received, p.Content = 0, p.Pages+1, p.Received+len(next.entries), p.Content+next.content
-	if p.Pages&(p.Pages-1) == 0 {
-		p.Landmark = next.content
+// watch stops a list that would never end.
+func (c *Client) watch(at *checkpoint, p page) error {
+	switch {
+	case len(p.entries) > 0 && p.content == at.Pass.Landmark:
+		return errLoop
+	case len(p.entries) > 0 || p.token == "":
+		c.emptyPages = 0
+	case c.emptyPages == maxEmptyPages:
+		c.emptyPages = 0
+		return errOnlyEmptyPages
+	default:
+		c.emptyPages++
 	}
 	return nil
 }
 
 // loseToken starts the window again, or a smaller part of it. It returns the cause once that has been tried enough.
-func (at *checkpoint) loseToken(cause error) error {
-	switch {
-	// Once is what a pause between two runs explains.
-	case at.Pass.Number > 0 && at.Calendar.narrow():
-		at.Pass = pass{Number: 1}
-	case at.Pass.Number+1 < maxPasses:
-		at.Pass = pass{Number: at.Pass.Number + 1}
-	default:
-		// A later run must not find the attempts used up, so the checkpoint is left as it was.
+func (c *Client) loseToken(at *checkpoint, cause error) error {
+	// One loss is what a pause between two runs explains.
+	if c.lostTokens++; c.lostTokens > 1 && at.Calendar.narrow() {
+		c.lostTokens = 1
+	}
+	if c.lostTokens > maxLostTokens {
+		c.lostTokens = 0
 		return cause
 	}
-	return nil
-}
-
-// endPass moves to the next window, unless the list came out short or stopped in a way that a
-// failing server also stops. Such an end is believed when a second pass gives the very same.
-func (at *checkpoint) endPass(entries []harvest.Entry, abrupt bool) harvest.ListPage {
-	p := at.Pass
-	short := p.Received < p.Announced
-	confirmed := p.Earlier != nil && *p.Earlier == p.Content
-	if doubtful := short || abrupt && p.Announced == 0; doubtful && !confirmed && p.Number+1 < maxPasses {
-		at.Pass = pass{Number: p.Number + 1, Earlier: &p.Content}
-		return harvest.ListPage{Entries: entries}
-	} else if short {
-		at.Shortfall = cmp.Or(at.Shortfall, fmt.Sprintf("the server announced %d records in %s, and sent %d", p.Announced, at.Calendar.describe(), p.Received))
-	} else if doubtful && !confirmed {
-		at.Shortfall = cmp.Or(at.Shortfall, fmt.Sprintf("the server ended %s at another place each time", at.Calendar.describe()))
-	}
 	at.Pass = pass{}
-	return harvest.ListPage{Entries: entries, Done: !at.Calendar.advance(p.Received)}
+	return nil
 }

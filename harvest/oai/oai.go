@@ -37,6 +37,8 @@ type Client struct {
 	prefix, set string
 	// unspent is the checkpoint that List last gave out, until a request is made with it.
 	unspent string
+	// emptyPages and lostTokens count what has happened since the last progress.
+	emptyPages, lostTokens int
 	// deliveredMARC tells one odd record from a prefix that is not MARC.
 	deliveredMARC bool
 }
