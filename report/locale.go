@@ -18,6 +18,7 @@ type locale struct {
 	Wording
 	zone  *time.Location
 	pages *template.Template
+	mail  mailTemplates
 	rules map[string]ruleText
 	// labels holds the messages without arguments, which are needed for every finding.
 	labels sync.Map
@@ -49,6 +50,9 @@ func (w *Writer) newLocale(language string) (*locale, error) {
 		l.rules[id] = text
 	}
 	var err error
+	if l.mail, err = parseMail(w.report.Templates, l); err != nil {
+		return nil, err
+	}
 	l.pages, err = parsePages(w.report.Templates, l)
 	return l, err
 }
