@@ -64,7 +64,7 @@ func (c *Config) AuditSettings(source *Source, now time.Time) (audit.Settings, e
 		}
 	}
 	for id, r := range c.Rules {
-		s.Rules[id] = audit.RuleSettings{Enabled: r.Enabled, Severity: audit.Severity(r.Severity), CreatedSince: r.CreatedSince.time}
+		s.Rules[id] = audit.RuleSettings{Enabled: r.Enabled, Severity: audit.Severity(r.Severity), CreatedSince: midnight(r.CreatedSince)}
 	}
 	for _, r := range c.LocalRules {
 		s.LocalRules = append(s.LocalRules, r.forAudit())
@@ -82,7 +82,7 @@ func (a *Auditing) AuditWaivers() []audit.Waiver {
 	var waivers []audit.Waiver
 	for _, w := range a.Waivers {
 		waivers = append(waivers, audit.Waiver{Rule: w.Rule, Institution: w.Institution, Record: w.Record,
-			Finding: w.Finding, Reason: w.Reason, Until: w.Until.time})
+			Finding: w.Finding, Reason: w.Reason, Until: midnight(w.Until)})
 	}
 	return waivers
 }

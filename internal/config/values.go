@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 )
 
@@ -28,12 +29,14 @@ func (d *Duration) UnmarshalText(text []byte) (err error) {
 }
 
 // Date is a day, written 2026-05-01 with or without quotes.
-type Date struct{ time time.Time }
+type Date = toml.LocalDate
 
-// UnmarshalText reads a day.
-func (d *Date) UnmarshalText(text []byte) (err error) {
-	d.time, err = time.Parse(time.DateOnly, strings.TrimSpace(string(text)))
-	return err
+// midnight returns the start of a day, and the zero time for none.
+func midnight(day Date) time.Time {
+	if day == (Date{}) {
+		return time.Time{}
+	}
+	return day.AsTime(time.UTC)
 }
 
 // keysOf returns the keys of a table's struct, with their types.
