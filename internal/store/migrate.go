@@ -4,8 +4,12 @@ import (
 	"context"
 	"database/sql"
 	"embed"
+	"errors"
 	"fmt"
 	"io/fs"
+	"time"
+
+	"github.com/mattn/go-sqlite3"
 )
 
 // The format version of a database is the number of these that it has had. A released one is never edited.
@@ -22,11 +26,10 @@ func (s *Store) migrate(ctx context.Context) error {
 		return err
 	}
 	version, err := s.formatVersion(ctx, s.reader, len(steps))
-	if err != nil || version == len(steps) {
-		return err
+	if err == nil {
+		err = s.useWAL(ctx)
 	}
-	// Records are a few kilobytes each, and would leave much of a smaller page empty.
-	if _, err := s.writer.ExecContext(ctx, "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL"); err != nil {
+	if err != nil || version == len(steps) {
 		return err
 	}
 	return s.write(ctx, func(tx *sql.Tx) error {
@@ -47,6 +50,19 @@ func (s *Store) migrate(ctx context.Context) error {
 		_, err = tx.ExecContext(ctx, fmt.Sprintf("PRAGMA application_id = %d; PRAGMA user_version = %d", applicationID, len(steps)))
 		return err
 	})
+}
+
+// useWAL runs at every opening, since a restored backup comes without it.
+func (s *Store) useWAL(ctx context.Context) error {
+	for attempt := 0; ; attempt++ {
+		// Records are a few kilobytes each, and would leave much of a smaller page empty.
+		_, err := s.writer.ExecContext(ctx, "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL")
+		// When two processes make the change at once, SQLite refuses one without waiting.
+		if cause, _ := errors.AsType[sqlite3.Error](err); cause.Code != sqlite3.ErrBusy || attempt == 100 {
+			return err
+		}
+		time.Sleep(50 * time.Millisecond)
+	}
 }
 
 // formatVersion returns 0 for an empty database, and refuses another program's or a newer one.
