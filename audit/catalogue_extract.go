@@ -31,7 +31,7 @@ type extract struct {
 
 const (
 	titleTags  = tag100 | tag110 | tag111 | tag130 | tag222 | tag240 | tag245 | tag246 | tag247 | tag880
-	serialTags = titleTags | tag001 | tag003 | tag008 | tag010 | tag016 | tag022 | tag035 | tag776 | linkTags
+	serialTags = titleTags | tag001 | tag003 | tag008 | tag010 | tag016 | tag022 | tag035 | tag580 | tag776 | linkTags
 )
 
 // extractTags returns the fields to keep of a record, or none where it cannot be compared.

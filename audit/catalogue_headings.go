@@ -101,10 +101,12 @@ type usage struct {
 	fieldRef
 	rank    uint64
 	carrier lineage.Carrier
+	// authorised means that the field is linked to an authority record.
+	authorised bool
 }
 
 func readUsage(d spool.Decoder) usage {
-	return usage{d.Text(), uint32(d.Number()), readFieldRef(&d), d.Number(), lineage.Carrier(d.Number())}
+	return usage{d.Text(), uint32(d.Number()), readFieldRef(&d), d.Number(), lineage.Carrier(d.Number()), d.Number() == 1}
 }
 
 func (c *collector) fileHeading(v *view, f *field, own fieldRef) {
@@ -121,7 +123,7 @@ func (c *collector) fileHeading(v *view, f *field, own fieldRef) {
 	if !c.isNew(nil, c.value) {
 		return
 	}
-	c.value = append(spool.AppendNumber(appendFieldRef(c.value, own), c.rank), byte(carrier))
+	c.value = append(spool.AppendNumber(appendFieldRef(c.value, own), c.rank), byte(carrier), byte(oneIf(f.has('0') || f.has('7'))))
 	c.fileStatement(v, f)
 	// A majority of the records at hand may be a minority of all.
 	if c.complete {
@@ -136,6 +138,8 @@ type poll[K comparable] map[K]votes
 type votes struct {
 	count   int
 	example usage
+	// authorised means that any of the uses is.
+	authorised bool
 }
 
 func (p poll[K]) add(choice K, u usage) {
@@ -143,6 +147,7 @@ func (p poll[K]) add(choice K, u usage) {
 	if v.count++; v.count == 1 || u.rank < v.example.rank || u.rank == v.example.rank && u.index < v.example.index {
 		v.example = u
 	}
+	v.authorised = v.authorised || u.authorised
 	p[choice] = v
 }
 
@@ -185,12 +190,14 @@ func (c *catalogue) compareHeadings(values [][]byte) error {
 	for _, value := range values {
 		u := readUsage(value)
 		usualISSN := usualISSNs[u.carrier]
-		otherForm := usualForm.outvotes(forms[string(u.form)])
+		form := forms[string(u.form)]
+		otherForm := usualForm.outvotes(form)
 		otherISSN := u.issn != 0 && usualISSN.outvotes(issns[u.carrier][u.issn])
 		var err error
 		// With both a form and an ISSN of its own, it may well be another series.
+		// And no majority outweighs an authority record.
 		switch {
-		case otherForm && !otherISSN:
+		case otherForm && !otherISSN && (usualForm.authorised || !form.authorised):
 			err = c.accuse(&headingVariant, u.fieldRef, usualForm.example.fieldRef)
 		case otherISSN && !otherForm:
 			err = c.accuse(&issnVariant, u.fieldRef, usualISSN.example.fieldRef)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/marcaudit/marcaudit/audit/internal/lineage"
 	"github.com/marcaudit/marcaudit/audit/internal/spool"
@@ -113,7 +114,12 @@ func (c *catalogue) linkTo(target *extract, role lineage.Role, in *extract) *fie
 			subfields = append(subfields, marc.Subfield{Code: code, Value: text})
 		}
 	}
-	add('a', withoutClosingMark(d.Name))
+	name := withoutClosingMark(d.Name)
+	// Leader/18 c and n say that punctuation is left to the display.
+	if form, _ := in.record.LeaderAt(18); name != "" && form != 'c' && form != 'n' && !strings.ContainsAny(name[len(name)-1:], ".?!-") {
+		name += "."
+	}
+	add('a', name)
 	add('s', withoutClosingMark(d.UniformTitle))
 	add('t', withoutClosingMark(d.Title))
 	add('x', d.ISSN)

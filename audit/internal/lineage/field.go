@@ -1,7 +1,9 @@
 package lineage
 
 import (
+	"fmt"
 	"strings"
+	"unicode"
 
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 	"github.com/marcaudit/marcaudit/marc"
@@ -32,23 +34,40 @@ func (s *Serial) Describe(in *Serial) Description {
 	if len(s.ISSNs) > 0 {
 		d.ISSN = stdnum.FormatISSN(s.ISSNs[0])
 	}
-	// A number helps only in a numbering that the other record's catalogue uses. One of each is enough.
+	d.Numbers = s.numbersFor(in)
+	return d
+}
+
+// numbersFor returns one number in each numbering that the other record has too. Any other is of no help to its catalogue.
+func (s *Serial) numbersFor(other *Serial) (numbers []string) {
 	agencies := map[string]bool{}
 	for n := range s.numbers() {
 		key, ok := n.appendKey(nil)
-		agency := strings.ToLower(n.agency)
-		if !ok || agency == "" || agencies[agency] || !in.hasNumbering(n) || in.hasNumber(key) {
+		agency := string(n.appendAgency(nil))
+		if !ok || n.agency == "" || agencies[agency] || !other.hasNumbering(n) || other.hasNumber(key) {
 			continue
 		}
 		agencies[agency] = true
-		if n.of(oclc) {
-			n.number = string(key[len(n.appendAgency(nil)):])
-		} else if n.of(libraryOfCongress) {
-			n.number, _, _ = strings.Cut(n.number, "/")
+		switch {
+		case n.of(oclc):
+			n.number = string(key[len(agency):])
+		case n.of(libraryOfCongress):
+			n.number = formatLCCN(n.number)
 		}
-		d.Numbers = append(d.Numbers, "("+n.agency+")"+strings.TrimRight(n.number, " "))
+		numbers = append(numbers, "("+n.agency+")"+strings.TrimRight(n.number, " "))
 	}
-	return d
+	return numbers
+}
+
+// formatLCCN pads the prefix: to three characters before eight digits, and to two before ten.
+func formatLCCN(number string) string {
+	lccn := string(normaliseLCCN(appendSqueezed(nil, number)))
+	digits := strings.TrimLeftFunc(lccn, unicode.IsLetter)
+	width := 3
+	if len(digits) == 10 {
+		width = 2
+	}
+	return fmt.Sprintf("%-*s%s", width, strings.TrimSuffix(lccn, digits), digits)
 }
 
 // join returns some subfields as one text, without its first bytes. Where the record

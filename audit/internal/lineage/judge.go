@@ -41,16 +41,19 @@ type judge struct {
 	err    error
 	// hubs holds the ties of each node that has too many links to search them.
 	hubs map[Node]map[Node]tie
+	// noted holds the missing links of each node that has a note on its links.
+	noted map[Node][]Fault
 }
 
 // Judge resolves the links and reports their faults, once every serial is added and can be loaded.
 func (g *Graph) Judge(ctx context.Context, load func(spool.Place) (*Serial, error), report func(Fault)) error {
-	j := &judge{Graph: g, load: load, report: report, hubs: map[Node]map[Node]tie{}}
+	j := &judge{Graph: g, load: load, report: report, hubs: map[Node]map[Node]tie{}, noted: map[Node][]Fault{}}
 	j.err = g.resolve(ctx)
 	// Each pass rests on what those before it have set aside or found missing.
 	j.eachLinking(ctx, j.checkTargets)
 	j.eachLinking(ctx, newCycleSearch(j).from)
 	j.eachLinking(ctx, j.checkReciprocity)
+	j.eachLinking(ctx, j.reportNoted)
 	j.eachLinking(ctx, j.checkAgreement)
 	return j.err
 }

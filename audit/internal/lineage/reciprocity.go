@@ -15,11 +15,11 @@ func (j *judge) checkReciprocity(n Node) {
 			continue
 		}
 		role, told := j.meaning(n, e)
-		if !told || e.step == byTitle && !j.surelyMeant(n, i, role, target) || j.namesBack(target, n, role) {
+		if !told || e.step == byTitle && !j.surelyMeant(n, i, role, target) || j.isSuspect(n, role, target) || j.namesBack(target, n, role) {
 			continue
 		}
 		missing := j.answer(role, n, target)
-		j.report(Fault{Kind: NotReciprocal, Node: target, Link: noLink, Other: n, OtherLink: int32(i), Missing: missing})
+		j.reportMissing(Fault{Kind: NotReciprocal, Node: target, Link: noLink, Other: n, OtherLink: int32(i), Missing: missing})
 		switch {
 		case earlier.has(missing):
 			j.node(target).flags |= lacksEarlier
@@ -27,6 +27,49 @@ func (j *judge) checkReciprocity(n Node) {
 			j.node(target).flags |= lacksMergerResult
 		}
 	}
+}
+
+// summarised is from how many links of one type a note in 580 may stand for them, as in
+// "Supersedes the editions for Alabama and the other 49 states".
+const summarised = 10
+
+// reportMissing holds a fault back while the record may turn out to have summarised such links.
+func (j *judge) reportMissing(f Fault) {
+	if s := j.serial(f.Node); s.hasNote && s.roles.has(f.Missing) {
+		j.noted[f.Node] = append(j.noted[f.Node], f)
+		return
+	}
+	j.report(f)
+}
+
+// reportNoted reports the faults that were held back, where they are too few for a summary.
+func (j *judge) reportNoted(n Node) {
+	if faults := j.noted[n]; j.complete && len(faults) < summarised {
+		for _, f := range faults {
+			j.report(f)
+		}
+	}
+}
+
+// isSuspect reports whether a link is more likely wrong than its target is: it runs
+// against the years, or it skips a title that the target and the node both link with.
+func (j *judge) isSuspect(n Node, role Role, target Node) bool {
+	const replacing = succession | 1<<Continues | 1<<Supersedes
+	switch {
+	case !replacing.has(role):
+		return false
+	case later.has(role) && j.startsFirst(target, n), earlier.has(role) && j.startsFirst(n, target):
+		return true
+	case j.node(target).edges > manyLinks:
+		return false
+	}
+	towards := replacing & opposite(role)
+	for _, e := range j.links(target) {
+		if between := e.resolved(); between != 0 && towards.has(e.role) && j.tie(between, n).all&towards != 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // meaning returns a link's role, if it can be told. In a merger whose fields are short of one,

@@ -29,6 +29,7 @@ type Serial struct {
 	name        marc.Field
 	titleFields []marc.Field
 	roles       roleSet
+	hasNote     bool
 
 	// The rest is worked out when it is first needed.
 	ownNumbers []string
@@ -70,6 +71,8 @@ func (s *Serial) Read(r marc.Record) {
 			s.name = f
 		case "130", "222", "240", "245":
 			s.titleFields = append(s.titleFields, f)
+		case "580":
+			s.hasNote = true
 		case "780":
 			earlierLinks++
 			s.addLink(f, earlierLinks)
