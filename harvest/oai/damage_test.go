@@ -29,7 +29,7 @@ func instead(body string) damage { return func(http.ResponseWriter, string) stri
 func TestDamageThatCostsNoRetry(t *testing.T) {
 	for name, change := range map[string]damage{
 		"a control character in a header":   replace("<datestamp>", "\x0b<datestamp>&#x1;"),
-		"a control character in a record":   replace("</leader>", "</leader>\x02"),
+		"a control character in a record":   replace("</controlfield>", `</controlfield><controlfield tag="005">`+"\x02&#x1b;</controlfield>"),
 		"an XML declaration in each record": replace("<metadata>", `<metadata><?xml version="1.0" encoding="UTF-8"?>`),
 		"a warning before the document":     replace("<?xml", "PHP Notice: undefined index<br>\n<?xml"),
 		"blanks around the token": func(_ http.ResponseWriter, body string) string {

@@ -93,7 +93,9 @@ func (c *Client) step(ctx context.Context, at *checkpoint, since time.Time, repe
 		return harvest.ListPage{Entries: p.entries}, nil
 	}
 	c.lostTokens = 0
-	return harvest.ListPage{Entries: p.entries, Done: at.endPass(err != nil || at.Pass.Received == 0)}, nil
+	// A list that ends on its first token has not shown whether that token is reused.
+	maySkip := repeated && token != "" && at.Pass.Pages <= 2
+	return harvest.ListPage{Entries: p.entries, Done: at.endPass(err != nil || at.Pass.Received == 0 || maySkip)}, nil
 }
 
 // watch stops a list that would never end.
