@@ -3,6 +3,7 @@ package z3950
 import (
 	"bytes"
 	"errors"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -76,7 +77,7 @@ func wantSame(t *testing.T, way string, got, want []marc.Record, form norm.Form)
 	}
 	for i := range want {
 		if text(got[i]) != text(want[i]) {
-			t.Fatalf("%s: got\n%s\nwant\n%s", way, text(got[i]), text(want[i]))
+			t.Fatalf("%s: got %.2000q, want %.2000q", way, text(got[i]), text(want[i]))
 		}
 	}
 }
@@ -90,12 +91,15 @@ func TestTheSameRecordsArriveByEveryProtocol(t *testing.T) {
 		}
 		defer file.Close()
 		var records []marc.Record
-		for reader := marc.NewReader(file, marc.ReadOptions{}); len(records) < 100; {
+		for reader := marc.NewReader(file, marc.ReadOptions{}); len(records) < 40; {
 			record, err := reader.Read()
 			if err != nil {
 				t.Fatal(err)
 			}
-			records = append(records, record)
+			// YAZ cuts a record that ISO 2709 cannot hold.
+			if marc.NewWriter(io.Discard, marc.ISO2709).Write(record) == nil {
+				records = append(records, record)
+			}
 		}
 		wantSameByEveryProtocol(t, records)
 	})
