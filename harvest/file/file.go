@@ -1,0 +1,199 @@
+// Package file lists the records of dumps, in any form that package marc reads, packed or not.
+package file
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/identity"
+	"github.com/marcaudit/marcaudit/internal/input"
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+const (
+	pageSize = 2000
+	// pageBytes ends a page early where records are very large.
+	pageBytes = 16 << 20
+)
+
+// Files is a [harvest.Lister] that always lists everything. Its watermark is the
+// newest field 005 in the dump. It is not safe for concurrent use.
+type Files struct {
+	pattern string
+	options marc.ReadOptions
+
+	paths []string
+	// written is when the newest file was last written.
+	written time.Time
+	at      place
+	content *countingReader
+	reader  *marc.Reader
+}
+
+// place is the checkpoint.
+type place struct {
+	// Stamp covers the names, sizes and times of all the files.
+	Stamp          uint64
+	File, Position int
+	Listed         int
+	// Newest is the highest field 005 so far.
+	Newest    string
+	Shortfall string
+}
+
+// New returns the list of the records in a file, in the files that a glob matches, or under a folder.
+func New(pattern string, options marc.ReadOptions) *Files {
+	return &Files{pattern: pattern, options: options}
+}
+
+// List returns the next records. A file that breaks off is a shortfall, and the others are still read.
+func (f *Files) List(ctx context.Context, request harvest.ListRequest) (page harvest.ListPage, err error) {
+	if f.paths == nil {
+		if page.Restarted, err = f.resume(request.Checkpoint); err != nil {
+			return page, err
+		}
+	}
+	page.Entries = make([]harvest.Entry, 0, pageSize)
+	for size := 0; f.at.File < len(f.paths) && len(page.Entries) < pageSize && size < pageBytes; {
+		entry, bytes, err := f.next(ctx)
+		switch {
+		case err == nil:
+			page.Entries, size = append(page.Entries, entry), size+bytes
+			f.at.Listed++
+		case ctx.Err() != nil:
+			return page, ctx.Err()
+		default:
+			f.endFile(err)
+		}
+	}
+	if page.Done = f.at.File == len(f.paths); page.Done {
+		if _, stamp, _, err := survey(f.pattern); (err != nil || stamp != f.at.Stamp) && f.at.Shortfall == "" {
+			f.at.Shortfall = "the files changed while they were being read; harvest again when the export has finished"
+		}
+		if f.at.Listed == 0 && f.at.Shortfall != "" {
+			return page, errors.New(f.at.Shortfall)
+		}
+		page.Shortfall = f.at.Shortfall
+		page.Watermark = identity.Modified(marc.NewRecord("", marc.ControlField("005", f.at.Newest)))
+	}
+	checkpoint, err := json.Marshal(f.at)
+	page.Checkpoint = string(checkpoint)
+	return page, err
+}
+
+// resume goes on from the checkpoint unless the files have changed since.
+func (f *Files) resume(checkpoint string) (restarted bool, err error) {
+	var stamp uint64
+	if f.paths, stamp, f.written, err = survey(f.pattern); err != nil {
+		return false, err
+	}
+	if json.Unmarshal([]byte(checkpoint), &f.at) == nil && f.at.Stamp == stamp {
+		return false, nil
+	}
+	f.at = place{Stamp: stamp}
+	return checkpoint != "", nil
+}
+
+func survey(pattern string) (paths []string, stamp uint64, written time.Time, err error) {
+	if paths, err = input.Files(pattern); err != nil {
+		return nil, 0, written, err
+	}
+	hash := xxh3.New()
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		if err != nil {
+			return nil, 0, written, err
+		}
+		fmt.Fprintln(hash, path, info.Size(), info.ModTime().UnixNano())
+		if info.ModTime().After(written) {
+			written = info.ModTime()
+		}
+	}
+	return paths, hash.Sum64(), written, nil
+}
+
+// next returns an entry and roughly its size. An error, io.EOF too, ends the current file.
+func (f *Files) next(ctx context.Context) (entry harvest.Entry, size int, err error) {
+	path := f.paths[f.at.File]
+	if f.reader == nil {
+		if err := f.open(ctx, path); err != nil {
+			return entry, 0, err
+		}
+	}
+	before := f.content.count
+	entry.Record, err = f.reader.Read()
+	if _, unreadable := errors.AsType[*marc.RecordError](err); err != nil && !unreadable {
+		return entry, 0, fmt.Errorf("%s: %w", path, err)
+	}
+	info := f.reader.Info()
+	entry.Identifier, entry.Deleted, entry.Unreadable, f.at.Position = info.Identifier, info.Deleted, err, info.Position
+	if err != nil {
+		entry.Place = fmt.Sprintf("record %d of %s", info.Position, filepath.Base(path))
+	}
+	f.noteModified(entry.Record)
+	return entry, f.content.count - before, nil
+}
+
+// open passes over the records that an earlier run has stored.
+func (f *Files) open(ctx context.Context, path string) error {
+	content, err := input.Open(path)
+	if err != nil {
+		return err
+	}
+	f.content = &countingReader{ReadCloser: content}
+	f.reader = marc.NewReader(f.content, f.options)
+	for f.reader.Info().Position < f.at.Position && ctx.Err() == nil {
+		if _, err := f.reader.Read(); err != nil && !errors.As(err, new(*marc.RecordError)) {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+	}
+	return ctx.Err()
+}
+
+// noteModified ignores a date that is later than the dump itself, which can only be a mistake.
+func (f *Files) noteModified(record marc.Record) {
+	if stamp := record.Field("005").Value(); stamp > f.at.Newest {
+		const anyZone = 14 * time.Hour
+		if modified := identity.Modified(record); !modified.IsZero() && modified.Before(f.written.Add(anyZone)) {
+			f.at.Newest = stamp
+		}
+	}
+}
+
+func (f *Files) endFile(cause error) {
+	// A file that is cut short matches io.ErrUnexpectedEOF, not io.EOF.
+	if !errors.Is(cause, io.EOF) && f.at.Shortfall == "" {
+		f.at.Shortfall = cause.Error()
+	}
+	_ = f.Close() // Nothing was written to it.
+	f.at.File, f.at.Position = f.at.File+1, 0
+}
+
+// Close closes the file that is being read.
+func (f *Files) Close() error {
+	content := f.content
+	if f.content, f.reader = nil, nil; content == nil {
+		return nil
+	}
+	return content.Close()
+}
+
+type countingReader struct {
+	io.ReadCloser
+	count int
+}
+
+func (r *countingReader) Read(p []byte) (int, error) {
+	n, err := r.ReadCloser.Read(p)
+	r.count += n
+	return n, err
+}

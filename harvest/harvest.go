@@ -1,0 +1,113 @@
+package harvest
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+// Options steer one harvest. The zero value harvests everything, at full speed and without retries.
+type Options struct {
+	Manners
+	// Since asks only for what changed from then on. A [Searcher] needs ModifiedIndex for it.
+	Since time.Time
+	// Checkpoint, from the last stored [Batch] of a harvest with the same options, resumes that harvest.
+	Checkpoint string
+	// Held is the size of the copy that an update adds to. Gaps are measured against it.
+	Held int
+	Log  *slog.Logger
+
+	// The rest concerns a [Searcher] alone.
+
+	// PageSize is the number of records to ask for at once, by default 100.
+	PageSize int
+	// Window is the last position that the server delivers. If it is 0, it is found out.
+	Window int
+	// SplitIndex, if set, is used to cut the query into slices that fit the window.
+	SplitIndex string
+	SplitKind  SplitKind
+	// ModifiedIndex holds the day of a record's last change.
+	ModifiedIndex string
+	// DateLayout is how the indexes write a day, in the notation of package time; by default 20060102.
+	DateLayout string
+}
+
+// Batch is what one page brought. Store all of it or none.
+type Batch struct {
+	// Entries have Deleted set for the markers inside records too. Holdings are left out.
+	Entries    []Entry
+	Checkpoint string
+	// Restart says that the harvest begins anew: forget which records it has brought.
+	Restart bool
+	// Changing says that the catalogue is being edited, so that a record may come in two versions.
+	Changing bool
+	// Received and Expected show progress. Expected is 0 where it is unknown.
+	Received, Expected int
+}
+
+// Sink stores a batch, and returns how many different records the harvest has
+// brought since it began or restarted, resumed parts included. Calls come one at
+// a time, while the next page downloads.
+type Sink func(ctx context.Context, batch Batch) (distinct int, err error)
+
+// Result is the verdict on a harvest that ran to its end.
+type Result struct {
+	// Received counts positions, with each record once. Expected is the source's own count, if it has one.
+	Received, Expected int
+	// Shortfall says why the harvest is incomplete. It is empty for a complete one.
+	Shortfall string
+	// Gaps is the number of records that the source counts and did not deliver. A
+	// complete harvest may have up to 0.1%, and then proves no record absent.
+	Gaps int
+	// Withheld describes the first of the gaps that the server gave a reason for.
+	Withheld []Gap
+	// Changed says that the catalogue was edited meanwhile, so an absent record may only have moved.
+	Changed bool
+	// Watermark and KeepsDeletions are those of a [Lister]'s last page.
+	Watermark      time.Time
+	KeepsDeletions bool
+}
+
+// Gap is a position that the server would not deliver.
+type Gap struct{ Place, Cause string }
+
+// run is what harvests of both kinds share.
+type run struct {
+	Options
+	pacer
+	*writer
+}
+
+func newRun(ctx context.Context, options Options, sink Sink) *run {
+	options.Log = cmp.Or(options.Log, slog.New(slog.DiscardHandler))
+	options.PageSize = cmp.Or(options.PageSize, 100)
+	options.DateLayout = cmp.Or(options.DateLayout, "20060102")
+	options.Server = cmp.Or(options.Server, NewServer())
+	options.RetryWait = cmp.Or(options.RetryWait, 500*time.Millisecond)
+	return &run{Options: options, pacer: pacer{manners: options.Manners, log: options.Log}, writer: startWriter(ctx, sink)}
+}
+
+// admit appends the entries that are to be stored, and counts the live records among them.
+func admit(batch, entries []Entry) (admitted []Entry, records int) {
+	for _, entry := range entries {
+		if entry.Unreadable == nil && !entry.Deleted {
+			// Holdings are numbered apart from their titles, so their 001 could displace one.
+			if entry.Record.Kind() == marc.Holdings {
+				continue
+			}
+			if entry.Deleted = entry.Record.Deleted(); !entry.Deleted {
+				records++
+			}
+		}
+		batch = append(batch, entry)
+	}
+	return batch, records
+}
+
+func damagedCheckpoint(err error) error {
+	return fmt.Errorf("the stored position of the harvest cannot be read (%w); start it anew", err)
+}

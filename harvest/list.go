@@ -1,0 +1,89 @@
+package harvest
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/marcaudit/marcaudit/internal/identity"
+)
+
+// maxSamePage allows for a list that repeats a part of itself after losing its place.
+const maxSamePage = 6
+
+// listState is the checkpoint of a list.
+type listState struct {
+	Place    string
+	Received int
+}
+
+// List harvests a list into the sink. After an error, the checkpoint of the last stored batch resumes it.
+func List(ctx context.Context, source Lister, options Options, sink Sink) (Result, error) {
+	var state listState
+	if options.Checkpoint != "" {
+		if err := json.Unmarshal([]byte(options.Checkpoint), &state); err != nil {
+			return Result{}, damagedCheckpoint(err)
+		}
+	}
+	r := newRun(ctx, options, sink)
+	result, err := r.list(ctx, source, state)
+	return result, cmp.Or(r.close(), err)
+}
+
+func (r *run) list(ctx context.Context, source Lister, state listState) (Result, error) {
+	pagesSeen := map[uint64]int{}
+	for {
+		var page ListPage
+		err := r.request(ctx, r.Retries, func() (err error) {
+			page, err = source.List(ctx, ListRequest{Since: r.Since, Checkpoint: state.Place})
+			return err
+		})
+		if err != nil {
+			return Result{}, err
+		}
+		if page.Restarted {
+			state.Received = 0
+		}
+		if len(page.Entries) > 0 && !page.Done {
+			mark := pageMark(page.Entries)
+			if pagesSeen[mark]++; pagesSeen[mark] > maxSamePage {
+				return Result{Received: state.Received, Expected: page.Total, Shortfall: fmt.Sprintf(
+					"the server goes round in a loop: it sent the same page %d times; tell its operator", pagesSeen[mark])}, nil
+			}
+		}
+		state.Received += len(page.Entries)
+		// The last page leaves the checkpoint before it, so that a crash just then repeats only that page.
+		if !page.Done {
+			state.Place = page.Checkpoint
+		} else if page.Restarted {
+			state.Place = ""
+		}
+		checkpoint, err := json.Marshal(state)
+		if err != nil {
+			return Result{}, err
+		}
+		entries, _ := admit(make([]Entry, 0, len(page.Entries)), page.Entries)
+		err = r.send(Batch{Entries: entries, Checkpoint: string(checkpoint), Restart: page.Restarted, Received: state.Received, Expected: page.Total})
+		if err != nil || page.Done {
+			return Result{
+				Received: state.Received, Expected: page.Total, Shortfall: page.Shortfall,
+				Watermark: page.Watermark, KeepsDeletions: page.KeepsDeletions,
+			}, err
+		}
+	}
+}
+
+// pageMark knows a page by the entries at its two ends. It prefers identifiers, since some servers stamp each delivery.
+func pageMark(entries []Entry) uint64 {
+	var digester identity.Digester
+	var text []byte
+	for _, entry := range []Entry{entries[0], entries[len(entries)-1]} {
+		if text = append(text, entry.Identifier+"\x00"+entry.Place...); entry.Identifier == "" {
+			text = fmt.Append(text, digester.Digest(entry.Record))
+		}
+	}
+	return xxh3.Hash(text)
+}

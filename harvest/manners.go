@@ -1,0 +1,146 @@
+package harvest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"math/rand/v2"
+	"time"
+)
+
+const (
+	maxRetryWait = 5 * time.Minute
+	// A server that asks for longer or more pauses than these is left for the next run.
+	maxRetryAfter  = time.Hour
+	maxRetryAfters = 10
+)
+
+// Manners say how hard a server may be pressed.
+type Manners struct {
+	// Server is shared by all harvests from one server, which then take turns.
+	Server *Server
+	// Delay is the pause between an answer and the next request to the server.
+	Delay time.Duration
+	// Retries is how often a request is repeated after a temporary error. A
+	// time-out, or a server that has not answered yet, gets half as many.
+	Retries int
+	// RetryWait is the pause before the first retry, by default half a second. It doubles with each.
+	RetryWait time.Duration
+	// QuietUntil, if set, returns the end of the quiet hours that a time is in, or else that time.
+	QuietUntil func(time.Time) time.Time
+}
+
+// Server lets one request at a time through to a server, and remembers the pause that it is owed.
+type Server struct {
+	// turn holds the earliest time for the next request while nobody is making one.
+	turn chan time.Time
+}
+
+// NewServer returns a Server that is free at once.
+func NewServer() *Server {
+	s := &Server{turn: make(chan time.Time, 1)}
+	s.turn <- time.Time{}
+	return s
+}
+
+// pacer makes the requests of one harvest.
+type pacer struct {
+	manners  Manners
+	log      *slog.Logger
+	answered bool
+}
+
+// request calls ask in its turn, and again after a temporary error, up to retries times.
+func (p *pacer) request(ctx context.Context, retries int, ask func() error) error {
+	for failures, pauses := 0, 0; ; {
+		err := p.inTurn(ctx, ask)
+		failure, temporary := errors.AsType[*Error](err)
+		switch {
+		case ctx.Err() != nil && err != nil:
+			return ctx.Err()
+		case !temporary || failure.Kind == Window:
+			p.answered = true
+			return err
+		case failure.RetryAfter > maxRetryAfter:
+			return fmt.Errorf("%w, and asks to be left alone for %s; harvest again after that", err, failure.RetryAfter)
+		case failure.RetryAfter > 0:
+			if pauses++; pauses > max(maxRetryAfters, retries) {
+				return fmt.Errorf("%w, and keeps asking to try later", err)
+			}
+			p.log.Info("waiting as the server asks", "wait", failure.RetryAfter, "cause", err)
+			continue
+		case failures >= p.allowance(failure.Kind, retries):
+			return err
+		}
+		wait := p.backOff(failures)
+		failures++
+		p.log.Warn("a request failed and will be repeated", "wait", wait.Round(time.Millisecond), "cause", err)
+		if err := sleep(ctx, wait); err != nil {
+			return err
+		}
+	}
+}
+
+func (p *pacer) allowance(kind ErrorKind, retries int) int {
+	if kind == TimedOut || !p.answered {
+		return (retries + 1) / 2
+	}
+	return retries
+}
+
+// backOff is random within its upper half, so that clients which failed together do not return together.
+func (p *pacer) backOff(failures int) time.Duration {
+	wait := p.manners.RetryWait
+	for ; failures > 0 && wait < maxRetryWait; failures-- {
+		wait = min(2*wait, maxRetryWait)
+	}
+	return wait/2 + rand.N(wait/2+1)
+}
+
+func (p *pacer) inTurn(ctx context.Context, ask func() error) error {
+	if err := p.sitOutQuietHours(ctx); err != nil {
+		return err
+	}
+	var free time.Time
+	select {
+	case free = <-p.manners.Server.turn:
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	defer func() { p.manners.Server.turn <- free }()
+	if err := sleep(ctx, time.Until(free)); err != nil {
+		return err
+	}
+	err := ask()
+	pause := p.manners.Delay
+	if failure, ok := errors.AsType[*Error](err); ok && failure.RetryAfter <= maxRetryAfter {
+		pause = max(pause, failure.RetryAfter)
+	}
+	free = time.Now().Add(pause)
+	return err
+}
+
+func (p *pacer) sitOutQuietHours(ctx context.Context) error {
+	if p.manners.QuietUntil == nil {
+		return nil
+	}
+	now := time.Now()
+	until := p.manners.QuietUntil(now)
+	if until.After(now) {
+		p.log.Info("waiting for the quiet hours to end", "until", until.Format("15:04"))
+	}
+	return sleep(ctx, until.Sub(now))
+}
+
+func sleep(ctx context.Context, wait time.Duration) error {
+	if wait <= 0 {
+		return ctx.Err()
+	}
+	select {
+	case <-time.After(wait):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}

@@ -1,0 +1,247 @@
+package harvest
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/marcaudit/marcaudit/internal/identity"
+)
+
+const (
+	// A result set of up to maxRepeatedSize that was edited meanwhile is read again, in up to maxPasses in all.
+	maxRepeatedSize = 20_000
+	maxPasses       = 3
+	// gapShare makes one gap in a thousand records bearable.
+	gapShare = 1000
+	// zeroChecks is how often a count of 0 must come to be believed.
+	zeroChecks = 3
+)
+
+// search is the harvest of a result set.
+type search struct {
+	*run
+	source Searcher
+	// query narrows the source's query for an update.
+	query    []Condition
+	state    searchState
+	digester identity.Digester
+	// restart is passed on with the next batch.
+	restart bool
+}
+
+// searchState is the checkpoint of a search.
+type searchState struct {
+	Pass int
+	// Total is the size of the whole result set when the pass began.
+	Total int
+	// Window is the last position that the server delivers, or 0 if no limit is known.
+	Window int
+	// Cursor is in the slice being read. It is nil between slices.
+	Cursor *cursor
+	// Sweep is nil while the result set is read in one piece.
+	Sweep *sweep
+	// Done sums up the slices that have been read.
+	Done      tally
+	Changed   bool
+	Shortfall string
+}
+
+// tally counts the positions of a slice, or of several.
+type tally struct {
+	Positions int
+	// Other is the positions less the different records that they gave: deletion
+	// notices and the like add to it, collections take from it.
+	Other    int
+	Gaps     int
+	Withheld []Gap
+}
+
+const maxListedGaps = 200
+
+func (t *tally) add(other tally) {
+	t.Positions, t.Other, t.Gaps = t.Positions+other.Positions, t.Other+other.Other, t.Gaps+other.Gaps
+	t.Withheld = append(t.Withheld, other.Withheld[:min(len(other.Withheld), maxListedGaps-len(t.Withheld))]...)
+}
+
+// Search harvests a result set into the sink, in slices if it is larger than the
+// server's window. After an error, the checkpoint of the last stored batch resumes it.
+func Search(ctx context.Context, source Searcher, options Options, sink Sink) (Result, error) {
+	s := &search{source: source, state: searchState{Pass: 1, Window: options.Window, Cursor: newCursor(nil, unknownTotal)}}
+	if options.Checkpoint != "" {
+		if err := json.Unmarshal([]byte(options.Checkpoint), &s.state); err != nil {
+			return Result{}, damagedCheckpoint(err)
+		}
+	}
+	if !options.Since.IsZero() && options.ModifiedIndex == "" {
+		return Result{}, errors.New("an update needs an index of the day of last change")
+	}
+	s.run = newRun(ctx, options, sink)
+	if !s.Since.IsZero() {
+		s.query = []Condition{s.fromDay(s.ModifiedIndex, s.Since)}
+	}
+	result, err := s.passes(ctx)
+	return result, cmp.Or(s.close(), err)
+}
+
+// fromDay says "after the day before", since Alma's date index does not take >=.
+func (s *search) fromDay(index string, day time.Time) Condition {
+	return Condition{Index: index, Relation: Above, Value: day.AddDate(0, 0, -1).Format(s.DateLayout)}
+}
+
+func (s *search) passes(ctx context.Context) (Result, error) {
+	for {
+		if err := s.readSlices(ctx); err != nil {
+			return Result{}, err
+		}
+		result, err := s.judge(ctx)
+		if err != nil || !result.Changed || s.state.Shortfall != "" || s.state.Pass == maxPasses || s.state.Total > maxRepeatedSize {
+			return result, err
+		}
+		s.Log.Info("the catalogue changed during the harvest, so it is read once more")
+		s.state = searchState{Pass: s.state.Pass + 1, Window: s.state.Window, Cursor: newCursor(nil, unknownTotal)}
+		s.restart = true
+	}
+}
+
+func (s *search) readSlices(ctx context.Context) error {
+	for {
+		if s.state.Cursor == nil {
+			if err := s.planSlice(ctx); err != nil || s.state.Cursor == nil {
+				return err
+			}
+		}
+		err := newWalk(s).toEnd(ctx)
+		if kindOf(err) == Window {
+			err = s.metWindow(ctx, err)
+		} else if err == nil {
+			s.finishSlice()
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (s *search) finishSlice() {
+	c := s.state.Cursor
+	s.state.Done.add(c.tally)
+	s.state.Cursor = nil
+	if s.state.Sweep != nil {
+		s.state.Sweep.advance()
+	}
+}
+
+// judge compares the different records that arrived with the server's count, which no trick of paging can fool.
+func (s *search) judge(ctx context.Context) (Result, error) {
+	received, err := s.received()
+	if err != nil {
+		return Result{}, err
+	}
+	total, err := s.sureCount(ctx, nil)
+	if err != nil {
+		return Result{}, err
+	}
+	if total == 0 && received == 0 && !s.Since.IsZero() {
+		err = s.checkModifiedIndex(ctx)
+	}
+	state := &s.state
+	result := Result{Received: received, Expected: state.Total, Withheld: state.Done.Withheld, Changed: state.Changed || total != state.Total}
+	if total > 0 && total < state.Total || received == 0 {
+		result.Expected = total
+	}
+	result.Gaps = max(result.Expected-received, state.Done.Gaps)
+	cause := state.Shortfall
+	if cause == "" && result.Gaps*gapShare > max(result.Expected, s.Held) {
+		cause = s.explainGaps(result)
+	}
+	if cause != "" {
+		result.Shortfall = fmt.Sprintf("only %d of %d records arrived: %s", received, result.Expected, cause)
+	}
+	return result, err
+}
+
+// received waits for the sink, and returns how many different positions have arrived.
+func (s *search) received() (int, error) {
+	batch, err := s.batch(nil)
+	if err != nil {
+		return 0, err
+	}
+	distinct, err := s.store(batch)
+	return distinct + s.state.Done.Other, err
+}
+
+func (s *search) explainGaps(result Result) string {
+	switch {
+	case len(result.Withheld) > 0:
+		first := result.Withheld[0]
+		return fmt.Sprintf("the server withheld %d, the first at %s (%s); tell its operator", s.state.Done.Gaps, first.Place, first.Cause)
+	case s.state.Sweep != nil:
+		return fmt.Sprintf("the slices of %s do not add up to the whole, so some records lack that index; choose a split_index that every record has", s.SplitIndex)
+	case result.Changed:
+		return "the catalogue kept changing, or its order did; harvest again when it is quieter"
+	}
+	return "the server sent some twice instead of others, so its order is not steady; add a sort order to the query, or set split_index and a small window"
+}
+
+// checkModifiedIndex tells a quiet day from an index that finds nothing on any day.
+func (s *search) checkModifiedIndex(ctx context.Context) error {
+	ever := *s
+	ever.query = []Condition{s.fromDay(s.ModifiedIndex, firstDay)}
+	total, err := ever.sureCount(ctx, nil)
+	if err == nil && total == 0 && s.Held > 0 {
+		return fmt.Errorf("the server finds no record for any date in %s; check modified_index and date_format, or try again later", s.ModifiedIndex)
+	}
+	return err
+}
+
+func (s *search) batch(entries []Entry) (Batch, error) {
+	checkpoint, err := json.Marshal(s.state)
+	batch := Batch{
+		Entries: entries, Checkpoint: string(checkpoint), Restart: s.restart, Changing: s.state.Changed,
+		Received: s.state.Done.Positions, Expected: s.state.Total,
+	}
+	if s.state.Cursor != nil {
+		batch.Received += s.state.Cursor.Positions
+	}
+	s.restart = false
+	return batch, err
+}
+
+// ask makes one request of a slice. The page's check, if any, can fail it so that it is repeated.
+func (s *search) ask(ctx context.Context, request SearchRequest, retries int, check func(SearchPage) error) (page SearchPage, err error) {
+	request.Conditions = slices.Concat(s.query, request.Conditions)
+	err = s.request(ctx, retries, func() (err error) {
+		if page, err = s.source.Search(ctx, request); err == nil && check != nil {
+			err = check(page)
+		}
+		return err
+	})
+	return page, err
+}
+
+func (s *search) count(ctx context.Context, slice []Condition) (int, error) {
+	page, err := s.ask(ctx, SearchRequest{Conditions: slice, Start: 1}, s.Retries, nil)
+	// Some servers find position 1 out of range when nothing matches.
+	if kindOf(err) == Window {
+		return 0, nil
+	}
+	return page.Total, err
+}
+
+// sureCount doubts a zero, since servers report failures so.
+func (s *search) sureCount(ctx context.Context, slice []Condition) (int, error) {
+	for checks := 1; ; checks++ {
+		total, err := s.count(ctx, slice)
+		if err != nil || total > 0 || checks == zeroChecks {
+			return total, err
+		}
+		if err := sleep(ctx, s.backOff(0)/2); err != nil {
+			return 0, err
+		}
+	}
+}

@@ -1,0 +1,90 @@
+// Package identity tells whether two records are one: by identifier, by content, or as versions of each other.
+package identity
+
+import (
+	"encoding/binary"
+	"fmt"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+// Digester hashes records, reusing its buffer.
+type Digester struct{ buffer []byte }
+
+// Digest is never 0. It ignores the leader's two lengths and its coding byte,
+// which depend on the form that a record came in. Databases keep it, so it must not change.
+func (d *Digester) Digest(record marc.Record) uint64 {
+	d.buffer, _ = record.AppendBinary(d.buffer[:0])
+	if size, start := binary.Uvarint(d.buffer); size == 24 {
+		leader := d.buffer[start:]
+		clear(leader[0:5])
+		clear(leader[9:10])
+		clear(leader[12:17])
+	}
+	return max(xxh3.Hash(d.buffer), 1)
+}
+
+// Field names where a record's identifier stands: a tag such as "001", or a tag and subfield such as "035$a".
+type Field string
+
+// ControlNumber is the field that identifies a record unless another is configured.
+const ControlNumber Field = "001"
+
+var fieldForm = regexp.MustCompile(`^(00[1-9]|[A-Z]{3}|(0[1-9]\d|[1-9]\d\d|[A-Z][A-Z0-9]{2})\$[a-z0-9])$`)
+
+// Valid reports whether the field is a control field, an Aleph field such as SYS, or a data field with a subfield.
+func (f Field) Valid() bool { return fieldForm.MatchString(string(f)) }
+
+// Of returns the first value in the field, else field 001, else "".
+func (f Field) Of(record marc.Record) string {
+	if f == ControlNumber {
+		return record.ControlNumber()
+	}
+	tag, code := string(f[:3]), 'a'
+	if len(f) > 4 {
+		code = rune(f[4])
+	}
+	for field := range record.Fields() {
+		if field.Tag() != tag {
+			continue
+		}
+		if value := strings.TrimSpace(field.Value() + field.Subfield(code)); value != "" {
+			return value
+		}
+	}
+	return record.ControlNumber()
+}
+
+// Nameless is the identifier of a record that has none. Its content is all that tells it from others.
+func Nameless(digest uint64) string { return fmt.Sprintf("no-id-%016x", digest) }
+
+// Modified returns field 005 as if it were in UTC, or the zero time.
+func Modified(record marc.Record) time.Time {
+	stamp := strings.TrimSpace(record.Field("005").Value())
+	for _, layout := range []string{"20060102150405", "20060102"} {
+		if t, err := time.Parse(layout, stamp[:min(len(stamp), len(layout))]); err == nil {
+			return t
+		}
+	}
+	return time.Time{}
+}
+
+// SameOrigin reports that nothing which editing leaves alone tells two records
+// apart: who numbered them, who made them, and on what day.
+func SameOrigin(a, b marc.Record) bool {
+	agree := func(x, y string) bool { return x == "" || y == "" || x == y }
+	enteredA, _ := a.FixedAt(0, 5)
+	enteredB, _ := b.FixedAt(0, 5)
+	return agree(enteredA, enteredB) && agree(a.Field("003").Value(), b.Field("003").Value()) &&
+		agree(a.Field("040").Subfield('a'), b.Field("040").Subfield('a'))
+}
+
+// SameTitle reports whether two records have the same title proper.
+func SameTitle(a, b marc.Record) bool {
+	return a.Field("245").Subfield('a') == b.Field("245").Subfield('a')
+}
