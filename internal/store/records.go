@@ -25,3 +25,13 @@ func (d *recordDecoder) decode(data []byte) (record marc.Record, err error) {
 	}
 	return record, nil
 }
+
+// recordEncoder writes records.data, reusing its buffers.
+type recordEncoder struct{ plain, packed []byte }
+
+// encode returns bytes that are valid until the next call.
+func (e *recordEncoder) encode(record marc.Record) []byte {
+	e.plain, _ = record.AppendBinary(e.plain[:0])
+	e.packed = s2.Encode(e.packed[:cap(e.packed)], e.plain)
+	return e.packed
+}
