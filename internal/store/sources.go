@@ -91,6 +91,9 @@ func (s *Store) Sources(ctx context.Context) ([]Source, error) {
 	return list, s.explain(err)
 }
 
+// Sources returns the sources as they stood, by name.
+func (v *Snapshot) Sources(ctx context.Context) ([]Source, error) { return sources(ctx, v.tx) }
+
 // Source returns the named source. One that is not stored has the ID 0 and the state "never".
 func (s *Store) Source(ctx context.Context, name string) (Source, error) {
 	list, err := s.Sources(ctx)
