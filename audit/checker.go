@@ -13,6 +13,7 @@ const (
 	AuthorityRecord Reason = "authority"
 	HoldingsRecord  Reason = "holdings"
 	OtherRecord     Reason = "other"
+	OversizedRecord Reason = "oversized"
 )
 
 // Text returns the reason in "en", "cs" or "uk".
@@ -56,7 +57,10 @@ type checker struct {
 	// rule is the one that is running.
 	rule *Rule
 	// today is the day of the audit, as YYYYMMDD.
-	today int
+	today   int
+	scratch []byte
+	// trial checks a record as a fix would leave it.
+	trial *checker
 }
 
 func (a *Auditor) newChecker() *checker {
@@ -65,10 +69,18 @@ func (a *Auditor) newChecker() *checker {
 }
 
 func (c *checker) check(r marc.Record, recordID string) verdict {
+	v := c.runRules(r, recordID)
+	c.confirmSafeFixes(r, v.findings)
+	return v
+}
+
+func (c *checker) runRules(r marc.Record, recordID string) verdict {
 	if reason := reasonNotToCheck(r); reason != "" {
 		return verdict{notChecked: reason}
 	}
-	c.view.read(r, &c.profile)
+	if c.view.read(r, &c.profile); c.view.oversized {
+		return verdict{notChecked: OversizedRecord}
+	}
 	c.wording = wording{recordID: recordID}
 	c.verdict = verdict{view: &c.view, created: c.created()}
 	for i := range c.view.fields {

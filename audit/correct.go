@@ -40,6 +40,31 @@ func (a *Auditor) correct(r marc.Record, recordID string, skip func(Finding) boo
 	return corrected, corrected != r
 }
 
+// maxTrials bounds the work of confirming the fixes of one record.
+const maxTrials = 50
+
+// confirmSafeFixes tries each safe fix. One that would leave its fault, or bring another to
+// light, as when it makes two fields the same, becomes a proposal.
+func (c *checker) confirmSafeFixes(r marc.Record, findings []Finding) {
+	for i := range findings[:min(len(findings), maxTrials)] {
+		found := &findings[i]
+		if !found.Safe {
+			continue
+		}
+		if c.trial == nil {
+			c.trial = c.newChecker()
+		}
+		left := map[string]int{found.Rule: -1}
+		for _, before := range findings {
+			left[before.Rule]++
+		}
+		for _, after := range c.trial.runRules(applyEdits(r, found.Edits), "").findings {
+			left[after.Rule]--
+			found.Safe = found.Safe && left[after.Rule] >= 0
+		}
+	}
+}
+
 // applyEdits makes the first edit of each field. Safe fixes only ever replace or remove one.
 func applyEdits(r marc.Record, edits []Edit) marc.Record {
 	type target struct {

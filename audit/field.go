@@ -18,6 +18,9 @@ type field struct {
 	ind1, ind2 rune
 	subs       []marc.Subfield
 	numbers    []number
+	// seriesKey, and for the entry of a pair its statement, are set by view.compareSeries.
+	seriesKey []byte
+	statement *field
 }
 
 // newField takes apart a field that is in no view, such as one that a fix adds.
@@ -42,6 +45,11 @@ func (f *field) index(code rune) int {
 }
 
 func (f *field) has(code rune) bool { return f.index(code) >= 0 }
+
+// hasSubfield returns the test of whether a field has the subfield.
+func hasSubfield(code rune) func(*view, *field) bool {
+	return func(_ *view, f *field) bool { return f.has(code) }
+}
 
 // value returns the text of the subfield that index finds, or "".
 func (f *field) value(code rune) string {

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
@@ -108,4 +109,34 @@ func trimPunctuation(s string) string {
 		}
 		s = trimmed
 	}
+}
+
+// numberRule completes a rule that looks at each number in the roles. Its own tags and citation, if it has any, stay.
+func numberRule(r Rule, tags tagSet, roles numberRole, citation string, check func(*checker, *field, *number)) Rule {
+	r.Family, r.Citation = Number, cmp.Or(r.Citation, citation)
+	r.tags, r.in880 = cmp.Or(r.tags, tags), true
+	r.applies, r.check = holds(roles), eachNumber(roles, check)
+	return r
+}
+
+// numberEnd returns where a number ends, taking in whatever clings to one that is malformed.
+func numberEnd(f *field, n *number) int {
+	value := f.subs[n.sub].Value
+	if n.isbn != 0 || n.issn != 0 {
+		return n.End
+	}
+	clinging := value[n.End:]
+	if n.Length() > 0 {
+		clinging, _, _ = strings.Cut(clinging, " ")
+	}
+	clinging, _, _ = strings.Cut(clinging, "(")
+	return n.End + len(trimPunctuation(clinging))
+}
+
+// atNumber spans a number, or its subfield where there is none.
+func (f *field) atNumber(n *number) place {
+	if end := numberEnd(f, n); end > n.Start {
+		return f.atText(n.sub, n.Start, end)
+	}
+	return f.atSubfield(n.sub)
 }

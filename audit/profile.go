@@ -17,12 +17,14 @@ type profile struct {
 	widerLinkPairs bool
 	// nameAlwaysEndsInPeriod holds 780 and 785 $a to a period even where no title follows.
 	nameAlwaysEndsInPeriod bool
+	// dottedOrdinals means that a number with a period may be an ordinal, whatever the language of the book.
+	dottedOrdinals bool
 }
 
 // The first is the default.
 var profiles = []profile{
 	{name: "marc21", isbnHyphens: hyphensForbidden, widerLinkPairs: true},
-	{name: "cz", isbnHyphens: hyphensRequired, issueISBNs: true, nameAlwaysEndsInPeriod: true},
+	{name: "cz", isbnHyphens: hyphensRequired, issueISBNs: true, nameAlwaysEndsInPeriod: true, dottedOrdinals: true},
 	{name: "ua", isbnHyphens: hyphensAllowed, widerLinkPairs: true},
 }
 

@@ -5,13 +5,15 @@ import (
 	"strings"
 
 	"github.com/marcaudit/marcaudit/audit/internal/fold"
+	"github.com/marcaudit/marcaudit/audit/internal/recordpath"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
 // view is what rules look at in one record, gathered in one walk. Its memory is reused for the next.
 type view struct {
-	record  marc.Record
-	present tagSet
+	record marc.Record
+	// present holds the record's tags, and presentAs880 those that its 880s stand for.
+	present, presentAs880 tagSet
 	// fields are those of auditedTags and their 880s, taken apart.
 	fields []field
 	// others are the rest of keptTags, as they came.
@@ -20,9 +22,25 @@ type view struct {
 	// serial covers integrating resources too.
 	serial bool
 
+	// oversized means that the record is past a limit, and was not read to its end.
+	oversized bool
+
 	subfields []marc.Subfield
 	numbers   []number
+	// The rest is worked out when a rule first asks.
+	seriesCompared bool
+	seriesKeys     []byte
+	document       *recordpath.Document
 }
+
+// Limits on the audited fields of a record, far past any real one. Rules compare fields with
+// each other and each finding quotes its field, so the work grows faster than the record.
+const (
+	maxFields         = 1000
+	maxSubfields      = 10_000
+	maxFieldSubfields = 200
+	maxFieldSize      = 10_000
+)
 
 type otherField struct {
 	kind tagSet
@@ -30,8 +48,7 @@ type otherField struct {
 }
 
 func (v *view) read(r marc.Record, p *profile) {
-	v.record, v.present = r, 0
-	v.fields, v.others, v.subfields, v.numbers = v.fields[:0], v.others[:0], v.subfields[:0], v.numbers[:0]
+	*v = view{record: r, fields: v.fields[:0], others: v.others[:0], subfields: v.subfields[:0], numbers: v.numbers[:0], seriesKeys: v.seriesKeys[:0]}
 	form, _ := r.LeaderAt(18)
 	level, _ := r.LeaderAt(7)
 	v.isbd, v.serial = form == 'a' || form == 'i', level == 's' || level == 'i'
@@ -55,9 +72,13 @@ func (v *view) read(r marc.Record, p *profile) {
 		occurrence := int(occurrences[kind.slot()])
 		if kind == tag880 {
 			kind = linkedTag(f)
+			v.presentAs880 |= kind
 		}
 		if kind&audited != 0 && !f.IsControl() {
 			v.add(f, kind, occurrence)
+		}
+		if v.oversized {
+			return
 		}
 	}
 }
@@ -69,10 +90,12 @@ func linkedTag(f marc.Field) tagSet {
 }
 
 func (v *view) add(source marc.Field, kind tagSet, occurrence int) {
-	first := len(v.subfields)
+	first, size := len(v.subfields), 0
 	for s := range source.Subfields() {
+		size += len(s.Value)
 		v.subfields = append(v.subfields, marc.Subfield{Code: s.Code, Value: fold.NFC(s.Value)})
 	}
+	v.oversized = len(v.fields) == maxFields || len(v.subfields) > maxSubfields || len(v.subfields)-first > maxFieldSubfields || size > maxFieldSize
 	v.fields = append(v.fields, field{tag: source.Tag(), kind: kind, occurrence: occurrence, subs: v.subfields[first:]})
 	f := &v.fields[len(v.fields)-1]
 	f.ind1, f.ind2 = source.Indicators()
@@ -121,6 +144,9 @@ func (v *view) fixed(from, to int) string {
 	}
 	return ""
 }
+
+// language returns the language of the item, or "".
+func (v *view) language() string { return v.fixed(35, 37) }
 
 // title returns a record's title proper, for display.
 func title(r marc.Record) string {

@@ -23,25 +23,30 @@ type Written struct {
 }
 
 // ReadISBN finds the ISBN in a subfield.
-func ReadISBN(value string) Written { return read(value, 10) }
+func ReadISBN(value string) Written { return read(value, 10, "[") }
 
-// ReadISSN finds the ISSN in a subfield.
-func ReadISSN(value string) Written { return read(value, 8) }
+// ReadISSN finds the ISSN in a subfield, past any punctuation that strayed in from the one before.
+func ReadISSN(value string) Written { return read(value, 8, "[(,;:=. ") }
 
 // Length counts the digits and the X.
 func (w *Written) Length() int { return w.length }
 
 // Digits returns the first 13 digits, with a capital Latin X.
-func (w *Written) Digits() string { return string(w.digits[:min(w.length, len(w.digits))]) }
+func (w *Written) Digits() string { return string(w.AppendDigits(nil)) }
+
+// AppendDigits appends the [Written.Digits].
+func (w *Written) AppendDigits(dst []byte) []byte {
+	return append(dst, w.digits[:min(w.length, len(w.digits))]...)
+}
 
 // SameDigits reports whether the two are one number of one length.
 func (w *Written) SameDigits(other *Written) bool {
 	return w.length == other.length && w.digits == other.digits
 }
 
-func read(value string, usualLength int) Written {
+func read(value string, usualLength int, leadingMarks string) Written {
 	var w Written
-	w.Start, w.Labelled = skipLabel(value)
+	w.Start, w.Labelled = skipLabel(value, leadingMarks)
 	w.End = w.Start
 	odd, separated, spaced := false, false, false
 	for i := w.Start; i < len(value); {
@@ -53,7 +58,7 @@ func read(value string, usualLength int) Written {
 		switch {
 		case '0' <= r && r <= '9':
 			w.push(byte(r))
-		case isX(r) && w.length > 0 && (w.length == usualLength-1 || !w.complete(usualLength, spaced) && !startsWithLetter(value[i:])):
+		case IsX(r) && w.length > 0 && (w.length == usualLength-1 || !w.complete(usualLength, spaced) && !startsWithLetter(value[i:])):
 			w.push('X')
 			odd = odd || r != 'X'
 		case unicode.Is(unicode.Cf, r) && w.End == i-size:
@@ -89,7 +94,7 @@ func (w *Written) bookland() bool { return w.hasPrefix("978") || w.hasPrefix("97
 func (w *Written) hasPrefix(prefix string) bool { return string(w.digits[:len(prefix)]) == prefix }
 
 // skipLabel returns where the number starts.
-func skipLabel(value string) (start int, labelled bool) {
+func skipLabel(value, leadingMarks string) (start int, labelled bool) {
 	start = len(value) - len(strings.TrimLeftFunc(value, unicode.IsSpace))
 	digit := start
 	for digit < len(value) && !isDigit(value[digit]) {
@@ -97,6 +102,9 @@ func skipLabel(value string) (start int, labelled bool) {
 	}
 	if digit == start || digit == len(value) {
 		return start, false
+	}
+	if strings.Trim(value[start:digit], leadingMarks) == "" {
+		return digit, false
 	}
 	// The I is left out, since Cyrillic keyboards have one of their own.
 	label := strings.ToUpper(value[start:digit])
@@ -114,7 +122,8 @@ func skipLabel(value string) (start int, labelled bool) {
 
 func isDigit(b byte) bool { return '0' <= b && b <= '9' }
 
-func isX(r rune) bool { return strings.ContainsRune("XxХхΧ×", r) }
+// IsX reports whether r is the check character X, or looks like it.
+func IsX(r rune) bool { return strings.ContainsRune("XxХхΧ×", r) }
 
 func isDash(r rune) bool { return r == '-' || r == '−' || '‐' <= r && r <= '―' }
 
