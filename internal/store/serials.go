@@ -35,7 +35,7 @@ func (w *auditWriter) writeSerials(ctx context.Context, sourceID int64) error {
 			if err != nil {
 				return err
 			}
-			w.exec(`INSERT INTO serials VALUES (?, nullif(?, ''), ?)`, recordID, serial.ISSN, row.detail)
+			w.exec(`INSERT INTO serials VALUES (?, ?, nullif(?, ''), ?)`, recordID, serial.ID, serial.ISSN, row.detail)
 			for _, link := range serial.Links {
 				if link.Target != 0 {
 					w.exec(`INSERT OR IGNORE INTO serial_links (record_id, target_id) VALUES (?, ?)`, recordID, link.Target)
@@ -50,9 +50,8 @@ func (w *auditWriter) writeSerials(ctx context.Context, sourceID int64) error {
 func (v *Snapshot) FindSerials(ctx context.Context, sourceID int64, identifier, issn string) ([]int64, error) {
 	first, last := recordIDs(sourceID)
 	return all(ctx, v.tx, column[int64], `
-		SELECT record_id FROM records JOIN serials ON record_id = id WHERE source_id = ? AND identifier = ?
-		UNION SELECT record_id FROM serials INDEXED BY serials_by_issn WHERE issn = ? AND record_id BETWEEN ? AND ?
-		ORDER BY 1`, sourceID, identifier, issn, first, last)
+		SELECT record_id FROM serials WHERE record_id BETWEEN ? AND ? AND (identifier = ? OR issn = ?) ORDER BY 1`,
+		first, last, identifier, issn)
 }
 
 // Family returns the serials that are connected with a record, that one first and the nearest next.

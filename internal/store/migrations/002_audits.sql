@@ -64,12 +64,12 @@ CREATE TABLE readers (
 
 -- The graph of title changes, as of the last audit.
 CREATE TABLE serials (
-    record_id INTEGER PRIMARY KEY,
-    issn      TEXT,
+    record_id  INTEGER PRIMARY KEY,
+    identifier TEXT NOT NULL,
+    issn       TEXT,
     -- JSON: audit.Serial.
-    detail    TEXT NOT NULL
+    detail     TEXT NOT NULL
 ) STRICT;
-CREATE INDEX serials_by_issn ON serials (issn) WHERE issn IS NOT NULL;
 
 CREATE TABLE serial_links (
     target_id INTEGER NOT NULL,

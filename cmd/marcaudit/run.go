@@ -1,0 +1,65 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/marcaudit/marcaudit/internal/config"
+	"github.com/marcaudit/marcaudit/internal/pipeline"
+)
+
+func init() { commands = append(commands, runCommand, auditCommand, reportCommand) }
+
+func runCommand(a *app) *cobra.Command {
+	var options pipeline.HarvestOptions
+	cmd := &cobra.Command{
+		Use:   "run",
+		Short: "Harvest, audit, report, and mail if [mail] is set",
+		Long: `Do the whole job once. A source that fails does not stop the others: the report
+says that it is incomplete, and the exit status is 3.`,
+		Example: `  marcaudit run
+  marcaudit run -c /etc/marcaudit/marcaudit.toml`,
+		Args: cobra.NoArgs,
+		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
+			return p.Run(ctx, options)
+		}),
+	}
+	addHarvestFlags(cmd, &options)
+	return cmd
+}
+
+func auditCommand(a *app) *cobra.Command {
+	return &cobra.Command{
+		Use:   "audit",
+		Short: "Check the stored records, and store the findings",
+		Long: `Check every stored record of the configured sources, and compare them with each
+other. No server is asked. An audit that is cut short changes nothing.`,
+		Example: `  marcaudit audit && marcaudit findings --rule series-untraced`,
+		Args:    cobra.NoArgs,
+		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
+			return p.Audit(ctx)
+		}),
+	}
+}
+
+func reportCommand(a *app) *cobra.Command {
+	return &cobra.Command{
+		Use:   "report",
+		Short: "Write the report folder from the last audit",
+		Long: `Write the overview, a page and spreadsheets for each institution, and
+summary.json, and print the path of the first page. New and fixed findings count
+from the audit that the previous report showed.`,
+		Example: `  marcaudit report
+  xdg-open "$(marcaudit report)"`,
+		Args: cobra.NoArgs,
+		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
+			if err := p.Report(ctx); err != nil {
+				return err
+			}
+			_, err := fmt.Println(p.ReportPage())
+			return err
+		}),
+	}
+}
