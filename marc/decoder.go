@@ -65,7 +65,7 @@ func (d *decoder) decodeLoosely(text []byte) []byte {
 
 // characterSet returns the set of the record that takes up the next size bytes,
 // or nil if that is valid UTF-8 already. It may move the window's data.
-func (s *source) characterSet(size int) (*charset.Set, error) {
+func (s *source) characterSet(size int, labelledMARC8 bool) (*charset.Set, error) {
 	raw, d := s.in.data[:size], &s.text
 	valid := utf8.Valid(raw)
 	switch {
@@ -84,7 +84,7 @@ func (s *source) characterSet(size int) (*charset.Set, error) {
 		d.detector.Learn(s.in.data[max(0, d.learned-s.in.offset):end])
 		d.learned = s.in.offset + int64(end)
 	}
-	set := d.detector.Detect(raw)
+	set := d.detector.Detect(raw, labelledMARC8)
 	switch {
 	case valid && (set == nil || set == charset.MARC8):
 		return nil, nil
@@ -107,7 +107,7 @@ func (s *source) isMARC8InASCII(raw []byte) bool {
 
 // decodeFields converts the draft of an ISO 2709 record, which takes up the next size bytes.
 func (s *source) decodeFields(size int) error {
-	set, err := s.characterSet(size)
+	set, err := s.characterSet(size, !s.draft.claimsUnicode())
 	if err != nil {
 		return err
 	}
@@ -129,7 +129,7 @@ func (s *source) decodeFields(size int) error {
 
 // decodeText returns, in UTF-8, the record that takes up the next size bytes of a text form.
 func (s *source) decodeText(size int) (text []byte, converted bool, err error) {
-	set, err := s.characterSet(size)
+	set, err := s.characterSet(size, false)
 	raw := s.in.data[:size]
 	if err != nil || set == nil {
 		return raw, false, err

@@ -106,15 +106,20 @@ func (d *draft) convert(set *charset.Set) error {
 }
 
 // isControl goes by the tag, and by the content for local tags such as Aleph's FMT and CAT.
-func isControl(tag, body []byte) bool {
-	if tag[0] == '0' && tag[1] == '0' && tag[2] != '9' {
+func isControl[S string | []byte](tag, body S) bool {
+	if isControlTag(tag) {
 		return true
 	}
-	if len(body) > 2 && body[2] == subfieldMark {
+	if len(body) > 2 && body[2] == subfieldMark || string(body) == "  " {
 		return false
 	}
 	_, numeric := number(tag)
-	return (!numeric || string(tag) == "009") && !slices.Contains(body, subfieldMark)
+	return (!numeric || string(tag) == "009") && !strings.ContainsRune(string(body), subfieldMark)
+}
+
+// isControlTag leaves out 009, which some systems use for a data field.
+func isControlTag[S string | []byte](tag S) bool {
+	return tag[0] == '0' && tag[1] == '0' && tag[2] != '9'
 }
 
 // number reads a few decimal digits.

@@ -20,11 +20,13 @@ type iso2709Form struct {
 	*source
 	// oversized is set while the rest of a record past the limit is still to be skipped.
 	oversized bool
+	// unended is set once the input has stopped where a record terminator should be.
+	unended bool
 }
 
 func (f *iso2709Form) next() (Record, error) {
 	f.draft.reset()
-	if f.oversized && !f.in.skipPast(recordEnd) {
+	if f.unended || f.oversized && !f.in.skipPast(recordEnd) {
 		return Record{}, cutShortError{fmt.Sprintf("inside record %d", f.info.Position-1)}
 	}
 	f.oversized = false

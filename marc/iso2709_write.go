@@ -82,6 +82,10 @@ func fitsISO2709(f Field) error {
 		return fmt.Errorf("field %s holds a control character that ends a field or a record in ISO 2709; remove it from the record", f.tag)
 	case strings.Contains(f.body, string(subfieldMark)+string(longCodeMark)):
 		return fmt.Errorf("field %s has a subfield code of several characters, which ISO 2709 cannot hold; write MARCXML instead", f.tag)
+	case f.control && !isControl(f.tag, f.body):
+		return fmt.Errorf("field %s is a control field, which ISO 2709 cannot show under that tag; write MARCXML instead", f.tag)
+	case !f.control && isControl(f.tag, f.body):
+		return fmt.Errorf("field %s is a data field, which ISO 2709 cannot show under that tag; write MARCXML instead", f.tag)
 	case !utf8.ValidString(f.body):
 		return fmt.Errorf("field %s is not valid UTF-8", f.tag)
 	}

@@ -50,7 +50,8 @@ func (r Record) Kind() Kind {
 		return Bibliographic
 	case signs.marc21:
 		return byLeader
-	case signs.codedData, signs.unimarcTitle && (signs.unimarcSource || known && entryMap == ' '):
+	case signs.codedData && signs.unimarcTitle,
+		(signs.codedData || signs.unimarcTitle) && (signs.unimarcSource || known && entryMap == ' '):
 		return UNIMARC
 	case signs.foreignTags && r.Leader() == "":
 		return Other

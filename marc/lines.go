@@ -105,6 +105,8 @@ func (f *lineForm) next() (Record, error) {
 	f.draft.reset()
 	if rest := f.oversized; rest != nil {
 		f.oversized = nil
+		f.in.skipPast(f.lineEnd)
+		f.line++
 		f.skipWhile(func(line []byte) bool { return rest.admit(f.syntax, line) })
 	}
 	if !f.skipWhile(func(line []byte) bool { return len(line) == 0 }) {
@@ -130,25 +132,28 @@ func (f *lineForm) frame() (size int, err error) {
 	var record recordLines
 	for f.in.need(size + 1) {
 		line, next := f.lineAt(size)
-		if !record.admit(f.syntax, line) {
+		if next == len(f.in.data) && f.in.failure() != nil && f.in.data[next-1] != f.lineEnd {
 			break
 		}
+		if !record.admit(f.syntax, line) {
+			return size, nil
+		}
 		if next > maxRecordSize {
-			if f.in.consume(size); f.in.skipPast(f.lineEnd) {
-				f.line++
-			}
 			rest := record
 			f.oversized = &rest
-			return 0, errTooLarge
+			return size, errTooLarge
 		}
 		size = next
 		f.line++
+	}
+	if f.in.failure() != nil {
+		return size, errShort
 	}
 	return size, nil
 }
 
 func (f *lineForm) parse(size int) error {
-	set, decodingErr := f.characterSet(size)
+	set, decodingErr := f.characterSet(size, true)
 	text := f.in.data[:size]
 	unended := text[size-1] != f.lineEnd && text[size-1] != '\x1a'
 	// MARC-8 is converted field by field, since its state ends with each.
@@ -169,7 +174,7 @@ func (f *lineForm) parse(size int) error {
 	if len(f.lines) > 0 && f.syntax.isField(f.lines[0]) {
 		parseErr = f.syntax.parse(f.source, f.lines, set == charset.MARC8)
 	}
-	if unended && (f.in.failure() != nil || len(f.lines) > 0 && isStartOfField(f.syntax, f.lines[len(f.lines)-1])) {
+	if unended && len(f.lines) > 0 && isStartOfField(f.syntax, f.lines[len(f.lines)-1]) {
 		return errShort
 	} else if unended {
 		f.draft.repaired("the last line had no line end, so the input may have been cut short")

@@ -3,6 +3,7 @@ package marc
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/marcaudit/marcaudit/internal/charset"
@@ -25,16 +26,16 @@ func (marcEdit) recordKey([]byte) []byte { return nil }
 func (m marcEdit) parse(s *source, lines [][]byte, marc8 bool) error {
 	d, converted := &s.draft, false
 	for len(lines) > 0 {
-		tag, content := m.tag(lines[0]), bytes.TrimPrefix(lines[0][5:], []byte{' '})
-		if lines = lines[1:]; len(lines) > 0 && !m.isField(lines[0]) {
-			content = bytes.Clone(content)
+		if !m.isField(lines[0]) {
+			return fmt.Errorf("the line \"%s\" does not start with = and a tag", excerpt(lines[0]))
 		}
-		for ; len(lines) > 0 && !m.isField(lines[0]); lines = lines[1:] {
-			if lines[0][0] == '=' || tag[0] == 'L' || tag[1]|tag[0] == '0' || looksLikeField(lines[0]) {
-				return fmt.Errorf("the line \"%s\" does not start with = and a tag", excerpt(lines[0]))
-			}
+		tag, content := m.tag(lines[0]), slices.Clip(bytes.TrimPrefix(lines[0][5:], []byte{' '}))
+		for lines = lines[1:]; len(lines) > 0 && hasPrefix(content[min(2, len(content)):], "$") && isWrapped(lines[0]); lines = lines[1:] {
 			d.repaired("a field ran over several lines, which were joined")
-			content = append(append(bytes.TrimRight(content, " "), ' '), lines[0]...)
+			if !bytes.HasSuffix(content, []byte{' '}) {
+				content = append(content, ' ')
+			}
+			content = append(content, lines[0]...)
 		}
 		if string(tag) == "LDR" || string(tag) == "000" {
 			d.leader = append(d.leader, content...)
@@ -56,16 +57,17 @@ func (m marcEdit) parse(s *source, lines [][]byte, marc8 bool) error {
 	return nil
 }
 
-// looksLikeField tells a field that has lost its = from the rest of a wrapped one.
-func looksLikeField(line []byte) bool {
-	return len(line) > 7 && isTag(line[:3]) && string(line[3:5]) == "  " && line[7] == '$'
+// isWrapped tells the rest of a wrapped field from a field with a damaged start.
+func isWrapped(line []byte) bool {
+	lostEqualsSign := len(line) > 7 && isTag(line[:3]) && string(line[3:5]) == "  " && line[7] == '$'
+	return line[0] != '=' && !lostEqualsSign
 }
 
 // addField reports whether the field had to be converted from MARC-8.
 func (marcEdit) addField(s *source, tag, content []byte, marc8 bool) (converted bool, err error) {
 	d := &s.draft
 	body := append(d.body[:0], content...)
-	if !hasPrefix(body[min(2, len(body)):], "$") && isControl(tag, body) || tag[1]|tag[0] == '0' && tag[2] != '9' {
+	if isControlTag(tag) || !hasPrefix(body[min(2, len(body)):], "$") && isControl(tag, body) {
 		restoreBlanks(body, `\`)
 	} else {
 		restoreBlanks(body[:min(2, len(body))], `\`)

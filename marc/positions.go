@@ -57,19 +57,19 @@ func restoreLeader(leader string) (restored [leaderSize]byte) {
 		}
 	}
 	rest := strings.TrimLeft(leader, "0123456789 #^-")
-	if len(leader)-len(rest) > 5 || len(rest) < 3 || !isLetter(rest[0]) || !isLetter(rest[1]) {
+	counts := strings.Index(rest, "22")
+	if len(leader)-len(rest) > 5 || counts < 3 || counts > 5 || !isLetter(rest[0]) || !isLetter(rest[1]) {
 		return restored
 	}
 	copy(restored[5:7], rest)
 	if isLetter(rest[2]) {
 		restored[7] = rest[2]
 	}
-	counts := strings.Index(rest, "22")
 	if counts == 5 {
 		copy(restored[5:12], rest)
 	}
 	entryMap := strings.LastIndex(rest, "450")
-	if counts < 0 || counts > 5 || entryMap < counts+2 || len(rest)-entryMap > 4 {
+	if entryMap < counts+2 || len(rest)-entryMap > 4 {
 		return restored
 	}
 	copy(restored[20:], rest[entryMap:]+" ")

@@ -50,7 +50,10 @@ func (f *xmlForm) step() (Record, error) {
 	case f.damaged > 0 && !f.endsDamage(token):
 		f.in.consume(scanner.Pos)
 		return Record{}, errNothingYet
-	case token.Kind == xmlscan.Start && isFieldElement(xmlscan.Local(token.Name)) && f.open.depth() > 0:
+	case token.Kind == xmlscan.Start && isFieldElement(xmlscan.Local(token.Name)):
+		if f.open.depth() == 0 || holdsRecords(f.local(f.open.depth())) {
+			return Record{}, f.skipUnopened(token)
+		}
 		return f.readRecord()
 	}
 	defer f.in.consume(scanner.Pos)
@@ -141,6 +144,16 @@ func (f *xmlForm) readRecord() (Record, error) {
 	return f.draft.record(), nil
 }
 
+// skipUnopened handles a field outside any record. Fields before it may be lost with the start tag.
+func (f *xmlForm) skipUnopened(field xmlscan.Token) error {
+	prefix := field.Name[:len(field.Name)-len(xmlscan.Local(field.Name))]
+	f.open.push(append(bytes.Clone(prefix), "record"...))
+	f.damaged = f.open.depth()
+	f.envelope.sawRecord()
+	f.draft.reset()
+	return f.unreadable(0, errors.New("its start tag <record> is missing"))
+}
+
 // decodeRecord drafts a record again if it is not in UTF-8. Converting the
 // draft would not do, since its character references are in UTF-8 already.
 func (f *xmlForm) decodeRecord(size int) error {
@@ -162,7 +175,7 @@ func (s *source) unreadable(at int, cause error) *RecordError {
 // endsDamage reports whether a token lies past the damaged record: it closes
 // the record or an element around it, or it opens the next record.
 func (f *xmlForm) endsDamage(token xmlscan.Token) bool {
-	opensNext := token.Kind == xmlscan.Start && bytes.Equal(token.Name, f.open.name(f.damaged))
+	opensNext := token.Kind == xmlscan.Start && (bytes.Equal(token.Name, f.open.name(f.damaged)) || string(xmlscan.Local(token.Name)) == "record")
 	if !opensNext && (token.Kind != xmlscan.End || f.open.level(token.Name) == 0) {
 		return false
 	}

@@ -74,6 +74,10 @@ func (f *xmlForm) start(token xmlscan.Token) error {
 		if e.slot == f.open.depth() || e.slot == 0 && holdsRecords(parent) {
 			e.slot, e.filled, e.content, e.identifier, e.deleted, e.diagnostic = f.open.depth(), false, "", "", false, ""
 		}
+	case "recordData":
+		if f.open.depth() <= 2 && e.slot == 0 {
+			e.slot, e.filled = 1, false
+		}
 	case "header":
 		if status, _ := token.Attribute("status"); string(parent) == "record" {
 			e.identifier, e.deleted = "", string(status) == "deleted"

@@ -45,7 +45,7 @@ func (x *xmlRecord) parse(data []byte) error {
 			return err
 		case token.Kind == xmlscan.End:
 			return x.expectEnd(token, x.name)
-		case bytes.Equal(token.Name, x.name):
+		case bytes.Equal(token.Name, x.name) || string(xmlscan.Local(token.Name)) == "record":
 			return fmt.Errorf("its end tag </%s> is missing", excerpt(x.name))
 		}
 		if err := x.element(token); err != nil {

@@ -14,6 +14,8 @@ const (
 	clearMargin = 2 * foreignCost
 	// overridingMargin lets one record stand against the rest of its file.
 	overridingMargin = 16
+	// manyRecords are enough to speak for a file.
+	manyRecords = 5
 )
 
 // candidates are in the order of preference among equals.
@@ -73,6 +75,19 @@ func (s *sample) plausible(c int) bool {
 	return !own.undefined && own.flaws*8 <= s.total && own.cost <= foreignCost+s.total*5/2
 }
 
+// fits reports whether a reading is plausible, and about as good as any.
+func (s *sample) fits(c int) bool {
+	if c == marc8Index && s.scores[c].flaws == 0 {
+		return true
+	}
+	for _, other := range s.scores {
+		if other.cost+foreignCost <= s.scores[c].cost {
+			return false
+		}
+	}
+	return s.plausible(c)
+}
+
 // sameReading reports whether two sets give the same text.
 func (s *sample) sameReading(a, b int) bool {
 	if a == marc8Index || b == marc8Index {
@@ -88,7 +103,7 @@ func (s *sample) sameReading(a, b int) bool {
 
 // winner returns the cheapest set by some evidence, if it beats by the margin
 // each set that reads the sample otherwise.
-func (s *sample) winner(evidence *scores, margin int) (best int, clear bool) {
+func (s *sample) winner(evidence *scores, margin int) (best int, decided bool) {
 	for c := range evidence {
 		if evidence[c].cost < evidence[best].cost {
 			best = c
@@ -105,9 +120,9 @@ func (s *sample) winner(evidence *scores, margin int) (best int, clear bool) {
 // A Detector tells the set of each record of one file. A short record is judged with the help of the others.
 type Detector struct {
 	file scores
-	// plausible counts, for each set, the records that read well in it.
-	plausible [len(candidates)]int
-	records   int
+	// fitting counts, for each set, the records that it fits.
+	fitting [len(candidates)]int
+	records int
 }
 
 // Learn takes records into the evidence. Those in UTF-8 tell nothing, and are passed over.
@@ -127,37 +142,66 @@ func (d *Detector) learn(s *sample) {
 	d.records++
 	for c, own := range s.scores {
 		d.file[c].cost += own.cost
-		if s.plausible(c) {
-			d.plausible[c]++
+		if s.fits(c) {
+			d.fitting[c]++
 		}
 	}
 }
 
 // Detect returns the set of a record that is not UTF-8, or nil where the
-// evidence is not clear. The record must have been through Learn.
-func (d *Detector) Detect(text []byte) *Set {
+// evidence is not clear. The record must have been through Learn. labelled
+// means that its leader allows MARC-8, which then has the benefit of the doubt.
+func (d *Detector) Detect(text []byte, labelled bool) *Set {
 	if HasEscape(text, true) {
 		return MARC8
 	}
 	s := newSample(text)
-	if best, clear := s.winner(&s.scores, overridingMargin); clear && s.plausible(best) {
-		return candidates[best]
+	own, ownClear := s.winner(&s.scores, overridingMargin)
+	ownClear = ownClear && s.plausible(own)
+	if usual, found := d.usual(s, labelled); found && !(ownClear && s.rulesOut(usual)) {
+		return candidates[usual]
 	}
-	// Other sets seldom pass for MARC-8 without a flaw, and it is the one that MARC 21 prescribes.
-	if s.scores[marc8Index].flaws == 0 && 3*d.plausible[marc8Index] > d.records {
+	if ownClear {
+		return candidates[own]
+	}
+	// Other sets seldom pass for MARC-8 without a flaw.
+	if best, ahead := s.winner(&s.scores, 1); s.scores[marc8Index].flaws == 0 && 3*d.fitting[marc8Index] > d.records &&
+		(labelled || ahead && best == marc8Index || d.fitting[marc8Index] >= manyRecords) {
 		return MARC8
 	}
-	if best, clear := s.winner(&d.file, clearMargin); clear {
-		// In a file that is all of one set, an odd record is of that set too. In a mixed one it may be anything.
-		uniform := 20*d.plausible[best] >= 19*d.records
-		if uniform || s.plausible(best) && 2*d.plausible[best] > d.records {
-			return candidates[best]
-		}
-	}
-	if best, clear := s.winner(&s.scores, clearMargin); clear && s.plausible(best) && s.scores[best].flaws == 0 {
+	if best, decided := s.winner(&d.file, clearMargin); decided && s.fits(best) && 2*d.fitting[best] > d.records && !s.mayBeMARC8(labelled) {
 		return candidates[best]
 	}
+	if best, decided := s.winner(&s.scores, clearMargin); decided && s.plausible(best) && s.scores[best].flaws == 0 && !s.mayBeMARC8(labelled) {
+		return candidates[best]
+	}
+	if s.mayBeMARC8(labelled) {
+		return MARC8
+	}
 	return nil
+}
+
+// usual returns the set that nearly all of the file is in. An odd record is most likely in that set too.
+func (d *Detector) usual(s *sample, labelled bool) (c int, found bool) {
+	if d.records < manyRecords {
+		return 0, false
+	}
+	if best, decided := s.winner(&d.file, clearMargin); decided && 10*d.fitting[best] >= 9*d.records {
+		return best, true
+	}
+	return marc8Index, labelled && 4*d.fitting[marc8Index] >= 3*d.records
+}
+
+// rulesOut reports whether the sample is far more than odd in a set.
+func (s *sample) rulesOut(c int) bool {
+	const many = 8
+	return s.scores[c].undefined || s.scores[c].flaws >= many && 2*s.scores[c].flaws >= s.total
+}
+
+// mayBeMARC8 allows for the slips and the rare marks of real MARC-8.
+func (s *sample) mayBeMARC8(labelled bool) bool {
+	own := s.scores[marc8Index]
+	return labelled && !own.undefined && 3*own.flaws <= s.total
 }
 
 // DetectWindows returns the Windows code page of a text that is not UTF-8, or nil if none reads well.

@@ -190,7 +190,7 @@ var marc8Bases = [...]string{
 
 // marc8Cost is what the byte at i costs as MARC-8 in its default sets.
 func marc8Cost(text []byte, i int) int {
-	const firstMark = 0xe0
+	const firstMark, caron = 0xe0, 0xe9
 	b := text[i]
 	if _, control := marc8Control(b); control {
 		return 1
@@ -208,6 +208,8 @@ func marc8Cost(text []byte, i int) int {
 	}
 	switch {
 	case base >= len(text):
+	case b == caron && base+1 < len(text) && strings.IndexByte("dnt", text[base]) >= 0 && strings.IndexByte("eiy", text[base+1]) >= 0:
+		// No language writes ďi or ťe, but this is how the é of "média" reads.
 	case bytes.HasPrefix(text[base:], []byte("&#x")),
 		isASCIILetter(text[base]) && strings.IndexByte(marc8Bases[b-firstMark], text[base]|0x20) >= 0,
 		strings.IndexByte("\xa5\xac\xad\xb5\xb8\xbc\xbd", text[base]) >= 0:
@@ -222,7 +224,8 @@ func spacingCost(text []byte, i int) int {
 	beforeLetter := i+1 < len(text) && (isASCIILetter(text[i+1]) || text[i+1] >= 0xe0)
 	isCapital := strings.IndexByte("\xa1\xa2\xa3\xa4\xa5\xa6\xac\xad", text[i]) >= 0
 	isSign := strings.IndexByte("\xa9\xaa\xab\xb9\xc1\xc2\xc3\xc4\xc8", text[i]) >= 0
-	if isCapital && afterLower || isSign && beforeLetter {
+	inWord := beforeLetter || i > 0 && (isASCIILetter(text[i-1]) && !isCode(text, i-1) || text[i-1] >= 0xa1)
+	if isCapital && (afterLower || !inWord) || isSign && beforeLetter {
 		return flawCost
 	}
 	return 1

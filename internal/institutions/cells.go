@@ -22,7 +22,7 @@ func clean(cell string) string {
 			return r
 		case unicode.IsSpace(r):
 			return ' '
-		case unicode.IsControl(r) || unicode.Is(unicode.Cf, r):
+		case unicode.IsControl(r) || unicode.Is(unicode.Cf, r) && r != '\u200d':
 			return -1
 		}
 		return r
