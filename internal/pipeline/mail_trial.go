@@ -4,8 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/marcaudit/marcaudit/internal/mail"
 )
@@ -46,4 +48,9 @@ func (m *mailing) sendDiverted(ctx context.Context, server mail.Server) error {
 		m.p.log.Info("diverted, and not marked as sent", "to", outcomes[0].Address, "subject", l.Subject)
 		return nil
 	})
+}
+
+// MarkMailed makes later messages count from the last audit, and sends nothing. It lets the demo show change.
+func (p *Pipeline) MarkMailed(ctx context.Context) error {
+	return p.store.SetMailBaselines(ctx, slices.Collect(maps.Keys(p.newMailing(MailOptions{}).book)))
 }

@@ -184,3 +184,15 @@ func (s *Store) Withdraw(ctx context.Context, id int64, address string) error {
 		return dropSpentBodies(ctx, tx)
 	})
 }
+
+// SetMailBaselines makes the last audit the baseline of these institutions' mail.
+func (s *Store) SetMailBaselines(ctx context.Context, codes []string) error {
+	return s.write(ctx, func(tx *sql.Tx) error {
+		var last int64
+		err := tx.QueryRowContext(ctx, `SELECT max(id) FROM audits`).Scan(&last)
+		for i := 0; i < len(codes) && err == nil; i++ {
+			err = setBaseline(ctx, tx, MailReader(codes[i]), last)
+		}
+		return err
+	})
+}
