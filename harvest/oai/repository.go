@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/internal/envelope"
 )
 
@@ -54,6 +55,18 @@ func (c *Client) Formats(ctx context.Context) ([]Format, error) {
 		formats = append(formats, Format{envelope.Text(node, "metadataPrefix"), envelope.Text(node, "metadataNamespace"), envelope.Text(node, "schema")})
 	}
 	return formats, nil
+}
+
+// Sample returns the first page of all records, and their number if the repository tells it, else 0.
+func (c *Client) Sample(ctx context.Context) (entries []harvest.Entry, total int, err error) {
+	p, err := c.listRecords(ctx, url.Values{})
+	if codeOf(err) == noRecordsMatch {
+		return nil, 0, nil
+	}
+	if p.token == "" {
+		p.size = len(p.entries)
+	}
+	return p.entries, p.size, c.http.Redact(err)
 }
 
 // Sets returns the first page of the repository's sets, and whether it has more.

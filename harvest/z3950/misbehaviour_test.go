@@ -182,14 +182,23 @@ func TestAFailedSearchIsNoEmptyResult(t *testing.T) {
 		{searchAnswer(0, false), harvest.Temporary, "gave no reason"},
 		{searchAnswer(0, true, refusal(2, "db\x1b[2Jdown")), harvest.Temporary, "passing fault (Bib-1 diagnostic 2: db\ufffd[2Jdown)"},
 		{searchAnswer(0, false, ber.Constructed(ber.Context|205, diagnostic(ber.TagSequence, 114, "9"))), 0, "no such index"},
-		{searchAnswer(1000, true, refusal(12, "")), harvest.Window, "set split_index"},
-		{searchAnswer(1000, false, ber.Int(ber.Context|26, 1)), harvest.Window, "only some of the results"},
+		{searchAnswer(0, false, refusal(12, "")), 0, "more records than the server allows"},
+		{searchAnswer(5, true, refusal(12, "")), 0, "stops searching at 5 records"},
+		{searchAnswer(5, false, ber.Int(ber.Context|26, 1)), 0, "stops searching at 5 records"},
 		{searchAnswer(-1, true), harvest.Temporary, "no count"},
 	} {
 		f := newFake(t, 5)
 		f.answerOnce(searchRequest, c.answer, false)
 		_, _, err := fetch(t, connect(t, f.target, Options{}), 1, 0)
 		wantFailure(t, err, c.kind, c.words)
+	}
+}
+
+func TestATruncatedSetWithTheFullCountIsUsed(t *testing.T) {
+	f := newFake(t, 5)
+	f.answerOnce(searchRequest, searchAnswer(9000, true, refusal(12, "")), false)
+	if numbers, total, err := fetch(t, connect(t, f.target, Options{}), 1, 5); numbers != "1 2 3 4 5" || total != 9000 {
+		t.Errorf("got %q of %d, %v", numbers, total, err)
 	}
 }
 

@@ -25,7 +25,7 @@ func (c *Client) present(ctx context.Context, start, count int) ([]session.Recor
 			return records, err
 		}
 		switch {
-		case refusal.AboutFormat() && !c.deliveredMARC, !refusal.AboutOneRecord() && !isWindow(refusal):
+		case refusal.AboutFormat() && !c.deliveredMARC, !refusal.AboutOneRecord() && !refusal.OutOfReach():
 			return nil, err
 		case count == 1 && refusal.AboutOneRecord():
 			return []session.Record{{Err: refusal}}, nil
@@ -40,9 +40,9 @@ func (c *Client) read(records []session.Record) ([]harvest.Hit, error) {
 	var wrongFormat error
 	for _, record := range records {
 		diagnostic, _ := errors.AsType[*session.Diagnostic](record.Err)
-		if diagnostic != nil && isWindow(diagnostic) {
+		if diagnostic.OutOfReach() {
 			if len(hits) == 0 {
-				return nil, &harvest.Error{Kind: harvest.Window, Err: fmt.Errorf("%s: %w", c.target, diagnostic)}
+				return nil, c.window(diagnostic)
 			}
 			break
 		}

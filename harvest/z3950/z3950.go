@@ -123,10 +123,9 @@ func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (har
 		return harvest.SearchPage{}, err
 	}
 	if request.Count == 0 || !bytes.Equal(query.Encode(), c.searched) {
-		if c.result, err = c.session.Search(ctx, query); err != nil {
-			return harvest.SearchPage{}, c.failed(ctx, err)
+		if err := c.search(ctx, query); err != nil {
+			return harvest.SearchPage{}, err
 		}
-		c.searched = query.Encode()
 	}
 	start, count := max(request.Start, 1), request.Count
 	if !c.result.Estimated {
@@ -137,11 +136,37 @@ func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (har
 		return harvest.SearchPage{Total: c.result.Count}, nil
 	}
 	records, err := c.present(ctx, start, count)
-	if err != nil {
+	if refusal, _ := errors.AsType[*session.Diagnostic](err); refusal.OutOfReach() {
+		return harvest.SearchPage{}, c.window(refusal)
+	} else if err != nil {
 		return harvest.SearchPage{}, c.failed(ctx, err)
 	}
 	hits, err := c.read(records)
 	return harvest.SearchPage{Total: c.result.Count, Hits: hits}, err
+}
+
+// search accepts a truncated result set only if the count is still that of all
+// matches, which shows in that the last position counted is out of reach.
+func (c *Client) search(ctx context.Context, query pqf.Query) (err error) {
+	c.searched = nil
+	if c.result, err = c.session.Search(ctx, query); err != nil {
+		return c.failed(ctx, err)
+	}
+	if c.result.Truncated {
+		last, err := c.session.Present(ctx, c.result.Count, 1, c.syntax, c.elementSet)
+		if len(last) == 1 {
+			err = last[0].Err
+		}
+		if len(last) == 1 && err == nil {
+			return fmt.Errorf("%s stops searching at %d records and does not tell how many match, so no harvest could be known complete; narrow query",
+				c.target, c.result.Count)
+		}
+		if refusal, _ := errors.AsType[*session.Diagnostic](err); err != nil && !refusal.OutOfReach() {
+			return c.failed(ctx, err)
+		}
+	}
+	c.searched = query.Encode()
+	return nil
 }
 
 var relations = map[harvest.Relation]pqf.Relation{
@@ -178,8 +203,6 @@ func (c *Client) failed(ctx context.Context, cause error) error {
 	network, _ := errors.AsType[*net.OpError](cause)
 	switch {
 	case answered && diagnostic.Temporary():
-	case answered && isWindow(diagnostic):
-		return &harvest.Error{Kind: harvest.Window, Err: err}
 	case answered, errors.Is(cause, session.ErrRefused):
 		return err
 	case errors.Is(cause, session.ErrNotZ3950):
@@ -194,6 +217,6 @@ func (c *Client) failed(ctx context.Context, cause error) error {
 	return &harvest.Error{Kind: harvest.Temporary, Err: err}
 }
 
-func isWindow(d *session.Diagnostic) bool {
-	return d.Condition == session.OutOfRange || d.Condition == session.TooManyRecords || d.Condition == session.OnlySubset
+func (c *Client) window(cause *session.Diagnostic) error {
+	return &harvest.Error{Kind: harvest.Window, Err: fmt.Errorf("%s: %w", c.target, cause)}
 }

@@ -12,7 +12,9 @@ import (
 
 	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/harvest/file"
+	"github.com/marcaudit/marcaudit/harvest/oai"
 	"github.com/marcaudit/marcaudit/harvest/sru"
+	"github.com/marcaudit/marcaudit/harvest/z3950"
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/marc"
 )
@@ -47,6 +49,15 @@ func connect(s *config.Source) (connection, error) {
 			StringPacking: s.RecordPacking == "string", HTTP: http,
 		})
 		return connection{Closer: client, searcher: client}, err
+	case config.Z3950:
+		client, err := z3950.New(s.URL, z3950.Options{
+			Query: s.Query, Syntax: s.Syntax, ElementSet: s.ElementSet, Encoding: s.Encoding,
+			Username: s.Username, Password: http.Password, Group: s.Group, Timeout: s.Timeout.Duration,
+		})
+		return connection{Closer: client, searcher: client}, err
+	case config.OAI:
+		client, err := oai.New(s.URL, oai.Options{MetadataPrefix: s.MetadataPrefix, Set: s.Set, HTTP: http})
+		return connection{Closer: client, lister: client}, err
 	}
 	return connection{}, fmt.Errorf("the protocol %s is not known", s.Protocol)
 }

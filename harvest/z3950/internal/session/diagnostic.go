@@ -8,17 +8,11 @@ import (
 	"github.com/marcaudit/marcaudit/harvest/z3950/internal/ber"
 )
 
-// Bib-1 conditions that change what a client does next.
-const (
-	TooManyRecords = 12
-	OutOfRange     = 13
-	OnlySubset     = 33
-	Unspecified    = 100
-)
+const unspecified = 100
 
 // Diagnostic is the server's reason for not doing something.
 type Diagnostic struct {
-	// Condition is the Bib-1 number. A diagnostic of another set is [Unspecified].
+	// Condition is the Bib-1 number. A diagnostic of another set is 100, "unspecified".
 	Condition int
 	Detail    string
 }
@@ -37,7 +31,7 @@ func (d *Diagnostic) Error() string {
 // Temporary reports whether the same request may succeed later.
 func (d *Diagnostic) Temporary() bool {
 	// Gateways use 1, "permanent", for any failure of the database behind them.
-	return d.is(1, 2, 14, 27, 28, 29, 30, 31, 32, Unspecified, 109, 112, 1014, 1015, 1018, 1019, 1020, 1026, 1027, 1074)
+	return d.is(1, 2, 14, 27, 28, 29, 30, 31, 32, 33, unspecified, 109, 112, 1014, 1015, 1018, 1019, 1020, 1026, 1027, 1074)
 }
 
 // AboutOneRecord reports whether the cause lies in a single record, so that those around it can be had.
@@ -45,6 +39,11 @@ func (d *Diagnostic) AboutOneRecord() bool { return d.is(15, 16, 17, 103, 104, 2
 
 // AboutFormat reports whether the record syntax or the element set was refused.
 func (d *Diagnostic) AboutFormat() bool { return d.is(24, 25, 106, 227, 238, 239, 1069, 1070) }
+
+// OutOfReach reports whether a Present asked for positions that the server does not deliver.
+func (d *Diagnostic) OutOfReach() bool { return d.is(12, 13) }
+
+func (d *Diagnostic) truncates() bool { return d.is(12, 33) }
 
 func (d *Diagnostic) is(conditions ...int) bool {
 	return d != nil && slices.Contains(conditions, d.Condition)
@@ -55,7 +54,7 @@ func (s *Session) diagnostic(element ber.Element) *Diagnostic {
 	if found := s.findDiagnostic(element); found != nil {
 		return found
 	}
-	return &Diagnostic{Condition: Unspecified}
+	return &Diagnostic{Condition: unspecified}
 }
 
 // findDiagnostic returns the first DefaultDiagFormat at any depth. Servers wrap
@@ -66,7 +65,7 @@ func (s *Session) findDiagnostic(element ber.Element) *Diagnostic {
 	if condition, ok := element.Child(ber.TagInteger).Int(); ok && strings.HasPrefix(set, diagnosticSets) {
 		detail := s.text(element.Child(ber.TagVisibleString)) + s.text(element.Child(ber.TagGeneralString))
 		if set != bib1 {
-			return &Diagnostic{Unspecified, strings.TrimSpace(fmt.Sprintf("condition %d of set %s %s", condition, set, detail))}
+			return &Diagnostic{unspecified, strings.TrimSpace(fmt.Sprintf("condition %d of set %s %s", condition, set, detail))}
 		}
 		return &Diagnostic{condition, detail}
 	}

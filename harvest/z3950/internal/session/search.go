@@ -28,6 +28,8 @@ type Result struct {
 	Count int
 	// Estimated means that the result set is whole, but may be larger or smaller than Count.
 	Estimated bool
+	// Truncated means that the result set lacks some of what matches. Count may be that of either.
+	Truncated bool
 }
 
 // Record is one position of a result set.
@@ -59,10 +61,10 @@ func (s *Session) Search(ctx context.Context, query pqf.Query) (Result, error) {
 	count, counted := answer.Child(ber.Context | 23).Int()
 	status, _ := answer.Child(ber.Context | 26).Int()
 	switch diagnostic := s.refusal(answer); {
+	case count > 0 && (status == subset || status == interim || diagnostic.truncates()):
+		return Result{Count: count, Truncated: true}, nil
 	case diagnostic != nil:
 		return Result{}, diagnostic
-	case status == subset || status == interim:
-		return Result{}, &Diagnostic{Condition: OnlySubset}
 	case !answer.Child(ber.Context | 22).Bool():
 		return Result{}, errors.New("the search failed, and the server gave no reason")
 	case !counted || count < 0:
