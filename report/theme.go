@@ -10,6 +10,7 @@ import (
 	"io"
 	"io/fs"
 	"net/http"
+	"path"
 	"strings"
 	"time"
 
@@ -36,9 +37,38 @@ func (o Options) Check() error {
 	if err != nil {
 		return err
 	}
+	if err := checkTemplateNames(o.Templates); err != nil {
+		return err
+	}
 	l := w.locale("")
 	rule := rulePage{page: w.page(l, "", time.Time{}), ruleRow: l.ruleRates("", audit.Tally{})}
 	return errors.Join(w.Overview(io.Discard), w.Page(io.Discard, Institution{}), render(io.Discard, l, "rule.html", rule))
+}
+
+// checkTemplateNames refuses a file that would be passed over in silence.
+func checkTemplateNames(overrides fs.FS) error {
+	if overrides == nil {
+		return nil
+	}
+	entries, err := fs.ReadDir(overrides, ".")
+	if err != nil {
+		return err
+	}
+	for _, entry := range entries {
+		name := entry.Name()
+		if _, err := fs.Stat(templates.FS, "report/"+name); err == nil || strings.HasPrefix(name, ".") {
+			continue
+		}
+		switch path.Ext(name) {
+		case ".css", ".js":
+			return fmt.Errorf("%s would not be used: styles and scripts must be named style.css, custom.css or tables.js", name)
+		case ".html":
+			if text, err := readAsset(overrides, name); err == nil && !strings.Contains(text, "define ") {
+				return fmt.Errorf("%s would not be used: it defines no block, and is not overview.html, institution.html or rule.html", name)
+			}
+		}
+	}
+	return nil
 }
 
 func loadTheme(o Options) (theme, error) {
@@ -94,7 +124,7 @@ func parsePages(overrides fs.FS, l *locale) (*template.Template, error) {
 	if err != nil || overrides == nil {
 		return pages, err
 	}
-	names, err := fs.Glob(overrides, "*.html")
+	names, err := fs.Glob(overrides, "[^.]*.html")
 	if err != nil {
 		return nil, err
 	}
