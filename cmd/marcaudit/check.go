@@ -1,0 +1,138 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/check"
+	"github.com/marcaudit/marcaudit/internal/config"
+	"github.com/marcaudit/marcaudit/internal/listing"
+	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/pipeline"
+)
+
+func init() { commands = append(commands, newCheck) }
+
+// checking is the check command with its flags.
+type checking struct {
+	*app
+	job                       check.Job
+	profile, format, language string
+}
+
+func newCheck(a *app) *cobra.Command {
+	c := &checking{app: a, format: "text"}
+	cmd := &cobra.Command{
+		Use:   "check FILE...",
+		Short: "Check files of MARC records, with no database",
+		Long: `Check reads MARC 21 records in any usual form, packed with gzip or not, and lists
+their faults. A FILE can be a folder, or - for standard input. All the files
+count as one catalogue for the rules that compare records. It reads a
+configuration only if -c names one.
+
+Exit status: 0 no errors; 1 an error or an unreadable record; 2 wrong usage, or
+a file that is not MARC; 3 --fix had to leave a record out.`,
+		Example: `  marcaudit check export.mrc
+  marcaudit check --profile cz --language cs --encoding cp1250 exports/
+  marcaudit check --format csv export.xml.gz > findings.csv
+  marcaudit check --fix corrected.mrc export.mrc`,
+		RunE: c.run,
+	}
+	choiceFlag(cmd, &c.profile, "profile", "the cataloguing practice (default marc21, or the configured one)", audit.Profiles()...)
+	choiceFlag(cmd, &c.format, "format", "the form of the list", listing.Formats...)
+	choiceFlag(cmd, &c.language, "language", "the language of findings (default en, or the configured one)", message.Languages...)
+	flags := cmd.Flags()
+	flags.StringVar(&c.job.Reading.Encoding, "encoding", "", "the character `SET` where it cannot be detected: marc-8, cp1250, cp1251, iso-8859-2, koi8-u or utf-8")
+	flags.StringVar(&c.job.Fix, "fix", "", "write the records that safe fixes change to the file `OUT`")
+	flags.BoolVarP(&c.job.Verbose, "verbose", "v", false, "name every record that is unreadable, repaired or not checked")
+	return cmd
+}
+
+func (c *checking) run(cmd *cobra.Command, args []string) error {
+	if c.job.Inputs = args; len(args) == 0 {
+		return errors.New("name a file or a folder to check, or - for standard input")
+	}
+	if err := c.prepare(cmd.Flags().Changed("config")); err != nil {
+		return err
+	}
+	list, err := listing.New(os.Stdout, c.format, c.language, useColour())
+	if err != nil {
+		return err
+	}
+	c.job.Found = list.Write
+	options := c.options()
+	c.job.Note = func(line string) { fmt.Fprintln(options.Progress, line) }
+	if c.logJSON {
+		c.job.Note = func(line string) { options.Log.Warn(line) }
+	}
+	outcome, err := c.runWithProgress(cmd.Context(), options)
+	if err != nil {
+		return err
+	}
+	// The text would close with "No findings", which is no news of records that were not checked.
+	if outcome.Checked > 0 || c.format != "text" && outcome.BadFiles == nil {
+		if err := list.Close(); err != nil {
+			return pipeline.Unfinished(err)
+		}
+	}
+	if outcome.Checked > 0 || outcome.BadFiles == nil {
+		c.sumUp(outcome, options)
+	}
+	return c.status(outcome)
+}
+
+func (c *checking) prepare(configured bool) (err error) {
+	var settings audit.Settings
+	if configured {
+		loaded, err := config.Load(c.configPath)
+		if err != nil {
+			return err
+		}
+		if settings, err = loaded.AuditSettings(nil, time.Now()); err != nil {
+			return err
+		}
+		c.language = cmp.Or(c.language, loaded.Language)
+	}
+	settings.Profile = cmp.Or(c.profile, settings.Profile)
+	c.job.Auditor, err = audit.New(settings)
+	return err
+}
+
+func (c *checking) runWithProgress(ctx context.Context, options pipeline.Options) (check.Outcome, error) {
+	c.job.Progress = func(int) {}
+	// On a terminal the findings would run into the bar.
+	if !isTerminal(os.Stdout) {
+		task := options.Progress.Start(options.Log, "checking")
+		defer task.Finish()
+		c.job.Progress = func(records int) { task.Set(records, 0) }
+	}
+	return c.job.Run(ctx)
+}
+
+func (c *checking) sumUp(outcome check.Outcome, options pipeline.Options) {
+	if c.logJSON {
+		options.Log.Info(outcome.String())
+	} else if !c.quiet {
+		c.job.Note(outcome.String())
+	}
+}
+
+// status returns the gravest of what the exit status can say.
+func (c *checking) status(o check.Outcome) error {
+	switch {
+	case o.BadFiles != nil:
+		return errors.Join(o.BadFiles...)
+	case o.Unwritten > 0:
+		return pipeline.Unfinished(fmt.Errorf("%s lacks %d of the corrected records; they are named above", c.job.Fix, o.Unwritten))
+	case o.Errors > 0 || o.Unreadable > 0:
+		return errFaultsFound
+	}
+	return nil
+}
