@@ -29,7 +29,8 @@ func (g *generator) newBook(library *Library, created time.Time) *book {
 	v := library.vocabulary()
 	year := created.Year()
 	if g.chance(0.4) {
-		year -= g.random.IntN(45)
+		// Fixed years keep the kind of ISBN, and so the faults, the same whenever the demo runs.
+		year = min(year, 1978+g.random.IntN(35))
 	}
 	b := &book{draft: g.newDraft(library, created, "m"), g: g, isbn: g.newISBN(v, year)}
 	b.add("008 ", created.Format("060102"), "s", strconv.Itoa(year), "    ", v.country, "a     b    001 0 ", v.language, " d")
@@ -56,7 +57,7 @@ func (b *book) describe(v *vocabulary, year int) {
 	}
 	b.add("080 ## $a", strconv.Itoa(100+random.IntN(900)), ".", strconv.Itoa(1+random.IntN(99)), "$2MRF")
 	b.add("100 1# $a", surname, ", ", forename, ",$d", strconv.Itoa(year-28-random.IntN(40)), "-$e", v.authorRole, "$4aut")
-	b.add("245 1", strconv.Itoa(nonfiling(title)), " $a", title, " /$c", forename, " ", surname)
+	b.add("245 1", strconv.Itoa(nonfiling(title)), " $a", title, " /$c", forename, " ", surname, ".")
 	b.add("264 #1 $a", town, " :$b", pick(random, v.publishers), ",$c", strconv.Itoa(year))
 	b.add("300 ## $a", strconv.Itoa(48+random.IntN(500)), " ", v.pages, " :$b", v.illustrations, " ;$c", strconv.Itoa(18+random.IntN(12)), " cm")
 	b.add("504 ## $a", pick(random, v.notes))

@@ -1,5 +1,8 @@
 package sample
 
+// SmallestLibrary is the code of a member with a handful of records.
+const SmallestLibrary = "WRE005"
+
 // Library is an invented member of the union catalogue.
 type Library struct {
 	Code, Name, Email string
@@ -38,7 +41,7 @@ func members() []Library {
 			habits: []string{"series-marked-untraced", "series-obsolete-440", "link-type-mismatch"}},
 		{Code: "MAR004", Name: "Marlbourne College of Agriculture", Email: "library@marlbourne.example", Language: "en",
 			backlog: 150, monthly: 5, carelessness: 0.03, diligence: 0.30},
-		{Code: "WRE005", Name: "Wrencombe Parish Reading Room", Email: "volunteers@wrencombe.example", Language: "en",
+		{Code: SmallestLibrary, Name: "Wrencombe Parish Reading Room", Email: "volunteers@wrencombe.example", Language: "en",
 			backlog: 7, carelessness: 0.45, habits: []string{"isbn-check-digit"}},
 		{Code: "BRE101", Name: "Krajská vědecká knihovna Březohrad", Email: "katalog@brezohrad.example", Language: "cs",
 			backlog: 380, monthly: 12, carelessness: 0.16, diligence: 0.14,

@@ -17,19 +17,38 @@ const (
 // in size, and about a tenth of its records have a fault. It keeps no record in memory.
 func National(records int, today time.Time) iter.Seq[marc.Record] {
 	return func(yield func(marc.Record) bool) {
-		libraries := nationalMembers()
-		g := newGenerator(libraries)
+		// Drafting and packing take about as long as each other, so each gets a core.
+		batches, stop := make(chan []*draft, 4), make(chan struct{})
+		defer close(stop)
+		go draftBatches(today, batches, stop)
 		for left := records; left > 0; {
+			batch := <-batches
+			for _, d := range batch[:min(left, len(batch))] {
+				if left--; !yield(d.record(d.created)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func draftBatches(today time.Time, batches chan<- []*draft, stop <-chan struct{}) {
+	libraries := nationalMembers()
+	g := newGenerator(libraries)
+	for {
+		var batch []*draft
+		for len(batch) < 256 {
 			library := &libraries[skewedIndex(g.random, len(libraries))]
 			w := g.newWork(library, g.dayBefore(today, nationalYears*365))
 			if g.chance(library.carelessness) {
 				w.spoil()
 			}
-			for _, d := range w.drafts[:min(left, len(w.drafts))] {
-				if left--; !yield(d.record(d.created)) {
-					return
-				}
-			}
+			batch = append(batch, w.drafts...)
+		}
+		select {
+		case batches <- batch:
+		case <-stop:
+			return
 		}
 	}
 }

@@ -63,13 +63,22 @@ func (h *history) split(year int) {
 }
 
 func (h *history) merged(year int) {
-	one, other, result := h.ending(year), h.ending(year), h.starting(year+1)
-	for _, pair := range [][2]*serial{{one, other}, {other, one}} {
-		s, partner := pair[0], pair[1]
-		s.add("580 ## $a", fmt.Sprintf(h.library.vocabulary().mergerNote, partner.title, result.title))
-		s.add("785 07 ", h.naming(partner))
+	partners := []*serial{h.ending(year), h.ending(year)}
+	result := h.starting(year + 1)
+	for _, s := range partners {
+		h.addMerger(s, result.title)
 		h.link(s, "7", "4", result)
 	}
+}
+
+// addMerger gives one of the first two serials its note, and its link to the other.
+func (h *history) addMerger(s *serial, result string) {
+	partner := h.serials[0]
+	if s == partner {
+		partner = h.serials[1]
+	}
+	s.add("580 ## $a", fmt.Sprintf(h.library.vocabulary().mergerNote, partner.title, result))
+	s.add("785 07 ", h.naming(partner))
 }
 
 func (h *history) separated(year int) { h.link(h.starting(year-20), "1", "7", h.starting(year)) }
@@ -147,7 +156,7 @@ func (h *history) newSerial(title string, began, ended int) *serial {
 			s.add("022 ## $a", s.issn)
 		}
 	}
-	s.add("245 00 $a", title)
+	s.add("245 00 $a", title, ".")
 	s.add("264 #1 $a", v.town(g.random), " :$b", pick(g.random, v.publishers), ",$c", years)
 	s.add("310 ## $a", pick(g.random, v.frequencies))
 	s.add("362 1# $a", years)

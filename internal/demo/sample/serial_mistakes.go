@@ -36,11 +36,18 @@ var brokenHistories = []mistake[*history]{
 		if h.earlier.find("785 07") < 0 || !h.titlesOnly {
 			return nil
 		}
-		wrong := h.newTitle()
-		made := h.earlier.replace("785 07 "+h.naming(h.later), h.later.title, wrong) && h.earlier.replace("580", h.later.title, wrong)
-		h.later.remove("780")
-		h.later.remove("780")
-		return blame(made, h.earlier.draft, h.serials[1].draft)
+		// Each partner names a title that was only planned, and the real result names neither.
+		for _, partner := range h.serials[:2] {
+			h.subject = pick(h.g.random, h.library.vocabulary().topics)
+			planned := h.newTitle()
+			partner.remove("785")
+			partner.remove("785")
+			partner.remove("580")
+			h.addMerger(partner, planned)
+			partner.add("785 07 $t", planned)
+			h.later.remove("780")
+		}
+		return []*draft{h.serials[0].draft, h.serials[1].draft}
 	}),
 }
 
