@@ -1,0 +1,129 @@
+// Package demo does the whole job on the sample catalogue: six months of harvests, audits and reports.
+package demo
+
+import (
+	"bytes"
+	"context"
+	_ "embed"
+	"errors"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"slices"
+	"text/template"
+	"time"
+
+	"github.com/marcaudit/marcaudit/internal/config"
+	"github.com/marcaudit/marcaudit/internal/demo/sample"
+	"github.com/marcaudit/marcaudit/internal/pipeline"
+)
+
+// DefaultDir is the folder that the demo writes to when none is named.
+const DefaultDir = "marcaudit-demo"
+
+//go:embed marcaudit.toml.tmpl
+var configurationTemplate string
+
+// Options say where and when the demo runs.
+type Options struct {
+	Dir string
+	// Today is the day of the last month's audit.
+	Today time.Time
+	Log   *slog.Logger
+	// Played is told of each month after its report is written.
+	Played func(sample.Month)
+}
+
+// Result is what the demo leaves to look at.
+type Result struct {
+	// These are paths.
+	Report, Mail, Configuration, Catalogue string
+	// Library has only a few findings, and Serial is a record in a broken history.
+	Library, Serial string
+}
+
+// Run replaces what an earlier demo wrote in the folder, and nothing else.
+func Run(ctx context.Context, o Options) (_ Result, err error) {
+	catalogue := sample.New(o.Today)
+	last := catalogue.Months[len(catalogue.Months)-1]
+	result := Result{
+		Report: filepath.Join(o.Dir, reportFolder, "index.html"), Mail: filepath.Join(o.Dir, mailFolder),
+		Configuration: filepath.Join(o.Dir, config.DefaultFile), Catalogue: filepath.Join(o.Dir, catalogueFile),
+		Library: sample.SmallestLibrary, Serial: brokenSerial(last),
+	}
+	release, err := claim(o.Dir, configuration(catalogue, ""))
+	if err != nil {
+		return Result{}, err
+	}
+	defer release()
+	server, err := startServer()
+	if err != nil {
+		return Result{}, err
+	}
+	defer func() { err = errors.Join(err, server.close()) }()
+	c, err := config.Parse(result.Configuration, configuration(catalogue, server.url))
+	if err != nil {
+		return Result{}, err
+	}
+	if err := play(ctx, c, server, catalogue.Months, o); err != nil {
+		return Result{}, err
+	}
+	records, err := asMARCXML(last.Records)
+	if err != nil {
+		return Result{}, err
+	}
+	return result, os.WriteFile(result.Catalogue, records, 0o644)
+}
+
+func brokenSerial(month sample.Month) string {
+	at := slices.IndexFunc(month.Faults, func(f sample.Fault) bool { return f.Rule == "link-not-reciprocal" })
+	return month.Faults[at].Record
+}
+
+func play(ctx context.Context, c *config.Config, server *server, months []sample.Month, o Options) (err error) {
+	var clock pastClock
+	clock.set(months[0].Date)
+	p, err := pipeline.Open(ctx, c, pipeline.Options{Log: o.Log, Now: clock.now})
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, p.Close()) }()
+	for i, month := range months {
+		clock.set(month.Date)
+		if err := server.publish(month.Records); err != nil {
+			return err
+		}
+		if err := p.Run(ctx, pipeline.HarvestOptions{Full: true}); err != nil {
+			return err
+		}
+		// The previews then tell each library what is new and fixed since last month's message.
+		if i == len(months)-2 {
+			if err := p.MarkMailed(ctx); err != nil {
+				return err
+			}
+		}
+		o.Played(month)
+	}
+	return p.Mail(ctx, pipeline.MailOptions{DryRun: true, Out: filepath.Join(o.Dir, mailFolder)})
+}
+
+// pastClock runs at the real pace from the moment that it is set to. It is set only between jobs.
+type pastClock struct{ behind time.Duration }
+
+func (c *pastClock) set(to time.Time) { c.behind = time.Since(to) }
+
+func (c *pastClock) now() time.Time { return time.Now().Add(-c.behind).Round(0) }
+
+// configuration names the server as the source, or for "" the file of the last month's records.
+func configuration(catalogue sample.Catalogue, serverURL string) []byte {
+	var text bytes.Buffer
+	err := template.Must(template.New("").Parse(configurationTemplate)).Execute(&text, struct {
+		Database, Catalogue, Reports, Server, Query string
+		PageSize                                    int
+		Libraries                                   []sample.Library
+	}{databaseFile, catalogueFile, reportFolder, serverURL, allRecords, largestPage, catalogue.Libraries})
+	if err != nil {
+		panic("the demo's configuration template is broken: " + err.Error())
+	}
+	return text.Bytes()
+}
