@@ -14,10 +14,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/agnivade/levenshtein"
 	"github.com/zeebo/xxh3"
 
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
+	"github.com/marcaudit/marcaudit/internal/suggest"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -130,18 +130,13 @@ func checkSeverity(rule string, severity Severity) error {
 
 // FindRule returns the rule with this ID, or an error that names the nearest one.
 func FindRule(rules []Rule, id string) (Rule, error) {
-	nearest, least := "", 0
-	for _, r := range rules {
-		if r.ID == id {
+	ids := make([]string, len(rules))
+	for i, r := range rules {
+		if ids[i] = r.ID; r.ID == id {
 			return r, nil
 		}
 	}
-	for _, r := range rules {
-		if distance := levenshtein.ComputeDistance(id, r.ID); nearest == "" || distance < least {
-			nearest, least = r.ID, distance
-		}
-	}
-	return Rule{}, fmt.Errorf("there is no rule %q; the nearest is %q, and `marcaudit rules` lists them all", id, nearest)
+	return Rule{}, fmt.Errorf("there is no rule %q; the nearest is %q, and `marcaudit rules` lists them all", id, suggest.Nearest(id, ids))
 }
 
 func (a *Auditor) enable(r Rule) {

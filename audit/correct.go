@@ -84,12 +84,20 @@ func applyEdits(r marc.Record, edits []Edit) marc.Record {
 			case Remove:
 				continue
 			case Replace:
-				f = replacement(f, edit)
+				if isRegular(f) {
+					f = replacement(f, edit)
+				}
 			}
 		}
 		fields = append(fields, f)
 	}
 	return marc.NewRecord(r.Leader(), fields...)
+}
+
+// isRegular reports whether a field is all indicators and subfields, so that writing it anew loses nothing.
+func isRegular(f marc.Field) bool {
+	ind1, ind2 := f.Indicators()
+	return f == marc.DataField(f.Tag(), ind1, ind2, slices.Collect(f.Subfields())...)
 }
 
 // replacement writes an edit, which is in NFC, in the normal form of the field that it replaces.
@@ -111,8 +119,12 @@ func replacement(old marc.Field, edit Edit) marc.Field {
 		code, _ := utf8.DecodeRuneInString(s.Code)
 		subfields[i] = marc.Subfield{Code: code, Value: value}
 	}
-	indicators := []rune(edit.Indicators)
-	return marc.DataField(edit.Tag, indicators[0], indicators[1], subfields...)
+	ind1, ind2 := old.Indicators()
+	if read1, read2 := indicators(old); edit.Indicators != string([]rune{read1, read2}) {
+		edited := []rune(edit.Indicators)
+		ind1, ind2 = edited[0], edited[1]
+	}
+	return marc.DataField(edit.Tag, ind1, ind2, subfields...)
 }
 
 func respell(text string, letters map[string]string) string {

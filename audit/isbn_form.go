@@ -56,7 +56,7 @@ func (a *Auditor) appendISBN(dst []byte, isbn *stdnum.Written, typed string) []b
 }
 
 func checkISBNCharacters(c *checker, f *field, n *number) {
-	if n.isbn == 0 || !n.Odd {
+	if n.isbn == 0 || !n.Odd || f.setsDirection(n) {
 		return
 	}
 	typed := f.written(n)

@@ -91,7 +91,8 @@ func checkISBNRepeated(c *checker, f *field, n *number) {
 			return
 		}
 		for i := range earlier.numbers {
-			if m := &earlier.numbers[i]; m.isbn == n.isbn && m.SameDigits(&n.Written) && qualifierKey(earlier, m) == qualifierKey(f, n) {
+			if m := &earlier.numbers[i]; m.isbn == n.isbn && m.SameDigits(&n.Written) &&
+				qualifierKey(earlier, m) == qualifierKey(f, n) && !bindingsDiffer(earlier, f) {
 				ft := fault{at: f.atNumber(n)}
 				if c.view.repeats(f) {
 					ft.says, ft.remove, ft.safe = "identical", true, true
@@ -111,6 +112,12 @@ func qualifierKey(f *field, n *number) string {
 		}
 	}
 	return string(key)
+}
+
+// bindingsDiffer compares the words of $c, where German catalogues give the binding.
+func bindingsDiffer(a, b *field) bool {
+	terms := func(f *field) string { return strings.TrimRight(fold.Key(f.value('c')), "0123456789") }
+	return terms(a) != "" && terms(b) != "" && terms(a) != terms(b)
 }
 
 // repeats reports whether an earlier field is the same in every character.

@@ -67,7 +67,7 @@ func checkISSNDigit(c *checker, f *field, n *number) {
 }
 
 func checkISSNForm(c *checker, f *field, n *number) {
-	if n.issn == 0 {
+	if n.issn == 0 || f.setsDirection(n) {
 		return
 	}
 	value, start, end := f.subs[n.sub].Value, n.Start, n.End

@@ -45,30 +45,16 @@ func (v *view) initialArticle(title string) string {
 	return ""
 }
 
-// skippedInOwnTitle returns what the record's 245 does not file on, if it is a whole word.
-func (v *view) skippedInOwnTitle() string {
-	own := v.other(tag245)
-	_, count := own.Indicators()
-	text := own.Subfield('a')
-	if length := int(count - '0'); length > 1 && length <= min(9, len(text)) && (text[length-1] == ' ' || text[length-1] == '\'') {
-		return text[:length]
-	}
-	return ""
-}
-
 func checkInitialArticle(c *checker, f *field) {
 	i := f.index('t')
 	value := f.subs[i].Value
 	text := strings.TrimLeft(value, " ")
 	article := c.view.initialArticle(text)
 	if article == "" {
-		article = c.view.skippedInOwnTitle()
-	}
-	rest, found := strings.CutPrefix(text, article)
-	first, size := utf8.DecodeRuneInString(rest)
-	if !found || !strings.ContainsFunc(article, unicode.IsLetter) || !isAlphanumeric(first) {
 		return
 	}
+	rest := text[len(article):]
+	first, size := utf8.DecodeRuneInString(rest)
 	start := len(value) - len(text)
 	c.report(fault{at: f.atText(i, start, start+len(trimEnd(article))), args: args("Article", trimEnd(article)),
 		fix: f.withValue(i, string(unicode.ToUpper(first))+rest[size:])})

@@ -3,6 +3,8 @@ package audit
 import (
 	"cmp"
 	"strings"
+
+	"github.com/marcaudit/marcaudit/audit/internal/fold"
 )
 
 func init() {
@@ -60,7 +62,7 @@ func (v *view) linksLike(f *field) (count int, last *field) {
 }
 
 func checkNoteMissing(c *checker, f *field) {
-	if c.view.hasInAnyScript(tag580) {
+	if c.view.hasInAnyScript(tag580) || c.view.notesCite(tag500, fold.Key(f.value('t'))) {
 		return
 	}
 	if _, demanded := c.positions[mergerNoteRule]; demanded && f.kind == tag785 && f.isMerger() {
@@ -100,10 +102,7 @@ func (f *field) citedTitle() string {
 	if f.has('a') {
 		cited = joinTitles(strings.TrimSpace(f.value('a')), cited)
 	}
-	if finalPeriod(cited) >= periodAfterWord {
-		cited = strings.TrimSuffix(cited, ".")
-	}
-	return strings.TrimRight(cited, " ,;:")
+	return withoutClosingMark(cited)
 }
 
 func checkStatusCurrent(c *checker, f *field) {

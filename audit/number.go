@@ -3,6 +3,7 @@ package audit
 import (
 	"cmp"
 	"strings"
+	"unicode"
 
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 )
@@ -90,6 +91,11 @@ func eachNumber(roles numberRole, check func(*checker, *field, *number)) func(*c
 			}
 		}
 	}
+}
+
+// setsDirection reports whether a number in another script's field has the marks that keep it from being shown backwards.
+func (f *field) setsDirection(n *number) bool {
+	return f.is880() && strings.ContainsFunc(f.subs[n.sub].Value, func(r rune) bool { return unicode.Is(unicode.Bidi_Control, r) })
 }
 
 // written returns the number as it was typed.

@@ -49,7 +49,7 @@ var (
 	wholeWords = strings.Fields(`abstract act brief bulletin catalog circular data development digest government health
 		index journal law letter life management manual maps monograph news newsletter note pamphlet paper program
 		project record report research review řada sheet škol studien war world year`)
-	cutWords = strings.Fields(`admin agri anthro archaeo biblio comms commons corres fascs illus internat natls opers proceeds pubns repts sers transls`)
+	cutWords = strings.Fields(`corres indones penna repres respons univers`)
 )
 
 func isWholeWord(word string) bool {
@@ -168,6 +168,18 @@ func (f *field) precededBy(i int, test func(string) bool) bool {
 
 // endsInSpaced reports whether a text ends in a mark with a space before it.
 func endsInSpaced(text, mark string) bool {
-	text, found := strings.CutSuffix(text, mark)
-	return found && (strings.HasSuffix(text, " ") || strings.HasSuffix(text, "\u00a0"))
+	if text, found := strings.CutSuffix(text, mark); found {
+		return strings.HasSuffix(text, " ") || strings.HasSuffix(text, "\u00a0")
+	}
+	return endsInOtherScriptsMark(text)
+}
+
+func endsInComma(text string) bool {
+	return strings.HasSuffix(text, ",") || endsInOtherScriptsMark(text)
+}
+
+// endsInOtherScriptsMark recognises Arabic and East Asian punctuation, which has its own spacing.
+func endsInOtherScriptsMark(text string) bool {
+	last, _ := utf8.DecodeLastRuneInString(text)
+	return strings.ContainsRune("؛،；，：、", last)
 }

@@ -70,7 +70,7 @@ func unmatchedBracket(f *field, opening, closing byte) (sub, offset int) {
 				}
 				depth++
 			case closing:
-				if depth == 0 && !isComparison(s.Value, at) {
+				if depth == 0 && !isComparison(s.Value, at) && !isListMark(s.Value[:at+1]) {
 					return i, at
 				}
 				depth = max(0, depth-1)
@@ -86,6 +86,12 @@ func unmatchedBracket(f *field, opening, closing byte) (sub, offset int) {
 // isComparison recognises the sign in "ages < 5".
 func isComparison(text string, at int) bool {
 	return at > 0 && (strings.HasPrefix(text[at-1:], " < ") || strings.HasPrefix(text[at-1:], " > "))
+}
+
+// isListMark recognises a text that ends as "Řada a)" does.
+func isListMark(text string) bool {
+	item := text[strings.LastIndexByte(text, ' ')+1:]
+	return len(item) == len("a)") && item[1] == ')' && 'a' <= item[0] && item[0] <= 'z'
 }
 
 func checkCallNumber(c *checker, f *field) {

@@ -26,7 +26,8 @@ func init() {
 			Wrong:    "490 1# $aRiver studies ;$v12\n830 #0 $aRiver studies",
 			Right:    "490 1# $aRiver studies ;$v12\n830 #0 $aRiver studies ;$v12",
 			tags:     seriesEntryTags, check: checkNumberingDropped,
-			applies: func(v *view, f *field) bool { return v.isPaired(f) && f.statement.has('v') },
+			// The numbers of a serial's issues are left out of its entry.
+			applies: func(v *view, f *field) bool { return !v.serial && v.isPaired(f) && f.statement.has('v') },
 		},
 		Rule{
 			ID: "series-issn-mismatch", Family: Series, Severity: Error, Citation: marcEntries + "; " + czechSeries,
@@ -95,13 +96,20 @@ func checkNumberingMismatch(c *checker, entry *field) {
 		return
 	}
 	first, second := onlyNumber(stated), onlyNumber(entered)
-	if first == second || first < 0 || second < 0 || statement.count('v') > 1 || entry.count('v') > 1 ||
-		isShortYear(first, second) || isShortYear(second, first) ||
-		strings.Contains(stated+entered, "[") || namesSequence(stated) != namesSequence(entered) || c.view.notesNumbering(first, second) {
+	if first == second || first < 0 || second < 0 || isShortYear(first, second) || isShortYear(second, first) ||
+		mayBeNumberedApart(statement, entry) || c.view.notesNumbering(first, second) {
 		return
 	}
 	c.report(fault{at: entry.atSubfield(entry.index('v')),
 		args: args("Tag", entry.tag, "Stated", trimPunctuation(stated), "Entered", trimPunctuation(entered))})
+}
+
+// mayBeNumberedApart reports whether a bracket corrects a number, or the two may count in different sequences.
+func mayBeNumberedApart(statement, entry *field) bool {
+	stated, entered := statement.value('v'), entry.value('v')
+	return statement.count('v') > 1 || entry.count('v') > 1 || strings.Contains(stated+entered, "[") ||
+		namesSequence(stated) != namesSequence(entered) ||
+		namesSequence(statement.value('a')) && !namesSequence(entry.marc().String())
 }
 
 // onlyNumber returns the value of the one number in a $v, arabic or roman, or -1.
@@ -128,10 +136,10 @@ func onlyNumber(numbering string) int {
 
 func isShortYear(year, short int) bool { return 1800 < year && year < 2200 && year%100 == short }
 
-// namesSequence reports whether a $v has words such as "new series", whose numbers run beside those of the whole.
+// namesSequence reports whether a text has words such as "new series", whose numbers run beside those of the whole.
 func namesSequence(numbering string) bool {
-	return slices.ContainsFunc(strings.Fields(fold.Words(numbering)), func(word string) bool {
-		return slices.Contains([]string{"ser", "series", "serie", "rada", "folge", "reihe", "n", "nf", "ns", "whole", "серія"}, word)
+	return slices.ContainsFunc(strings.Fields(fold.Words(strings.ReplaceAll(numbering, ".", ""))), func(word string) bool {
+		return slices.Contains([]string{"ser", "series", "serie", "rada", "folge", "reihe", "nf", "ns", "whole", "серія"}, word)
 	})
 }
 
@@ -159,6 +167,12 @@ func checkNumberingDropped(c *checker, entry *field) {
 	}
 	statement, last := entry.statement, entry.last()
 	numbering, _ := c.withoutFinalMarks(statement, statement.index('v'))
+	for other := range c.view.each(seriesEntryTags) {
+		// The number is that of the main series, which has an entry of its own.
+		if fold.Key(other.value('v')) == fold.Key(numbering) {
+			return
+		}
+	}
 	fix := entry.withSubfield(last+1, 'v', numbering)
 	if c.view.isbd {
 		fix = c.markBefore(fix, last+1, " ;").fix

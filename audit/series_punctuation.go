@@ -87,8 +87,6 @@ func missingPartMark(f *field, previous, i int) (says, mark string) {
 	return "period", "."
 }
 
-func endsInComma(text string) bool { return strings.HasSuffix(text, ",") }
-
 func isParallel(f *field, previous, i int) bool {
 	return strings.HasSuffix(f.trimmed(previous), "=") || strings.HasPrefix(strings.TrimSpace(f.subs[i].Value), "=")
 }

@@ -142,6 +142,9 @@ func checkNumberingInTitle(c *checker, f *field) {
 	text := f.trimmed(i)
 	numbering := strings.TrimSpace(text[semicolon+1:])
 	ft := fault{at: f.atText(i, len(text)-len(numbering), len(text))}
+	for _, typedCode := range []string{"‡v", "ǂv", "$v", "|v"} {
+		numbering = strings.TrimSpace(strings.TrimPrefix(numbering, typedCode))
+	}
 	// With an ISSN after it, the order of the subfields is the cataloguer's to mend.
 	if f.last() == i {
 		title := trimEnd(text[:semicolon])

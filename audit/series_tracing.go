@@ -131,13 +131,20 @@ func checkPartlyTraced(c *checker, f *field) {
 	}
 	own := titleWords(f)
 	for entry := range v.each(seriesEntryTags) {
-		if slices.ContainsFunc(titleWords(entry), func(word string) bool { return slices.Contains(own, word) }) {
+		if slices.ContainsFunc(titleWords(entry), func(word string) bool { return sharesWord(own, word) }) {
 			return
 		}
 	}
 	if len(own) > 0 {
 		c.report(fault{at: f.atSubfield(f.index('a'))})
 	}
+}
+
+// sharesWord takes a plural or an abbreviation for the same word.
+func sharesWord(words []string, word string) bool {
+	return slices.ContainsFunc(words, func(other string) bool {
+		return other == word || min(len(other), len(word)) >= 3 && (strings.HasPrefix(other, word) || strings.HasPrefix(word, other))
+	})
 }
 
 func titleWords(f *field) []string {
@@ -152,7 +159,8 @@ func titleWords(f *field) []string {
 
 func checkUnjustified(c *checker, f *field) {
 	// With $5 the entry is for one library's copy or collection, which the description does not show.
-	if !c.view.hasInAnyScript(tag490|tag440|tag500|reproductionTags) && !f.has('5') {
+	if !c.view.hasInAnyScript(tag490|tag440|tag500|reproductionTags) && !f.has('5') &&
+		!c.view.notesCite(tag580, string(appendSeriesTitle(nil, f))) {
 		c.report(fault{at: f.whole(), args: args("Tag", f.tag)})
 	}
 }
@@ -161,7 +169,7 @@ func checkObsolete440(c *checker, f *field) {
 	if f.kind != tag440 {
 		return
 	}
-	statement := &field{tag: "490", ind1: '1', ind2: ' '}
+	statement := &field{tag: "490", kind: tag490, ind1: '1', ind2: ' '}
 	entry := &field{tag: "830", ind1: ' ', ind2: '0'}
 	if isDigit(f.ind2) {
 		entry.ind2 = f.ind2
@@ -179,6 +187,9 @@ func checkObsolete440(c *checker, f *field) {
 		case s.Code != 'w' && s.Code != '0':
 			statement.subs = append(statement.subs, s)
 		}
+	}
+	if last := statement.last(); last >= 0 {
+		statement.subs[last].Value, _ = c.withoutFinalMarks(statement, last)
 	}
 	c.report(fault{at: f.atTag(), args: args("Entry", entry.marc().String()), remove: true, add: []*field{statement, entry}})
 }

@@ -98,10 +98,22 @@ func (v *view) add(source marc.Field, kind tagSet, occurrence int) {
 	v.oversized = len(v.fields) == maxFields || len(v.subfields) > maxSubfields || len(v.subfields)-first > maxFieldSubfields || size > maxFieldSize
 	v.fields = append(v.fields, field{tag: source.Tag(), kind: kind, occurrence: occurrence, subs: v.subfields[first:]})
 	f := &v.fields[len(v.fields)-1]
-	f.ind1, f.ind2 = source.Indicators()
+	f.ind1, f.ind2 = indicators(source)
 	first = len(v.numbers)
 	v.numbers = appendNumbers(v.numbers, f)
 	f.numbers = v.numbers[first:]
+}
+
+// indicators reads the signs that some exports write for a blank as one.
+func indicators(f marc.Field) (ind1, ind2 rune) {
+	ind1, ind2 = f.Indicators()
+	if ind1 == '#' || ind1 == '^' {
+		ind1 = ' '
+	}
+	if ind2 == '#' || ind2 == '^' {
+		ind2 = ' '
+	}
+	return ind1, ind2
 }
 
 // has reports whether the record has a field with any of the tags. An 880 does not count.
@@ -137,6 +149,18 @@ func (v *view) other(tags tagSet) marc.Field {
 	return marc.Field{}
 }
 
+// notesCite reports whether a note with any of the tags has the title with this key.
+func (v *view) notesCite(tags tagSet, titleKey string) bool {
+	// A short title such as "Report" turns up in notes by chance.
+	const telling = 12
+	for note := range v.eachOther(tags) {
+		if len(titleKey) >= telling && strings.Contains(fold.Key(note.Subfield('a')), titleKey) {
+			return true
+		}
+	}
+	return false
+}
+
 // fixed returns 008/from-to, or "" where the record cannot tell.
 func (v *view) fixed(from, to int) string {
 	if value, known := v.record.FixedAt(from, to); known {
@@ -156,11 +180,7 @@ func title(r marc.Record) string {
 			parts = append(parts, strings.TrimSpace(s.Value))
 		}
 	}
-	text := strings.TrimRight(nonSortMarks.Replace(strings.Join(parts, " ")), " /:;=,")
-	if finalPeriod(text) >= periodAfterWord {
-		text = strings.TrimSuffix(text, ".")
-	}
-	return fold.NFC(text)
+	return fold.NFC(withoutClosingMark(strings.Join(parts, " ")))
 }
 
 var nonSortMarks = strings.NewReplacer("\u0098", "", "\u009c", "", "<<", "", ">>", "")

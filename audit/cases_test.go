@@ -1,0 +1,209 @@
+package audit_test
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/audit/internal/casefile"
+	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+var auditDay = time.Date(2026, time.June, 15, 12, 0, 0, 0, time.UTC)
+
+func mustAuditor(t testing.TB, s audit.Settings) *audit.Auditor {
+	t.Helper()
+	s.Now = auditDay
+	a, err := audit.New(s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return a
+}
+
+// recordOf builds one record from lines in the notation of the cases.
+func recordOf(t testing.TB, profile string, lines ...string) marc.Record {
+	t.Helper()
+	records, err := casefile.Records(strings.Join(lines, "\n"), profile)
+	if err != nil || len(records) != 1 {
+		t.Fatalf("%d records, %v", len(records), err)
+	}
+	return records[0]
+}
+
+func ruleIDs(findings []audit.Finding) []string {
+	var ids []string
+	for _, f := range findings {
+		ids = append(ids, f.Rule)
+	}
+	return ids
+}
+
+// recordCases returns the cases of the rules inside a record.
+func recordCases(t testing.TB) []casefile.Case {
+	t.Helper()
+	var all []casefile.Case
+	for _, pattern := range []string{"numbers*.txt", "series*.txt", "links*.txt"} {
+		paths, err := filepath.Glob(filepath.Join("testdata", "cases", pattern))
+		if err != nil || len(paths) == 0 {
+			t.Fatalf("no files match %s: %v", pattern, err)
+		}
+		for _, path := range paths {
+			text, err := os.ReadFile(path)
+			if err != nil {
+				t.Fatal(err)
+			}
+			cases, err := casefile.Cases(string(text))
+			if err != nil {
+				t.Fatal(err)
+			}
+			all = append(all, cases...)
+		}
+	}
+	return all
+}
+
+func auditAlone(t *testing.T, a *audit.Auditor, r marc.Record) []audit.Finding {
+	t.Helper()
+	var findings []audit.Finding
+	_, err := a.Run(t.Context(), audit.Catalogue{
+		Complete: true,
+		Records: func(yield func(audit.Input, error) bool) {
+			yield(audit.Input{Key: 1, ID: r.ControlNumber(), Record: r}, nil)
+		},
+		Found: func(result audit.Result) error {
+			for _, charge := range result.Findings {
+				findings = append(findings, charge.Finding)
+			}
+			return nil
+		},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return findings
+}
+
+// Notices count here too, so that a look-alike is silent altogether. These cases were written to let one pass.
+var unlistedNotices = map[string][]string{}
+
+func TestRecordCases(t *testing.T) {
+	for _, c := range recordCases(t) {
+		t.Run(c.Name, func(t *testing.T) {
+			findings := auditAlone(t, mustAuditor(t, audit.Settings{Profile: c.Profile}), c.Records[0])
+			var got, fixes []string
+			for _, f := range findings {
+				if !slices.Contains(unlistedNotices[c.Name], f.Rule) {
+					got = append(got, c.Records[0].ControlNumber()+":"+f.Rule)
+				}
+				fixes = append(fixes, f.Fix)
+				checkWording(t, f)
+			}
+			slices.Sort(got)
+			if got = slices.Compact(got); !slices.Equal(got, c.Want) {
+				t.Errorf("got %v, want %v", got, c.Want)
+			}
+			for _, fix := range c.Fixes {
+				if !slices.Contains(fixes, norm.NFC.String(fix)) {
+					t.Errorf("no fix %q among %q", fix, fixes)
+				}
+			}
+		})
+	}
+}
+
+// checkWording fails where a finding cannot be shown in full in every language.
+func checkWording(t interface{ Errorf(string, ...any) }, f audit.Finding) {
+	for _, language := range message.Languages {
+		if text := f.Message.Text(language); text == "" || strings.Contains(text, message.Missing) || strings.Contains(text, "<no value>") {
+			t.Errorf("%s in %s: %q", f.Rule, language, text)
+		}
+	}
+	if f.Span.Start < 0 || f.Span.Start >= f.Span.End || f.Span.End > len([]rune(f.Field)) {
+		t.Errorf("%s: span %v is not in %q", f.Rule, f.Span, f.Field)
+	}
+}
+
+func TestEveryRecordRuleIsDocumentedAndItsExamplesHold(t *testing.T) {
+	for _, rule := range audit.Rules() {
+		if rule.Across {
+			continue
+		}
+		t.Run(rule.ID, func(t *testing.T) {
+			profile := append(slices.Clone(rule.Profiles), "marc21")[0]
+			a := mustAuditor(t, audit.Settings{Profile: profile})
+			if got := ruleIDs(a.Check(recordOf(t, profile, rule.Wrong))); !slices.Equal(got, []string{rule.ID}) {
+				t.Errorf("the wrong example gives %v", got)
+			}
+			if got := ruleIDs(a.Check(recordOf(t, profile, rule.Right))); got != nil {
+				t.Errorf("the right example gives %v", got)
+			}
+			for _, language := range message.Languages {
+				if text := rule.Title(language) + rule.Reason(language); strings.Contains(text, message.Missing) || rule.Citation == "" {
+					t.Errorf("%s: %q, cited as %q", language, text, rule.Citation)
+				}
+			}
+		})
+	}
+}
+
+func TestRulesOfferTheKindOfFixThatTheyDeclare(t *testing.T) {
+	safe, proposed := map[string]bool{}, map[string]bool{}
+	note := func(profile string, r marc.Record) {
+		for _, f := range mustAuditor(t, audit.Settings{Profile: profile}).Check(r) {
+			checkWording(t, f)
+			safe[f.Rule] = safe[f.Rule] || f.Safe
+			proposed[f.Rule] = proposed[f.Rule] || !f.Safe && len(f.Edits) > 0
+		}
+	}
+	for _, c := range recordCases(t) {
+		note(c.Profile, c.Records[0])
+	}
+	for _, rule := range audit.Rules() {
+		// The heading that series-untraced proposes comes from the rest of the catalogue.
+		if rule.Across || rule.ID == "series-untraced" {
+			continue
+		}
+		profile := append(slices.Clone(rule.Profiles), "marc21")[0]
+		note(profile, recordOf(t, profile, rule.Wrong))
+		if want := rule.Fix == audit.SafeFix || rule.Fix == audit.SafeOrProposed; safe[rule.ID] != want {
+			t.Errorf("%s declares %q, and has a safe fix: %v", rule.ID, rule.Fix, safe[rule.ID])
+		}
+		if want := rule.Fix == audit.ProposedFix || rule.Fix == audit.SafeOrProposed; proposed[rule.ID] != want {
+			t.Errorf("%s declares %q, and has a proposal: %v", rule.ID, rule.Fix, proposed[rule.ID])
+		}
+	}
+}
+
+func TestSpansMarkTheFaultyCharacters(t *testing.T) {
+	for line, want := range map[string]string{
+		"020 ## $aISBN 0385133553 (pbk.)":           "ISBN",
+		"020 ## $a0385133554 (pbk.)":                "0385133554",
+		"020 ## $a03851335S3 :$c5":                  "03851335S3",
+		"020 #1 $a0385133553":                       "1",
+		"020 ## $a0385133553$dcloth$qred":           "$dcloth",
+		"022 ## $a1211-7366 (online)":               "(online)",
+		"490 0# $aŽlutá řada$v12":                   "a$v",
+		"490 0# $aZ\u030Cluta\u0301 (edice ;$v12":   "(",
+		"490 0# $aБібліотека ; № 12":                "№ 12",
+		"490 0# $aŽlutá edice ;":                    ";",
+		"490 0# $aŘeky U. S. A. dnes":               "U. S. A.",
+		"780 00 $tŽlutá řeka.  Příloha$w(XX)123456": "  ",
+	} {
+		findings := mustAuditor(t, audit.Settings{}).Check(recordOf(t, "marc21", line))
+		if len(findings) != 1 {
+			t.Errorf("%s gives %v", line, ruleIDs(findings))
+			continue
+		}
+		if f := findings[0]; string([]rune(f.Field)[f.Span.Start:f.Span.End]) != want {
+			t.Errorf("%s: marked %q, want %q", line, string([]rune(f.Field)[f.Span.Start:f.Span.End]), want)
+		}
+	}
+}
