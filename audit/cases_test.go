@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -15,8 +14,6 @@ import (
 	"github.com/marcaudit/marcaudit/internal/message"
 	"github.com/marcaudit/marcaudit/marc"
 )
-
-var auditDay = time.Date(2026, time.June, 15, 12, 0, 0, 0, time.UTC)
 
 func mustAuditor(t testing.TB, s audit.Settings) *audit.Auditor {
 	t.Helper()
@@ -70,41 +67,20 @@ func recordCases(t testing.TB) []casefile.Case {
 	return all
 }
 
-func auditAlone(t *testing.T, a *audit.Auditor, r marc.Record) []audit.Finding {
-	t.Helper()
-	var findings []audit.Finding
-	_, err := a.Run(t.Context(), audit.Catalogue{
-		Complete: true,
-		Records: func(yield func(audit.Input, error) bool) {
-			yield(audit.Input{Key: 1, ID: r.ControlNumber(), Record: r}, nil)
-		},
-		Found: func(result audit.Result) error {
-			for _, charge := range result.Findings {
-				findings = append(findings, charge.Finding)
-			}
-			return nil
-		},
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return findings
-}
-
-// Notices count here too, so that a look-alike is silent altogether. These cases were written to let one pass.
-var unlistedNotices = map[string][]string{}
-
+// Notices count here too, so that a look-alike is silent altogether.
 func TestRecordCases(t *testing.T) {
 	for _, c := range recordCases(t) {
 		t.Run(c.Name, func(t *testing.T) {
-			findings := auditAlone(t, mustAuditor(t, audit.Settings{Profile: c.Profile}), c.Records[0])
+			results, _ := runOver(t, audit.Settings{Profile: c.Profile}, c.Records...)
+			var findings []audit.Charge
+			for _, result := range results {
+				findings = append(findings, result.Findings...)
+			}
 			var got, fixes []string
 			for _, f := range findings {
-				if !slices.Contains(unlistedNotices[c.Name], f.Rule) {
-					got = append(got, c.Records[0].ControlNumber()+":"+f.Rule)
-				}
+				got = append(got, "r:"+f.Rule)
 				fixes = append(fixes, f.Fix)
-				checkWording(t, f)
+				checkWording(t, f.Finding)
 			}
 			slices.Sort(got)
 			if got = slices.Compact(got); !slices.Equal(got, c.Want) {

@@ -162,7 +162,8 @@ func (v *view) notesNumbering(numbers ...int) bool {
 }
 
 func checkNumberingDropped(c *checker, entry *field) {
-	if !c.lacks(entry, "vnf") || numberingInTitle(entry) >= 0 {
+	// With $3 the statement is for some parts only, and their numbers need not be traced.
+	if !c.lacks(entry, "vnf") || numberingInTitle(entry) >= 0 || entry.statement.has('3') {
 		return
 	}
 	statement, last := entry.statement, entry.last()
