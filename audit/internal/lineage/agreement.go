@@ -128,8 +128,7 @@ func (j *judge) returnsToNoTitle(n Node, i int) bool {
 	history := []Node{n}
 	for next := 0; next < len(history); next++ {
 		at := history[next]
-		if len(history) > longestHistory || j.node(at).edges > manyLinks || j.node(at).flags&lacksEarlier != 0 ||
-			at != n && link.fits(j.serial(at)) {
+		if len(history) > longestHistory || j.node(at).edges > manyLinks || j.node(at).flags&lacksEarlier != 0 {
 			return false
 		}
 		for _, e := range j.links(at) {
@@ -145,5 +144,5 @@ func (j *judge) returnsToNoTitle(n Node, i int) bool {
 			}
 		}
 	}
-	return len(history) > 1
+	return len(history) > 1 && !slices.ContainsFunc(history[1:], func(past Node) bool { return link.fits(j.serial(past)) })
 }

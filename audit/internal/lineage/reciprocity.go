@@ -65,7 +65,8 @@ func (j *judge) isSuspect(n Node, role Role, target Node) bool {
 	}
 	towards := replacing & opposite(role)
 	for _, e := range j.links(target) {
-		if between := e.resolved(); between != 0 && towards.has(e.role) && j.tie(between, n).all&towards != 0 {
+		between := e.resolved()
+		if towards.has(e.role) && (between == 0 && !j.complete || between != 0 && j.tie(between, n).all&towards != 0) {
 			return true
 		}
 	}
