@@ -16,6 +16,8 @@ const (
 	maxRestarts  = 3
 )
 
+var errDisorder = &Error{Kind: Window, Err: errors.New("the server's order changes from one page to the next")}
+
 // mark is how a hit is known again. It is zero for one that holds no readable record.
 type mark struct {
 	Digest uint64
@@ -104,13 +106,14 @@ func (w *walk) findTrail(ctx context.Context, guess int) ([]Hit, error) {
 		if err != nil && kindOf(err) != Window {
 			return nil, err
 		}
+		w.fetched += len(page.Hits)
 		if i := w.lastKnown(page.Hits); i >= 0 {
 			c.Next, c.Total, w.stalls = start+i+1, page.Total, 0
 			return page.Hits[i+1:], nil
 		}
 	}
 	if c.Restarts == maxRestarts {
-		return nil, &Error{Kind: Window, Err: errors.New("the server's order changes from one page to the next")}
+		return nil, errDisorder
 	}
 	*c = cursor{Slice: c.Slice, Next: 1, Total: c.Total, Restarts: c.Restarts + 1}
 	w.stalls = 0

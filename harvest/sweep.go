@@ -51,6 +51,9 @@ func (s *search) startSweep(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("cannot split the query by %s: %w", s.SplitIndex, err)
 	}
+	if indexed == 0 {
+		return fmt.Errorf("the result window is %d, and the server finds no record by ranges of %s; check split_index, split_kind and date_format", s.state.Window, s.SplitIndex)
+	}
 	if indexed < w.Rest {
 		w.Subtract = true
 		if none, err := s.count(ctx, s.between(w.From, w.From)); err == nil && none == 0 || kindOf(err) != 0 {

@@ -1,8 +1,10 @@
 package harvest
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 )
 
 const (
@@ -38,6 +40,8 @@ type walk struct {
 	// size is lower than PageSize up to the position narrowUntil, to close in on whatever makes a page fail.
 	size, narrowUntil int
 	stalls, gapRun    int
+	// fetched counts hits, those that came more than once too.
+	fetched int
 	// refusal is the last error of the kind Window.
 	refusal   error
 	pagesSeen map[uint64]int
@@ -56,6 +60,9 @@ func (w *walk) toEnd(ctx context.Context) error {
 		}
 		if w.at.Next > 2*w.at.Total+10*w.PageSize+10 {
 			return &Error{Kind: Window, Err: errors.New("the server sends records far beyond its own count, as if in a loop")}
+		}
+		if w.fetched > 10*(w.at.Total+2*w.PageSize) {
+			return errDisorder
 		}
 		if err := w.step(ctx); err != nil {
 			return err
@@ -99,7 +106,8 @@ func (w *walk) step(ctx context.Context) error {
 	return w.lookForWindow(ctx, page)
 }
 
-// fetch asks for the next page, from the last record read if it can, and returns the position asked for.
+// fetch asks for the next page, from the last record read if it can, and returns
+// the position asked for. A refusal of that position comes back as an empty page.
 func (w *walk) fetch(ctx context.Context) (page SearchPage, start int, err error) {
 	if w.at.Next >= w.narrowUntil {
 		w.size = w.PageSize
@@ -109,21 +117,22 @@ func (w *walk) fetch(ctx context.Context) (page SearchPage, start int, err error
 		page, err = w.ask(ctx, request, retries, w.doubtZero)
 		failure, _ := errors.AsType[*Error](err)
 		switch {
-		case errors.Is(err, errFalseZero):
-			return SearchPage{}, request.Start, w.confirmEmptied(ctx)
-		case kindOf(err) == Window, err == nil && page.Total == 0 && len(page.Hits) == 0:
+		case errors.Is(err, errFalseZero), err == nil && page.Total == 0 && len(page.Hits) == 0:
+			page, err = w.recount(ctx)
+		case kindOf(err) == Window:
 			w.refusal = err
-			page = SearchPage{}
-			page.Total, err = w.sureCount(ctx, w.at.Slice)
-			if err == nil {
-				err = w.doubtZero(page)
-			}
+			page, err = w.recount(ctx)
 		case kindOf(err) != Temporary || failure.RetryAfter > 0:
 		case w.narrow():
 			continue
-		case w.at.Next <= w.at.Total && w.deliversAnother(ctx):
-			return SearchPage{Total: w.at.Total, Hits: []Hit{{Withheld: err}}}, request.Start, nil
+		default:
+			if other, delivers := w.deliversAnother(ctx); delivers && w.at.Next > other.Total {
+				page, err = SearchPage{Total: other.Total}, nil
+			} else if delivers {
+				page, err = SearchPage{Total: other.Total, Hits: []Hit{{Withheld: err}}}, nil
+			}
 		}
+		w.fetched += len(page.Hits)
 		return page, request.Start, err
 	}
 }
@@ -159,30 +168,28 @@ func (w *walk) doubtZero(page SearchPage) error {
 	return nil
 }
 
-// confirmEmptied believes that a part of the catalogue is gone if the whole is still there.
-func (w *walk) confirmEmptied(ctx context.Context) error {
+// recount returns an empty page. It believes that a slice has emptied only if the whole catalogue has not.
+func (w *walk) recount(ctx context.Context) (page SearchPage, err error) {
+	if page.Total, err = w.sureCount(ctx, w.at.Slice); err != nil || w.doubtZero(page) == nil {
+		return page, err
+	}
 	whole := *w.search
 	whole.query = nil
-	total, err := whole.count(ctx, nil)
-	if err == nil && total > 0 {
-		if total, err = w.sureCount(ctx, w.at.Slice); err == nil && total == 0 {
-			return nil
-		}
+	if total, err := whole.count(ctx, nil); err != nil || total == 0 {
+		return page, cmp.Or[error](err, errFalseZero)
 	}
-	if err != nil {
-		return err
-	}
-	return errFalseZero
+	page.Total, err = w.count(ctx, w.at.Slice)
+	return page, err
 }
 
-// deliversAnother tells a record that the server chokes on from a server that is down.
-func (w *walk) deliversAnother(ctx context.Context) bool {
+// deliversAnother tells a position that the server will not deliver from a server that is down.
+func (w *walk) deliversAnother(ctx context.Context) (SearchPage, bool) {
 	other := 1
 	if w.at.Next == 1 {
 		other = 2
 	}
 	page, err := w.ask(ctx, SearchRequest{Conditions: w.at.Slice, Start: other, Count: 1}, 0, nil)
-	return err == nil && len(page.Hits) > 0 && page.Hits[0].Withheld == nil
+	return page, err == nil && len(page.Hits) > 0 && page.Hits[0].Withheld == nil
 }
 
 // stall deals with a page that brought nothing new.
@@ -198,8 +205,10 @@ func (w *walk) stall(ctx context.Context, empty bool) error {
 		}
 		return nil
 	}
-	if w.refusal != nil {
-		return w.refusal
+	cause := cmp.Or[error](w.refusal, &Error{Kind: Window, Err: errors.New("the server sends no more")})
+	if _, delivers := w.deliversAnother(ctx); empty && !delivers {
+		// This is no window but a failure, after which the harvest can be resumed.
+		return cmp.Or(ctx.Err(), fmt.Errorf("the server counts %d records but delivers none (%s); harvest again later", w.at.Total, cause.Error()))
 	}
-	return &Error{Kind: Window, Err: errors.New("the server sends no more")}
+	return cause
 }

@@ -61,10 +61,8 @@ func (w *walk) delivers(ctx context.Context, position int, first SearchPage) (bo
 // metWindow deals with a slice that the server stopped delivering: it is cut smaller, or given up.
 func (s *search) metWindow(ctx context.Context, cause error) error {
 	c, state := s.state.Cursor, &s.state
-	reached := min(c.Positions+c.Gaps, c.Next-1)
+	reached := max(min(c.Positions+c.Gaps, c.Next-1), 1)
 	switch {
-	case reached == 0 && c.Restarts == 0:
-		return fmt.Errorf("the server counts %d records but delivers none (%w)", c.Total, cause)
 	case s.SplitIndex == "":
 		state.Shortfall = fmt.Sprintf("the server stops at position %d (%s); set split_index to get past its result window", reached, cause)
 	case state.Sweep == nil:
