@@ -1,0 +1,123 @@
+// Package probe finds out what a catalogue server offers, and writes the [[source]] that harvests it.
+// It proposes a setting only after a request with that setting has worked.
+package probe
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strings"
+	"time"
+
+	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/config"
+)
+
+// Options say what is known of a server beforehand. The zero value suits an open one.
+type Options struct {
+	// Name is the source's name, by default "union".
+	Name string
+	// Protocol is found out if it is empty.
+	Protocol string
+	// Query or Set selects the records, instead of all.
+	Query, Set string
+	// PasswordEnv names the variable that holds the password.
+	Username, PasswordEnv string
+	CAFile, Proxy         string
+	// Timeout bounds each request, and Delay is the pause before each.
+	Timeout, Delay time.Duration
+	Log            *slog.Logger
+}
+
+// prober holds one probe's knowledge so far.
+type prober struct {
+	Options
+	target target
+	report *Report
+	// lost is the failure after which no more requests are made.
+	lost error
+}
+
+// Run probes the server at an address: https://host/path for SRU and OAI-PMH, host:port/database for Z39.50.
+func Run(ctx context.Context, address string, options Options) (*Report, error) {
+	options.Log = cmp.Or(options.Log, slog.New(slog.DiscardHandler))
+	target, err := newTarget(address, options)
+	if err != nil {
+		return nil, err
+	}
+	var failures []error
+	for _, protocol := range target.protocols(options.Protocol) {
+		p := &prober{Options: options, target: target, report: &Report{secrets: target.secrets}}
+		p.Log.Info("trying "+protocolNames[protocol], "url", target.shown())
+		p.report.set("name", cmp.Or(options.Name, "union"), "")
+		p.report.set("protocol", protocol, "")
+		p.report.set("url", target.url, "")
+		target.describeAccess(p.report, options)
+		err := map[string]func(context.Context) error{config.SRU: p.sru, config.OAI: p.oai, config.Z3950: p.z3950}[protocol](ctx)
+		_, tryAnother := errors.AsType[silence](err)
+		switch {
+		case p.lost != nil && !tryAnother:
+			return nil, p.lost
+		case err == nil:
+			return p.report, nil
+		case p.lost != nil, !tryAnother:
+			return nil, errors.New(p.report.hide(err.Error()))
+		}
+		failures = append(failures, fmt.Errorf("as %s: %w", protocolNames[protocol], err))
+	}
+	return nil, errors.Join(append(failures, errors.New(target.hint()))...)
+}
+
+var protocolNames = map[string]string{config.SRU: "SRU", config.OAI: "OAI-PMH", config.Z3950: "Z39.50"}
+
+// silence means that the server has shown no sign of speaking the protocol.
+type silence struct{ error }
+
+// ask paces a request, and repeats it once after a failure that may pass. A server
+// that cannot be reached ends the probe, since every trial would then seem refused.
+func (p *prober) ask(ctx context.Context, request func() error) (err error) {
+	for range 2 {
+		if p.lost != nil {
+			return p.lost
+		}
+		select {
+		case <-time.After(p.Delay):
+		case <-ctx.Done():
+		}
+		err = request()
+		failure, passing := errors.AsType[*harvest.Error](err)
+		switch {
+		case ctx.Err() != nil:
+			p.lost = ctx.Err()
+		case !passing || failure.Kind == harvest.Window, failure.Kind == harvest.TimedOut:
+			return err
+		case failure.Kind == harvest.Unreachable:
+			p.lost = err
+		case failure.RetryAfter > 0:
+			p.lost = p.waitOut(ctx, failure)
+		}
+	}
+	return err
+}
+
+func (p *prober) waitOut(ctx context.Context, busy *harvest.Error) error {
+	if busy.RetryAfter > time.Minute {
+		return fmt.Errorf("%w; probe again in %s", busy, busy.RetryAfter)
+	}
+	select {
+	case <-time.After(busy.RetryAfter):
+	case <-ctx.Done():
+	}
+	return ctx.Err()
+}
+
+// listOf joins up to a dozen names.
+func listOf(names []string) string {
+	const most = 12
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}

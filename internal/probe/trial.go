@@ -1,0 +1,164 @@
+package probe
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+const (
+	sampleSize = 5
+	// usualPage is what is proposed unless the server gives less.
+	usualPage = 100
+)
+
+// commonWords stand in some title of nearly any catalogue.
+var commonWords = []string{"international", "history", "de", "a"}
+
+// searcher is a client of SRU or Z39.50, for one query and one form of record.
+type searcher interface {
+	harvest.Searcher
+	io.Closer
+}
+
+// queries are the searches to try, in order of preference.
+type queries struct {
+	// exact ask for all records, and broad for what should be all.
+	exact, broad []string
+	// words only serve to get some records to look at.
+	words []string
+}
+
+// selection is the query that the trials go on with.
+type selection struct {
+	query string
+	total int
+	// harvestable is false for a query that only found a sample.
+	harvestable, exact bool
+}
+
+func (p *prober) search(ctx context.Context, client searcher, request harvest.SearchRequest) (page harvest.SearchPage, err error) {
+	err = p.ask(ctx, func() (err error) {
+		page, err = client.Search(ctx, request)
+		return err
+	})
+	return page, err
+}
+
+// chooseQuery returns the first error if the server takes no query at all.
+func (p *prober) chooseQuery(ctx context.Context, q queries, open func(query string) (searcher, error)) (best selection, refusal error) {
+	if p.Query != "" {
+		q = queries{exact: []string{p.Query}}
+	}
+	answered := false
+	for group, candidates := range [][]string{q.exact, q.broad, q.words} {
+		for _, query := range candidates {
+			total, err := p.countWith(ctx, open, query)
+			refusal, answered = cmp.Or(refusal, err), answered || err == nil
+			if total > best.total {
+				best = selection{query: query, total: total, exact: group == 0, harvestable: group < 2}
+			}
+			// Of the broad queries, the one that finds most is nearest to all.
+			if total > 0 && group != 1 {
+				break
+			}
+		}
+		if best.total > 0 {
+			return best, nil
+		}
+	}
+	if answered {
+		return best, nil
+	}
+	return best, refusal
+}
+
+func (p *prober) countWith(ctx context.Context, open func(query string) (searcher, error), query string) (int, error) {
+	client, err := open(query)
+	if err != nil {
+		return 0, err
+	}
+	defer client.Close()
+	page, err := p.search(ctx, client, harvest.SearchRequest{Start: 1})
+	return page.Total, err
+}
+
+func (s selection) describe(r *Report) {
+	if !s.harvestable {
+		r.fact("Records", "unknown")
+		r.warn("No query for all records was found, so this source cannot be harvested yet. Ask the library for one, and probe again with --query.")
+		return
+	}
+	r.fact("Records", "%d, by the query %s", s.total, s.query)
+	r.set("query", s.query, "")
+	if !s.exact {
+		r.warn("The server has no query that means all records. Check that %d is the size of the catalogue.", s.total)
+	}
+}
+
+// sampleWith closes the client.
+func (p *prober) sampleWith(ctx context.Context, client searcher) (s sample, err error) {
+	defer client.Close()
+	page, err := p.search(ctx, client, harvest.SearchRequest{Start: 1, Count: sampleSize})
+	for _, hit := range page.Hits {
+		s, err = append(s, sampleOf(hit.Entries)...), cmp.Or(err, hit.Withheld)
+	}
+	return s, err
+}
+
+// tryPaging finds the page cap and whether there is a result window, and returns whether there is.
+// The server's own word on its cap, or 0, is reported where too few records match to test it.
+func (p *prober) tryPaging(ctx context.Context, client searcher, total, statedCap int) (hasWindow bool) {
+	size, got := usualPage, 0
+	for ; got == 0 && size >= sampleSize; size /= 2 {
+		page, _ := p.search(ctx, client, harvest.SearchRequest{Start: 1, Count: size})
+		got = len(page.Hits)
+	}
+	switch size = max(got, 1); {
+	case got < min(usualPage, total):
+		p.report.fact("Page cap", "%d records", size)
+	case statedCap > 0:
+		size = min(statedCap, usualPage)
+		p.report.fact("Page cap", "%d records, the server says", statedCap)
+	default:
+		p.report.fact("Page cap", "none up to %d records", size)
+		size = usualPage
+	}
+	p.report.setNumber("page_size", size, "")
+	if total > got {
+		last, _ := p.search(ctx, client, harvest.SearchRequest{Start: total, Count: 1})
+		hasWindow = len(last.Hits) == 0
+	}
+	p.report.fact("Window", "%s", map[bool]string{
+		true: fmt.Sprintf("the server does not deliver as far as position %d", total), false: "none up to position " + strconv.Itoa(total),
+	}[hasWindow])
+	return hasWindow
+}
+
+// chooseForm returns the form that gives the best sample, the earlier of equals.
+// If hasty, it stops at the first that gives bibliographic MARC 21.
+func (p *prober) chooseForm(ctx context.Context, forms []string, hasty bool, open func(form string) (searcher, error)) (best sample, chosen string, refusal error) {
+	for _, form := range forms {
+		client, err := open(form)
+		if err != nil {
+			return nil, "", err
+		}
+		records, err := p.sampleWith(ctx, client)
+		if refusal = cmp.Or(refusal, err); records.betterThan(best) {
+			best, chosen = records, form
+		}
+		if hasty && best.kind() == marc.Bibliographic {
+			break
+		}
+	}
+	if chosen == "" {
+		return nil, "", cmp.Or(refusal, errors.New("no record could be read"))
+	}
+	return best, chosen, nil
+}
