@@ -47,6 +47,9 @@ A file that exists is never overwritten.`,
 		if a.configPath != config.DefaultFile {
 			next += " -c " + a.configPath
 		}
+		if report != nil {
+			fmt.Fprintln(cmd.OutOrStdout())
+		}
 		_, err = fmt.Fprintln(cmd.OutOrStdout(), plaintext.Line("Wrote "+a.configPath+". Check its profile and source, then run: "+next))
 		return err
 	}

@@ -202,6 +202,15 @@ func TestATruncatedSetWithTheFullCountIsUsed(t *testing.T) {
 	}
 }
 
+func TestASliceMayBeTruncated(t *testing.T) {
+	f := newFake(t, 5)
+	f.answerOnce(searchRequest, searchAnswer(5, true, ber.Int(ber.Context|26, 1)), false)
+	slice := harvest.SearchRequest{Conditions: []harvest.Condition{{Index: "1=12", Relation: harvest.AtLeast, Value: "0"}}}
+	if page, err := connect(t, f.target, Options{}).Search(t.Context(), slice); page.Total != 5 {
+		t.Errorf("got %+v, %v", page, err)
+	}
+}
+
 func TestAnEstimatedCountDoesNotCutThePage(t *testing.T) {
 	f := newFake(t, 5)
 	f.answerOnce(searchRequest, searchAnswer(3, true, ber.Int(ber.Context|26, 4)), false)

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/marcaudit/marcaudit/harvest"
@@ -123,7 +124,7 @@ func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (har
 		return harvest.SearchPage{}, err
 	}
 	if request.Count == 0 || !bytes.Equal(query.Encode(), c.searched) {
-		if err := c.search(ctx, query); err != nil {
+		if err := c.search(ctx, query, isSlice(request)); err != nil {
 			return harvest.SearchPage{}, err
 		}
 	}
@@ -145,14 +146,19 @@ func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (har
 	return harvest.SearchPage{Total: c.result.Count, Hits: hits}, err
 }
 
-// search accepts a truncated result set only if the count is still that of all
-// matches, which shows in that the last position counted is out of reach.
-func (c *Client) search(ctx context.Context, query pqf.Query) (err error) {
+// isSlice reports whether the request is for a range that the engine adds up with others and checks against the whole.
+func isSlice(request harvest.SearchRequest) bool {
+	return slices.ContainsFunc(request.Conditions, func(c harvest.Condition) bool { return c.Relation == harvest.AtLeast })
+}
+
+// search accepts a truncated result set for a slice, since Zebra truncates every wide range. Otherwise
+// the count must still be that of all matches, which shows in that the last position counted is out of reach.
+func (c *Client) search(ctx context.Context, query pqf.Query, slice bool) (err error) {
 	c.searched = nil
 	if c.result, err = c.session.Search(ctx, query); err != nil {
 		return c.failed(ctx, err)
 	}
-	if c.result.Truncated {
+	if c.result.Truncated && !slice {
 		last, err := c.session.Present(ctx, c.result.Count, 1, c.syntax, c.elementSet)
 		if len(last) == 1 {
 			err = last[0].Err

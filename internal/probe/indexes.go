@@ -45,8 +45,8 @@ func (p *prober) tryIndexes(ctx context.Context, client searcher, candidates ind
 	p.report.fact("Updates", "no index of the day of last change was found, so every harvest is a full one")
 }
 
-// firstWithRanges returns the first index that finds records from low on, and between from and to, or "".
-// The first test fails where a comparison is taken for equality, and the second where it is ignored.
+// firstWithRanges returns the first index that finds records from low on, some between from and to, and
+// none in an empty range, or "". That rules out comparing for equality, values of another form, and ignored conditions.
 func (p *prober) firstWithRanges(ctx context.Context, client searcher, candidates []string, relation harvest.Relation, low, from, to string) string {
 	finds := func(conditions ...harvest.Condition) int {
 		page, _ := p.search(ctx, client, harvest.SearchRequest{Conditions: conditions, Start: 1})
@@ -59,7 +59,7 @@ func (p *prober) firstWithRanges(ctx context.Context, client searcher, candidate
 		bound := func(value string, not bool) harvest.Condition {
 			return harvest.Condition{Index: index, Relation: relation, Value: value, Not: not}
 		}
-		if finds(bound(low, false)) > 0 && finds(bound(from, false), bound(to, true)) > 0 {
+		if finds(bound(low, false)) > 0 && finds(bound(from, false), bound(to, true)) > 0 && finds(bound(from, false), bound(from, true)) == 0 {
 			return index
 		}
 	}

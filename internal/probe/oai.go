@@ -51,7 +51,7 @@ func (p *prober) oai(ctx context.Context) error {
 		}
 	}
 	if err != nil {
-		return fmt.Errorf("the server speaks OAI-PMH, but sends no MARC (it lists: %s): %w", cmp.Or(listOf(offered), "nothing"), err)
+		return fmt.Errorf("the server speaks OAI-PMH, but sends no MARC (it lists %s): %w", cmp.Or(listOf(offered), "no formats"), err)
 	}
 	first.describe(p.report)
 	p.report.set("metadata_prefix", first.prefix, "")

@@ -58,11 +58,11 @@ func Run(ctx context.Context, address string, options Options) (*Report, error) 
 		err := map[string]func(context.Context) error{config.SRU: p.sru, config.OAI: p.oai, config.Z3950: p.z3950}[protocol](ctx)
 		_, tryAnother := errors.AsType[silence](err)
 		switch {
-		case p.lost != nil && !tryAnother:
+		case p.lost != nil:
 			return nil, p.lost
 		case err == nil:
 			return p.report, nil
-		case p.lost != nil, !tryAnother:
+		case !tryAnother:
 			return nil, errors.New(p.report.hide(err.Error()))
 		}
 		failures = append(failures, fmt.Errorf("as %s: %w", protocolNames[protocol], err))
@@ -91,7 +91,10 @@ func (p *prober) ask(ctx context.Context, request func() error) (err error) {
 		switch {
 		case ctx.Err() != nil:
 			p.lost = ctx.Err()
-		case !passing || failure.Kind == harvest.Window, failure.Kind == harvest.TimedOut:
+		case !passing || failure.Kind == harvest.Window:
+			return err
+		case failure.Kind == harvest.TimedOut:
+			p.report.warn("A trial timed out, so the server may offer more than was found. Probe again with a longer --timeout.")
 			return err
 		case failure.Kind == harvest.Unreachable:
 			p.lost = err

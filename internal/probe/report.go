@@ -36,7 +36,7 @@ func (r *Report) fact(label, format string, arguments ...any) {
 }
 
 func (r *Report) warn(format string, arguments ...any) {
-	r.warnings = append(r.warnings, r.comment(fmt.Sprintf(format, arguments...)))
+	r.warnings = distinct(append(r.warnings, r.comment(fmt.Sprintf(format, arguments...))))
 }
 
 // comment keeps a server's words on their line, and from acting on a terminal.

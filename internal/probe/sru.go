@@ -10,69 +10,94 @@ import (
 	"github.com/marcaudit/marcaudit/harvest/sru"
 )
 
+const cqlAllRecords = "cql.allRecords=1"
+
 var (
 	sruVersions  = []string{"1.2", "1.1", "2.0"}
 	usualSchemas = []string{"marcxml", "MARC21-xml", "marc21", "info:srw/schema/1/marcxml-v1.1", "marcxchange", "unimarcxchange", "unimarc"}
 )
 
+// sruTrial holds the options settled so far. For a version or schema that is empty, the client tries the usual ones.
+type sruTrial struct {
+	*prober
+	explained explanation
+	options   sru.Options
+}
+
+func (t *sruTrial) open(query string) (searcher, error) {
+	t.options.Query, t.options.PQF = query, strings.HasPrefix(query, "@")
+	return sru.New(t.target.url, t.options)
+}
+
 func (p *prober) sru(ctx context.Context) error {
 	explained, unexplained := p.explain(ctx)
-	listed := slices.Concat([]string{p.target.request.Get("recordschema")}, explained.schemas[:min(len(explained.schemas), 6)])
-	// With no version or schema, the client goes through the usual ones itself.
-	options := sru.Options{Version: explained.version, HTTP: p.target.access}
-	if listed = distinct(listed); len(listed) > 0 {
-		options.Schema = listed[0]
-	}
-	open := func(query string) (searcher, error) {
-		options.Query, options.PQF = query, strings.HasPrefix(query, "@")
-		return sru.New(p.target.url, options)
-	}
+	schemas := distinct(append([]string{p.target.request.Get("recordschema")}, explained.schemas[:min(len(explained.schemas), 6)]...))
+	t := &sruTrial{p, explained, sru.Options{
+		Version: explained.version, Schema: cmp.Or(slices.Concat(schemas, explained.otherSchemas)...), HTTP: p.target.access,
+	}}
 	if unexplained != nil {
-		if _, err := p.countWith(ctx, open, "cql.allRecords=1"); err != nil && !strings.Contains(err.Error(), "SRU diagnostic") {
+		if _, err := p.countWith(ctx, t.open, cqlAllRecords); err != nil && !strings.Contains(err.Error(), "SRU diagnostic") {
 			return silence{err}
 		}
 	}
-	candidates := explained.candidates()
-	chosen, err := p.chooseQuery(ctx, sruQueries(candidates), open)
+	chosen, err := p.chooseQuery(ctx, sruQueries(explained.candidates()), t.open)
 	if err != nil {
 		return fmt.Errorf("the server speaks SRU, but refused every search: %w", err)
 	}
-	p.report.fact("Protocol", "SRU %s", explained.version)
+	t.settleVersion(ctx, chosen)
+	p.report.fact("Protocol", "SRU %s", t.options.Version)
 	if explained.title != "" {
 		p.report.fact("Server", "%s", explained.title)
 	}
-	chosen.describe(p.report)
-	if chosen.total == 0 {
-		p.report.warn("No search found a record, so the format and the indexes could not be tried.")
+	if chosen.describe(p.report); chosen.total == 0 {
 		return nil
 	}
-	var records sample
-	records, options.Schema, err = p.chooseForm(ctx, distinct(slices.Concat(listed, usualSchemas)), true, func(schema string) (searcher, error) {
-		options.Schema = schema
-		return open(chosen.query)
-	})
-	if err != nil {
-		return fmt.Errorf("the server speaks SRU, but sends no MARC (it lists: %s): %w", cmp.Or(listOf(slices.Concat(explained.schemas, explained.otherSchemas)), "nothing"), err)
-	}
-	records.describe(p.report, options.Schema)
-	p.report.setIfAny("version", options.Version, "")
-	p.report.set("record_schema", options.Schema, "")
-	if strings.HasPrefix(chosen.query, "@") {
-		candidates = bib1Indexes
-	}
-	client, err := open(chosen.query)
-	if err != nil {
-		return err
-	}
-	defer client.Close()
-	p.tryIndexes(ctx, client, candidates, records, p.tryPaging(ctx, client, chosen.total, explained.pageCap))
-	return nil
+	return t.tryRecords(ctx, chosen, distinct(slices.Concat(schemas, usualSchemas)))
 }
 
 func sruQueries(candidates indexes) queries {
-	q := queries{exact: []string{"cql.allRecords=1", zebraAllRecords}, words: commonWords}
+	q := queries{exact: []string{cqlAllRecords, zebraAllRecords}, words: commonWords}
 	for _, index := range slices.Concat(candidates.number, candidates.year) {
 		q.broad = append(q.broad, index+">0")
 	}
 	return q
+}
+
+// settleVersion finds one that works where the server has not told its own.
+func (t *sruTrial) settleVersion(ctx context.Context, chosen selection) {
+	if t.options.Version != "" || chosen.total == 0 {
+		return
+	}
+	for _, t.options.Version = range sruVersions {
+		if total, _ := t.countWith(ctx, t.open, chosen.query); total > 0 {
+			return
+		}
+	}
+	t.options.Version = ""
+}
+
+func (t *sruTrial) tryRecords(ctx context.Context, chosen selection, schemas []string) error {
+	openAs := func(schema string) (searcher, error) {
+		t.options.Schema = schema
+		return t.open(chosen.query)
+	}
+	records, schema, err := t.chooseForm(ctx, schemas, true, openAs)
+	if err != nil {
+		listed := listOf(slices.Concat(t.explained.schemas, t.explained.otherSchemas))
+		return fmt.Errorf("the server speaks SRU, but sends no MARC (it lists %s): %w", cmp.Or(listed, "no schemas"), err)
+	}
+	client, err := openAs(schema)
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	records.describe(t.report, schema)
+	t.report.setIfAny("version", t.options.Version, "")
+	t.report.set("record_schema", schema, "")
+	candidates := t.explained.candidates()
+	if t.options.PQF {
+		candidates = bib1Indexes
+	}
+	t.tryIndexes(ctx, client, candidates, records, t.tryPaging(ctx, client, chosen.total, t.explained.pageCap))
+	return nil
 }

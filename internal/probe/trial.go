@@ -54,7 +54,7 @@ func (p *prober) search(ctx context.Context, client searcher, request harvest.Se
 // chooseQuery returns the first error if the server takes no query at all.
 func (p *prober) chooseQuery(ctx context.Context, q queries, open func(query string) (searcher, error)) (best selection, refusal error) {
 	if p.Query != "" {
-		q = queries{exact: []string{p.Query}}
+		q, best.query = queries{exact: []string{p.Query}}, p.Query
 	}
 	answered := false
 	for group, candidates := range [][]string{q.exact, q.broad, q.words} {
@@ -90,6 +90,11 @@ func (p *prober) countWith(ctx context.Context, open func(query string) (searche
 }
 
 func (s selection) describe(r *Report) {
+	if s.total == 0 {
+		r.setIfAny("query", s.query, "")
+		r.warn("No search found a record, so the format and the indexes could not be tried. Probe again with a --query that finds some.")
+		return
+	}
 	if !s.harvestable {
 		r.fact("Records", "unknown")
 		r.warn("No query for all records was found, so this source cannot be harvested yet. Ask the library for one, and probe again with --query.")

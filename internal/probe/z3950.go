@@ -41,7 +41,6 @@ func (p *prober) z3950(ctx context.Context) error {
 	}
 	chosen.describe(p.report)
 	if chosen.total == 0 {
-		p.report.warn("No search found a record, so the format and the indexes could not be tried.")
 		return nil
 	}
 	openAs := func(form string) (searcher, error) {

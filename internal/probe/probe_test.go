@@ -1,0 +1,176 @@
+package probe
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/marcaudit/marcaudit/internal/config"
+	invented "github.com/marcaudit/marcaudit/internal/demo/sample"
+	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/testenv"
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+const catalogueSize = 120
+
+func startZebra(t *testing.T) *testenv.Zebra {
+	var xml bytes.Buffer
+	writer := marc.NewWriter(&xml, marc.MARCXML)
+	for record := range invented.National(catalogueSize, time.Date(2026, 5, 1, 0, 0, 0, 0, time.UTC)) {
+		if err := writer.Write(record); err != nil {
+			t.Fatal(err)
+		}
+	}
+	path := filepath.Join(t.TempDir(), "records.xml")
+	if err := errors.Join(writer.Close(), os.WriteFile(path, xml.Bytes(), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	return testenv.StartZebra(t, path)
+}
+
+func serve(t *testing.T, handler http.HandlerFunc) string {
+	server := httptest.NewServer(handler)
+	t.Cleanup(server.Close)
+	return server.URL
+}
+
+// inFrontOf lets change rewrite each request to Zebra, or answer it by returning a body.
+func inFrontOf(t *testing.T, zebra *testenv.Zebra, change func(url.Values) string) string {
+	proxy := httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: zebra.Address})
+	return serve(t, func(w http.ResponseWriter, r *http.Request) {
+		parameters := r.URL.Query()
+		if body := change(parameters); body != "" {
+			_, _ = io.WriteString(w, body)
+			return
+		}
+		r.URL.RawQuery = parameters.Encode()
+		proxy.ServeHTTP(w, r)
+	}) + "/Default"
+}
+
+func diagnostic(code int) string {
+	return fmt.Sprintf("<searchRetrieveResponse><diagnostics><diagnostic><uri>info:srw/diagnostic/1/%d</uri></diagnostic></diagnostics></searchRetrieveResponse>", code)
+}
+
+// initialise does what the init command does, and checks the report for the given words.
+func initialise(t *testing.T, address string, options Options, words ...string) (c *config.Config, text string) {
+	t.Helper()
+	report, err := Run(t.Context(), address, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	path := filepath.Join(t.TempDir(), "marcaudit.toml")
+	if err := WriteConfig(path, report); err != nil {
+		t.Fatal(err)
+	}
+	if c, err = config.Load(path); err != nil {
+		t.Fatal(err)
+	}
+	text = strings.Join(strings.Fields(report.String()), " ")
+	for _, want := range words {
+		if !strings.Contains(text, want) {
+			t.Errorf("no %q in:\n%s", want, report)
+		}
+	}
+	return c, text
+}
+
+// wantHarvests runs a full harvest and then an update.
+func wantHarvests(t *testing.T, c *config.Config, records int) {
+	t.Helper()
+	c.Sources[0].Delay.Duration, c.Sources[0].RetryWait.Duration = 0, time.Millisecond
+	p, err := pipeline.Open(t.Context(), c, pipeline.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer p.Close()
+	for range 2 {
+		if err := p.Harvest(t.Context(), pipeline.HarvestOptions{}); err != nil {
+			t.Fatal(err)
+		}
+		if status, err := p.Status(t.Context()); err != nil || status.Sources[0].Records != records {
+			t.Fatalf("want %d records, got %+v (%v)", records, status.Sources, err)
+		}
+	}
+}
+
+func wantRefusal(t *testing.T, address string, options Options, words string) {
+	t.Helper()
+	if _, err := Run(t.Context(), address, options); err == nil || !strings.Contains(err.Error(), words) || strings.Contains(err.Error(), "s3cret") {
+		t.Errorf("%s: got %v, want %q", address, err, words)
+	}
+}
+
+func TestWhatInitWritesHarvestsZebra(t *testing.T) {
+	zebra := startZebra(t)
+	t.Run("SRU", func(t *testing.T) {
+		c, _ := initialise(t, zebra.URL+"?operation=searchRetrieve&query=dc.title%3Dx&maximumRecords=1", Options{}, "Protocol: SRU 1.2", "Records: 120,",
+			`record_schema = "marcxml"`, `split_index = "rec.id"`, `modified_index = "rec.lastModificationDate"`, `date_format = "YYYYMMDD"`, "Window: none")
+		wantHarvests(t, c, catalogueSize)
+	})
+	t.Run("Z39.50", func(t *testing.T) {
+		c, _ := initialise(t, "tcp:"+zebra.Address+"/Default", Options{}, "Z39.50 version 3", "Server: Zebra", "Records: 120,",
+			`split_index = "@attr 1=12 @attr 4=3"`, `modified_index = "@attr 1=1012 @attr 4=3"`)
+		wantHarvests(t, c, catalogueSize)
+	})
+	t.Run("a capped server without explain or a query for all", func(t *testing.T) {
+		address := inFrontOf(t, zebra, func(p url.Values) string {
+			start, _ := strconv.Atoi(p.Get("startRecord"))
+			count, _ := strconv.Atoi(p.Get("maximumRecords"))
+			switch {
+			case p.Get("operation") == "explain":
+				return "<html>Not here</html>"
+			case p.Get("version") != "1.1":
+				return diagnostic(5)
+			case strings.Contains(p.Get("query"), "allRecords") || p.Has("x-pquery"):
+				return diagnostic(16)
+			case start > 50:
+				return diagnostic(61)
+			}
+			p.Set("maximumRecords", strconv.Itoa(min(count, 20, 51-start)))
+			return ""
+		})
+		c, _ := initialise(t, address, Options{}, "SRU 1.1", "Page cap: 20 records", "does not deliver as far as position 120", "Check that 120 is the size")
+		wantHarvests(t, c, catalogueSize)
+	})
+	t.Run("a server that takes only PQF", func(t *testing.T) {
+		address := inFrontOf(t, zebra, func(p url.Values) string {
+			return map[bool]string{true: diagnostic(11)}[p.Has("query")]
+		})
+		c, _ := initialise(t, address, Options{}, "_ALLRECORDS", `split_index = "@attr 1=12 @attr 4=3"`)
+		wantHarvests(t, c, catalogueSize)
+	})
+	t.Run("indexes that do not compare are not proposed", func(t *testing.T) {
+		for _, spoil := range []func(query string) string{
+			strings.NewReplacer(">=", "=", ">", "=").Replace,
+			func(string) string { return "" },
+		} {
+			address := inFrontOf(t, zebra, func(p url.Values) string {
+				if base, conditions, narrowed := strings.Cut(p.Get("query"), " and "); narrowed {
+					p.Set("query", base+spoil(" and "+conditions))
+				}
+				return ""
+			})
+			if c, text := initialise(t, address, Options{}); c.Sources[0].SplitIndex+c.Sources[0].ModifiedIndex != "" {
+				t.Errorf("got %s", text)
+			}
+		}
+	})
+	t.Run("refusals", func(t *testing.T) {
+		wantRefusal(t, zebra.Address+"/Nowhere", Options{}, "the database is not available")
+		wantRefusal(t, zebra.Address+"/Default", Options{Query: "title = x"}, "not PQF")
+		initialise(t, zebra.URL, Options{Query: "dc.title=absent"}, "No search found a record", `query = "dc.title=absent"`)
+	})
+}
