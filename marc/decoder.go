@@ -155,11 +155,3 @@ func lastWords(text []byte) []byte {
 func undecodable(what string, cause error) error {
 	return fmt.Errorf("%s cannot be decoded: %w; mend it in the record, or %s", what, cause, encodingAdvice)
 }
-
-func isASCII(text []byte) bool {
-	var all byte
-	for _, b := range text {
-		all |= b
-	}
-	return all < utf8.RuneSelf
-}

@@ -9,6 +9,9 @@ import (
 	"github.com/marcaudit/marcaudit/internal/charset"
 )
 
+// dataFieldHead starts a packed data field with a tag of three characters.
+const dataFieldHead = 3 << 1
+
 // draft is the record being read. Its buffers serve one record after another.
 type draft struct {
 	leader []byte
@@ -28,7 +31,7 @@ func (d *draft) add(tag, body []byte, control bool) {
 		d.fields = appendField(d.fields, tag, body, control)
 		return
 	}
-	head := byte(3 << 1)
+	head := byte(dataFieldHead)
 	if control {
 		head |= 1
 	}
@@ -120,18 +123,6 @@ func isControl[S string | []byte](tag, body S) bool {
 // isControlTag leaves out 009, which some systems use for a data field.
 func isControlTag[S string | []byte](tag S) bool {
 	return tag[0] == '0' && tag[1] == '0' && tag[2] != '9'
-}
-
-// number reads a few decimal digits.
-func number[S string | []byte](digits S) (n int, ok bool) {
-	for i := range len(digits) {
-		digit := digits[i] - '0'
-		if digit > 9 {
-			return 0, false
-		}
-		n = n*10 + int(digit)
-	}
-	return n, true
 }
 
 // restoreBlanks replaces the signs that a form writes for blanks in fixed-length data.

@@ -2,6 +2,7 @@ package marc
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"io"
 )
@@ -13,6 +14,8 @@ const (
 	recordEnd  = '\x1d'
 
 	byteOrderMark = "\ufeff"
+
+	missingTerminator = "the record terminator was missing"
 )
 
 // iso2709Form reads the exchange format.
@@ -70,8 +73,12 @@ func (f *iso2709Form) skipPadding() bool {
 func (f *iso2709Form) parse() (int, error) {
 	if f.in.need(leaderSize) {
 		size, ok := number(f.in.data[:5])
-		if ok && size > leaderSize && f.in.need(size) && f.in.data[size-1] == recordEnd && f.followDirectory(f.in.data[:size-1]) {
-			return size, nil
+		if ok && size > leaderSize && f.in.need(size) && f.followDirectory(f.in.data[:size-1]) {
+			if f.in.data[size-1] == recordEnd {
+				return size, nil
+			}
+			f.draft.repaired(missingTerminator)
+			return size - 1, nil
 		}
 	}
 	return f.parseDamaged()
@@ -96,16 +103,28 @@ func (f *iso2709Form) followDirectory(raw []byte) bool {
 		if covered += size; covered > len(content) {
 			return false
 		}
-		f.draft.addUnmarked(directory[:3], content[start:end-1])
+		if tag, body := directory[:3], content[start:end-1]; isUsualDataField(tag, body) {
+			f.draft.fields = append(append(f.draft.fields, dataFieldHead, tag[0], tag[1], tag[2], byte(len(body))), body...)
+		} else {
+			f.draft.addUnmarked(tag, body)
+		}
 	}
 	return covered == len(content) && covered > 0
 }
 
-// readEntry returns the length and the start of the field that a directory entry describes.
+// isUsualDataField picks the fields, nine in ten, that need no judging and whose length fits one byte.
+func isUsualDataField(tag, body []byte) bool {
+	return len(body) > 2 && len(body) < 0x80 && body[2] == subfieldMark && body[0] != subfieldMark && !isControlTag(tag)
+}
+
+// readEntry returns the length and the start of the field that a directory
+// entry describes. It converts eight of the nine digits at once.
 func readEntry(entry []byte) (size, start int, ok bool) {
-	size, sizeOK := number(entry[3:7])
-	start, startOK := number(entry[7:12])
-	return size, start, sizeOK && startOK
+	digits, last := binary.LittleEndian.Uint64(entry[3:11])^('0'*eachByte), entry[11]-'0'
+	ok = (digits|(digits+6*eachByte))&(0xf0*eachByte) == 0 && last <= 9
+	pairs := (digits*10 + digits>>8) & 0x00ff00ff00ff00ff
+	fours := pairs*100 + pairs>>16
+	return int(fours & 0xffff), int(fours>>32&0xffff)*10 + int(last), ok
 }
 
 // hasDirectory reports whether data starts with a leader and something like a directory.

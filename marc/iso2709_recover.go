@@ -32,7 +32,7 @@ func (f *iso2709Form) parseDamaged() (int, error) {
 	switch {
 	case terminated:
 	case err == nil:
-		f.draft.repaired("the record terminator was missing")
+		f.draft.repaired(missingTerminator)
 		f.unended = len(raw) == len(f.in.data)
 	case size == len(f.in.data) && (raw[0]-'0' <= 9 || hasDirectory(raw)):
 		return size, f.cutShortIn(fmt.Sprintf("from byte %d", f.in.offset))

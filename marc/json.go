@@ -29,7 +29,10 @@ const recordStartSize = 128
 // startsJSON tells JSON from other text that starts with a bracket.
 func startsJSON(start []byte) bool {
 	rest := start[xmlscan.SkipSpace(start, 1):]
-	return len(rest) > 0 && bytes.IndexByte([]byte(`"{[]}`), rest[0]) >= 0
+	if start[0] == '[' {
+		return hasPrefix(rest, "]") || hasPrefix(rest, "{")
+	}
+	return hasPrefix(rest, "}") || hasPrefix(rest, `"`)
 }
 
 // startsJSONRecord reports whether the brace that data starts with opens a record.
@@ -41,14 +44,13 @@ func startsJSONRecord(data []byte) bool {
 func (f *jsonForm) next() (Record, error) {
 	for f.draft.reset(); f.skipToObject(); {
 		size, err := f.frame()
-		object := f.in.data[:size]
-		isRecord := bytes.Contains(object, []byte(`"leader"`)) || bytes.Contains(object, []byte(`"fields"`))
+		isRecord := mentionsRecord(f.in.data[:size])
 		switch {
 		case errors.Is(err, errUnclosed) && !isRecord && !f.anyRecord:
 			f.closer = cmp.Or(f.closer, '}')
 			f.in.consume(size)
 			continue
-		case !isRecord && !f.anyRecord && !errors.Is(err, errShort):
+		case !isRecord && !f.anyRecord && !errors.Is(err, errShort) && !f.recordFollows(size):
 			return Record{}, notMARC("it is JSON, but not MARC-in-JSON, whose records have a \"leader\" and \"fields\"")
 		case errors.Is(err, errShort):
 			return Record{}, f.cutShortIn(fmt.Sprintf("from line %d", f.in.line(0)))
@@ -64,13 +66,22 @@ func (f *jsonForm) next() (Record, error) {
 	return Record{}, io.EOF
 }
 
+func mentionsRecord(text []byte) bool {
+	return bytes.Contains(text, []byte(`"leader"`)) || bytes.Contains(text, []byte(`"fields"`))
+}
+
+func (f *jsonForm) recordFollows(from int) bool {
+	f.in.need(from + maxISORecordSize)
+	return mentionsRecord(f.in.data[from:min(len(f.in.data), from+maxISORecordSize)])
+}
+
 func (f *jsonForm) readRecord(size int, err error) (Record, error) {
 	defer f.in.consume(size)
 	f.anyRecord, f.last, f.damaged = true, 0, err != nil
 	if err == nil {
 		text, _, decodingErr := f.decodeText(size)
 		err = draftJSON(&f.draft, text)
-		f.damaged = errors.Is(err, errBrokenJSON)
+		f.damaged = errors.Is(err, errBrokenJSON) || !mentionsRecord(text)
 		err = cmp.Or(decodingErr, err)
 	}
 	if err != nil {

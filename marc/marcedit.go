@@ -60,20 +60,20 @@ func (m marcEdit) parse(s *source, lines [][]byte, marc8 bool) error {
 // isWrapped tells the rest of a wrapped field from a field with a damaged start.
 func isWrapped(line []byte) bool {
 	lostEqualsSign := len(line) > 7 && isTag(line[:3]) && string(line[3:5]) == "  " && line[7] == '$'
-	return line[0] != '=' && !lostEqualsSign
+	return bytes.IndexByte(line[:min(len(line), 8)], '=') < 0 && !lostEqualsSign
 }
 
 // addField reports whether the field had to be converted from MARC-8.
 func (marcEdit) addField(s *source, tag, content []byte, marc8 bool) (converted bool, err error) {
 	d := &s.draft
-	body := append(d.body[:0], content...)
+	d.body = append(d.body[:0], content...)
+	body := d.body
 	if isControlTag(tag) || !hasPrefix(body[min(2, len(body)):], "$") && isControl(tag, body) {
 		restoreBlanks(body, `\`)
 	} else {
 		restoreBlanks(body[:min(2, len(body))], `\`)
 		markSubfields(body)
 	}
-	d.body = body
 	body, mnemonics := expandMnemonics(body, marc8, !d.claimsUnicode())
 	converted = marc8 || mnemonics || s.isMARC8InASCII(body)
 	if converted {

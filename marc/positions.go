@@ -96,10 +96,10 @@ func restoreLevels(restored *[leaderSize]byte, middle string) {
 		copy(restored[17:20], levels+" ")
 	case levels == "":
 		copy(restored[17:20], "   ")
-	case strings.Contains("acin", levels):
+	case len(levels) == 1 && strings.ContainsAny(levels, "acin"):
 		// These are codes of Leader/18, and none is an encoding level.
 		copy(restored[17:20], " "+levels+" ")
-	case levels[0]-'0' <= 9:
+	case len(levels) == 1 && levels[0]-'0' <= 9:
 		copy(restored[17:20], levels+"  ")
 	}
 }

@@ -70,6 +70,8 @@ func formAfterPreamble(s *source) form {
 			return newLineForm(s, marcEdit{})
 		case alephSequential{}.isField(line):
 			return newLineForm(s, alephSequential{})
+		case (hasPrefix(line, "{") || hasPrefix(line, "[")) && bytes.Contains(data, []byte(`"leader"`)) && bytes.Contains(data, []byte(`"subfields"`)):
+			return &jsonForm{source: s}
 		case hasPrefix(line, "<?xml"):
 			return &xmlForm{source: s}
 		}

@@ -32,6 +32,8 @@ func TestDamagedTextCostsNoOtherRecord(t *testing.T) {
 		"heading":          {"MarcEdit", "=LDR  " + bookLeader + "\n=001  1", "Export\n=LDR  " + bookLeader + "\n=001  1", "1 2 3", "record 1 (line 1): this text"},
 		"one number":       {"Aleph", "000000002", "000000001", "1 2 3", ""},
 		"broken line":      {"Aleph", "A title", "A\ntitle", "1 3", "record 2 (001 2, line 4): the line \"title\" is not a field"},
+		"lost start":       {"JSON lines", `{"fields":[{"001":"2"}`, `{"001":"2"}`, "1 3", "record 2 (line 2): it has no fields"},
+		"heading line":     {"JSON lines", `{"fields":[{"001":"1"}`, "# export\n" + `{"fields":[{"001":"1"}`, "1 2 3", ""},
 		"lost quote":       {"JSON", `title"`, "title", "1 3", "record 2 (line 3): its JSON is broken"},
 		"lost brace":       {"JSON lines", `title"}`, `title"`, "1 3", "record 2 (line 2): its JSON is broken"},
 		"extra brace":      {"JSON", `title"}`, `title"}}}`, "1 3", "its JSON is broken"},

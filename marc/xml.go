@@ -81,8 +81,11 @@ func (f *xmlForm) step() (Record, error) {
 
 // extend gets more input for a token outside the records, or ends the document.
 func (f *xmlForm) extend() error {
-	if f.damaged > 0 && (f.in.overLimit() || !hasPrefix(f.in.data, "<")) {
-		f.in.consume(len(f.in.data) - len(f.in.data[lastTagStart(f.in.data):]))
+	if f.damaged > 0 && !hasPrefix(f.in.data, "<") {
+		f.in.consume(len(f.in.data))
+	} else if f.damaged > 0 && f.in.overLimit() {
+		f.in.consume(1)
+		return errNothingYet
 	}
 	if f.in.overLimit() {
 		return fmt.Errorf("line %d: a piece of the XML is larger than the limit of %d MiB", f.in.line(0), maxRecordSize>>20)
@@ -103,37 +106,17 @@ func (f *xmlForm) extend() error {
 	return io.EOF
 }
 
-// lastTagStart returns where a tag may have begun that the end of data cuts off.
-func lastTagStart(data []byte) int {
-	from := max(1, len(data)-256)
-	if from < len(data) {
-		if i := bytes.LastIndexByte(data[from:], '<'); i >= 0 {
-			return from + i
-		}
-	}
-	return len(data)
-}
-
 // readRecord reads the record whose first field is at the start of the window.
 func (f *xmlForm) readRecord() (Record, error) {
 	x := &f.record
 	x.draft, x.name, x.depth = &f.draft, f.open.name(f.open.depth()), f.open.depth()
 	f.envelope.sawRecord()
 	err := x.parse(f.in.data)
-	for errors.Is(err, errShort) && !f.in.overLimit() {
-		if !f.in.more() {
-			return Record{}, f.cutShortIn(fmt.Sprintf("from line %d", f.in.line(0)))
-		}
+	for errors.Is(err, errShort) && !f.in.overLimit() && f.in.more() {
 		err = x.parse(f.in.data)
 	}
-	if errors.Is(err, errShort) || x.Pos > maxRecordSize {
-		err = errTooLarge
-	}
-	if err != nil {
-		failure := f.unreadable(x.tokenStart, err)
-		f.damaged = f.open.depth()
-		f.in.consume(x.tokenStart)
-		return Record{}, failure
+	if err != nil || x.Pos > maxRecordSize {
+		return Record{}, f.failRecord(err)
 	}
 	size := x.Pos
 	defer f.in.consume(size)
@@ -142,6 +125,27 @@ func (f *xmlForm) readRecord() (Record, error) {
 		return Record{}, f.unreadable(0, err)
 	}
 	return f.draft.record(), nil
+}
+
+// failRecord words the error of the record just parsed, and arranges for its rest to be skipped.
+func (f *xmlForm) failRecord(err error) error {
+	x := &f.record
+	at, short := x.tokenStart, errors.Is(err, errShort)
+	switch rest := f.in.data[at:]; {
+	case short && x.endsWithin(rest):
+		err = brokenAt(rest)
+	case short && f.in.overLimit(), !short && x.Pos > maxRecordSize:
+		err = errTooLarge
+	case short:
+		return f.cutShortIn(fmt.Sprintf("from line %d", f.in.line(0)))
+	}
+	failure := f.unreadable(at, err)
+	f.damaged = f.open.depth()
+	// What opens like a comment or an instruction must not hide the records after it.
+	if f.in.consume(at); hasPrefix(f.in.data, "<!") || hasPrefix(f.in.data, "<?") {
+		f.in.consume(1)
+	}
+	return failure
 }
 
 // skipUnopened handles a field outside any record. Fields before it may be lost with the start tag.
@@ -184,43 +188,4 @@ func (f *xmlForm) endsDamage(token xmlscan.Token) bool {
 	}
 	f.damaged = 0
 	return true
-}
-
-// elementStack holds the names of the open elements. The root is at level 1.
-type elementStack struct {
-	names []byte
-	ends  []int
-}
-
-func (s *elementStack) depth() int { return len(s.ends) }
-
-func (s *elementStack) push(name []byte) {
-	if s.ends == nil {
-		s.names, s.ends = make([]byte, 0, 128), make([]int, 0, 8)
-	}
-	s.names = append(s.names, name...)
-	s.ends = append(s.ends, len(s.names))
-}
-
-func (s *elementStack) end(level int) int {
-	if level <= 0 {
-		return 0
-	}
-	return s.ends[level-1]
-}
-
-// name returns the name at a level, which is empty above the root.
-func (s *elementStack) name(level int) []byte { return s.names[s.end(level-1):s.end(level)] }
-
-func (s *elementStack) closeTo(level int) {
-	s.names, s.ends = s.names[:s.end(level)], s.ends[:level]
-}
-
-// level returns the level of the innermost open element of this name, or 0.
-func (s *elementStack) level(name []byte) int {
-	level := s.depth()
-	for level > 0 && !bytes.Equal(s.name(level), name) {
-		level--
-	}
-	return level
 }

@@ -18,6 +18,8 @@ type envelope struct {
 	// expectsRecords is set for a document that may rightly hold none.
 	expectsRecords bool
 	anyRecord      bool
+	// foreign is set for a plain list with elements that are not MARC.
+	foreign bool
 	// slot is the level of the open element that must yield a record, or 0.
 	slot   int
 	filled bool
@@ -54,13 +56,19 @@ func (f *xmlForm) local(level int) []byte { return xmlscan.Local(f.open.name(lev
 
 func (f *xmlForm) start(token xmlscan.Token) error {
 	const longestName = 1 << 10
-	if f.open.depth() == maxDepth && strings.EqualFold(f.envelope.root, "html") {
+	switch {
+	case f.open.depth() >= maxDepth && strings.EqualFold(f.envelope.root, "html"):
 		return notMARC("it is a web page")
-	} else if f.open.depth() == maxDepth {
+	case f.open.depth() >= maxDepth:
 		return fmt.Errorf("line %d: %w", f.in.line(0), errTooDeep)
-	} else if len(token.Name) > longestName {
+	case len(token.Name) > longestName:
 		return fmt.Errorf("line %d: the XML has an element name of over %d bytes", f.in.line(0), longestName)
 	}
+	f.noteStart(token)
+	return errNothingYet
+}
+
+func (f *xmlForm) noteStart(token xmlscan.Token) {
 	e, local, parent := &f.envelope, xmlscan.Local(token.Name), f.local(f.open.depth())
 	f.open.push(token.Name)
 	e.text = e.text[:0]
@@ -95,8 +103,13 @@ func (f *xmlForm) start(token xmlscan.Token) error {
 	if e.content == "" && (string(parent) == "recordData" || string(parent) == "metadata") {
 		e.content = excerpt(token.Name)
 	}
-	return errNothingYet
+	if e.isPlainList() && f.open.depth() > 1 && string(local) != "record" {
+		e.expectsRecords, e.foreign = false, true
+	}
 }
+
+// isPlainList tells a file of records from a server's response.
+func (e *envelope) isPlainList() bool { return e.root == "collection" || e.root == "records" }
 
 // rootName spares the allocation for the roots of single records.
 func rootName(local []byte) string {
@@ -169,6 +182,9 @@ func (f *xmlForm) closeSlot() error {
 	if e.filled {
 		e.identifier, e.deleted = "", false
 		return errNothingYet
+	}
+	if e.foreign && !e.anyRecord && !e.deleted && e.diagnostic == "" && !bytes.Contains(f.in.data, []byte("subfield")) {
+		return e.verdict()
 	}
 	f.draft.reset()
 	e.sawRecord()

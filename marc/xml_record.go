@@ -258,14 +258,21 @@ func (x *xmlRecord) nextTag(place string) (xmlscan.Token, error) {
 func (x *xmlRecord) next() (xmlscan.Token, error) {
 	x.tokenStart = x.Pos
 	token := x.Next()
-	switch token.Kind {
-	case xmlscan.Short:
+	switch {
+	case token.Kind == xmlscan.Short:
 		return token, errShort
-	case xmlscan.Malformed, xmlscan.Doctype:
-		return token, fmt.Errorf("its XML is broken at \"%s\"", excerpt(x.Data[x.tokenStart:]))
+	case token.Kind == xmlscan.Malformed, token.Kind == xmlscan.Doctype, token.Kind == xmlscan.Instruction && x.endsWithin(token.Content):
+		return token, brokenAt(x.Data[x.tokenStart:])
 	}
 	return token, nil
 }
+
+// endsWithin reports whether text holds the record's end tag.
+func (x *xmlRecord) endsWithin(text []byte) bool {
+	return bytes.Contains(text, []byte("</"+string(x.name)+">"))
+}
+
+func brokenAt(text []byte) error { return fmt.Errorf("its XML is broken at \"%s\"", excerpt(text)) }
 
 func (x *xmlRecord) expectEnd(end xmlscan.Token, name []byte) error {
 	if !bytes.Equal(end.Name, name) {

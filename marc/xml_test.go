@@ -66,6 +66,8 @@ func TestDamagedXMLCostsNoOtherRecord(t *testing.T) {
 		"foreign element":  {xmlRecord("2", "<score><a>1</a></score>"), "1 2 3", "<score> is no part of MARC"},
 		"empty subfield":   {xmlRecord("2", `<datafield tag="500"><subfield code=""/></datafield>`), "1 2 3", "was left out"},
 		"bare less-than":   {xmlRecord("2", title("1 < 2")), "1 3", "record 2 (001 2, line 3): its XML is broken at \"< 2"},
+		"open comment":     {xmlRecord("2", title("A <!-- B")), "1 3", "its XML is broken at \"<!-- B"},
+		"open instruction": {xmlRecord("2", title("A <? B")) + "<?pause?>", "1 3", "its XML is broken at \"<? B"},
 		"markup in text":   {xmlRecord("2", title("<i>A</i>")), "1 3", "<i> stands inside the text"},
 		"entity":           {xmlRecord("2", title("&nbsp;")), "1 3", "&nbsp; is not one of XML's own"},
 		"surrogate":        {xmlRecord("2", title("&#xD800;")), "1 3", "is not a character"},

@@ -34,18 +34,6 @@ func (u *usualTags) setPrefix(prefix []byte) {
 	}
 }
 
-// isPlain marks the bytes that stand for themselves in text and in attributes.
-var isPlain = func() (plain [256]bool) {
-	for b := ' '; b < 256; b++ {
-		plain[b] = b != '<' && b != '&'
-	}
-	return plain
-}()
-
-func hasPrefix(data []byte, prefix string) bool {
-	return len(data) >= len(prefix) && string(data[:len(prefix)]) == prefix
-}
-
 // usualFields drafts fields for as long as they are spelt in the usual way.
 func (x *xmlRecord) usualFields() {
 	for {
@@ -83,7 +71,8 @@ func (x *xmlRecord) usualDataField(data []byte) (rest []byte, ok bool) {
 	if !ok {
 		return nil, false
 	}
-	body, usual := append(x.draft.body[:0], ind1, ind2), &x.usual
+	body, usual := x.draft.body[:0], &x.usual
+	body = append(body, ind1, ind2)
 	for rest = data[usualAttributesSize:]; ; rest = rest[len(usual.subfieldEnd):] {
 		rest = rest[xmlscan.SkipSpace(rest, 0):]
 		if !hasPrefix(rest, usual.subfieldStart) {
@@ -121,25 +110,20 @@ func usualAttributes(a []byte) (tag []byte, ind1, ind2 byte, ok bool) {
 	return tag, ind1, ind2, string(a[26:28]) == `">` && isCode(ind1) && isCode(ind2) && isCode(tag[0]) && isCode(tag[1]) && isCode(tag[2])
 }
 
-func isCode(b byte) bool { return isPlain[b] && b != '"' }
+func isCode(b byte) bool { return isPlain(b) && b != '"' }
 
-// appendUsualText appends text up to the first thing that is neither plain nor &amp;.
+// appendUsualText appends text up to the first thing that is neither plain nor one of XML's own entities.
 func appendUsualText(to, data []byte) (result, rest []byte) {
 	for {
 		size := plainSize(data)
-		to, data = append(to, data[:size]...), data[size:]
-		if !bytes.HasPrefix(data, []byte("&amp;")) {
+		if to, data = append(to, data[:size]...), data[size:]; !hasPrefix(data, "&") {
 			return to, data
 		}
-		to, data = append(to, '&'), data[len("&amp;"):]
-	}
-}
-
-func plainSize(data []byte) int {
-	for i, b := range data {
-		if !isPlain[b] {
-			return i
+		name, _, closed := bytes.Cut(data[1:min(len(data), len("&quot;"))], []byte{';'})
+		b, known := xmlscan.Predefined(name)
+		if !closed || !known {
+			return to, data
 		}
+		to, data = append(to, b), data[len(name)+2:]
 	}
-	return len(data)
 }

@@ -52,18 +52,26 @@ func referenceName(text []byte) ([]byte, bool) {
 	return text[:end], end > start && end < len(text) && text[end] == ';'
 }
 
-func resolve(name []byte) (rune, error) {
+// Predefined returns the character of one of XML's own five entities.
+func Predefined(name []byte) (b byte, known bool) {
 	switch string(name) {
 	case "amp":
-		return '&', nil
+		return '&', true
 	case "lt":
-		return '<', nil
+		return '<', true
 	case "gt":
-		return '>', nil
+		return '>', true
 	case "quot":
-		return '"', nil
+		return '"', true
 	case "apos":
-		return '\'', nil
+		return '\'', true
+	}
+	return 0, false
+}
+
+func resolve(name []byte) (rune, error) {
+	if b, known := Predefined(name); known {
+		return rune(b), nil
 	}
 	digits, numeric := bytes.CutPrefix(name, []byte{'#'})
 	if !numeric {
