@@ -158,7 +158,7 @@ func (d *Detector) Detect(text []byte, labelled bool) *Set {
 	s := newSample(text)
 	own, ownClear := s.winner(&s.scores, overridingMargin)
 	ownClear = ownClear && s.plausible(own)
-	if usual, found := d.usual(s, labelled); found && !(ownClear && s.rulesOut(usual)) {
+	if usual, found := d.usual(s, labelled); found && (!ownClear || !s.rulesOut(usual)) {
 		return candidates[usual]
 	}
 	if ownClear {
@@ -194,8 +194,8 @@ func (d *Detector) usual(s *sample, labelled bool) (c int, found bool) {
 
 // rulesOut reports whether the sample is far more than odd in a set.
 func (s *sample) rulesOut(c int) bool {
-	const many = 8
-	return s.scores[c].undefined || s.scores[c].flaws >= many && 2*s.scores[c].flaws >= s.total
+	const many = 16
+	return s.scores[c].undefined || s.total >= many && s.scores[c].cost > foreignCost*s.total
 }
 
 // mayBeMARC8 allows for the slips and the rare marks of real MARC-8.

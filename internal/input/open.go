@@ -10,7 +10,6 @@ import (
 	"os"
 
 	"github.com/klauspost/compress/gzip"
-	"github.com/ulikunitz/xz"
 )
 
 // Open opens a file, or standard input for "-". It unpacks gzip, xz and bzip2,
@@ -48,7 +47,7 @@ func Unpack(r io.Reader) (io.Reader, error) {
 		content.r, err = gzip.NewReader(buffered)
 	case bytes.HasPrefix(start, []byte("\xfd7zXZ\x00")):
 		content.method = "xz"
-		content.r, err = xz.NewReader(buffered)
+		content.r, err = newXZReader(buffered)
 	case bytes.HasPrefix(start, []byte("BZh")):
 		content.method = "bzip2"
 		content.r, err = bzip2.NewReader(buffered), nil
