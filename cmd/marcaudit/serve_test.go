@@ -166,8 +166,10 @@ func TestMailOnAFullDiskLosesNothing(t *testing.T) {
 	mailtest.WriteCatalogue(t, filepath.Join(s.dir, "catalogue.xml"), "x.", "x.", "x.")
 	s.configure("file", "catalogue.xml", "0s")
 	s.run("marcaudit harvest && marcaudit audit", 0, "")
-	// The system refuses writes past this size, which is reached in the middle of the queueing.
-	s.run("ulimit -f 800 && marcaudit mail", 3, "is full")
+	// The system refuses writes past a size: the first is reached while queueing, the second just before sending.
+	s.run("ulimit -f 800 && exec marcaudit mail", 3, "is full")
+	s.run("ulimit -f 2000 && exec marcaudit mail", 3, "is full")
+	s.expectMail(nil)
 	s.run("marcaudit mail --to ''", 2, "nothing was sent")
 	s.run("marcaudit mail && marcaudit status --json", 0, `"records": 6`)
 	s.expectMail(map[string][]string{

@@ -67,12 +67,14 @@ func (m *mailing) send(ctx context.Context, server mail.Server) error {
 		return err
 	}
 	defer release()
-	// What is in the outbox goes out even if not all could be added to it.
-	queueErr := m.queue(ctx)
+	held := m.queue(ctx)
+	if held != nil && !errors.Is(held, errHeld) {
+		return held
+	}
 	result, err := m.p.deliver(ctx, server, func(message store.Message) bool {
 		return m.Institution == "" || message.Kind == store.AlertMessage || message.Topic == m.picked
-	})
-	return errors.Join(queueErr, Unfinished(cmp.Or(err, result.shortfall())))
+	}, commandPatience)
+	return errors.Join(held, Unfinished(cmp.Or(err, result.shortfall())))
 }
 
 // queue puts the messages that are due in the outbox. The caller holds mailLock.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"slices"
 	"time"
 
@@ -16,7 +17,22 @@ type delivery struct {
 	deferred, refused []mail.Outcome
 }
 
-func (d delivery) shortfall() error {
+func (d *delivery) add(outcomes []mail.Outcome, log *slog.Logger) {
+	for _, o := range outcomes {
+		switch o.State {
+		case mail.Sent:
+			log.Info("mail sent", "to", o.Address)
+		case mail.Queued:
+			log.Warn("mail deferred", "to", o.Address, "reason", o.Reason)
+			d.deferred = append(d.deferred, o)
+		case mail.Refused:
+			log.Warn("mail refused", "to", o.Address, "reason", o.Reason)
+			d.refused = append(d.refused, o)
+		}
+	}
+}
+
+func (d *delivery) shortfall() error {
 	var all []error
 	for _, o := range d.deferred {
 		all = append(all, fmt.Errorf("the message to %s stays queued, and the next `mail` or `serve` tries again: %s", o.Address, o.Reason))
@@ -42,14 +58,19 @@ func (p *Pipeline) queuedMail(ctx context.Context, wanted func(store.Message) bo
 }
 
 // deliver tries each wanted message in the outbox once. The caller holds mailLock.
-func (p *Pipeline) deliver(ctx context.Context, server mail.Server, wanted func(store.Message) bool) (result delivery, err error) {
+func (p *Pipeline) deliver(ctx context.Context, server mail.Server, wanted func(store.Message) bool, patience time.Duration) (result delivery, err error) {
 	messages, err := p.queuedMail(ctx, wanted)
 	if err != nil {
 		return result, err
 	}
 	session := mail.NewSession(server)
 	defer session.Close()
+	ledger := &ledger{p: p, patience: patience}
+	defer ledger.freeRoom()
 	for i, m := range messages {
+		if err := ledger.reserveRoom(); err != nil {
+			return result, err
+		}
 		body, err := p.store.BeginAttempt(ctx, m.ID, p.now())
 		if err != nil {
 			return result, err
@@ -61,39 +82,12 @@ func (p *Pipeline) deliver(ctx context.Context, server mail.Server, wanted func(
 		if err != nil {
 			return result, p.postpone(ctx, messages[i:], err)
 		}
-		if err := p.record(ctx, m, outcomes); err != nil {
+		if err := ledger.record(ctx, m, outcomes); err != nil {
 			return result, err
 		}
-		for _, o := range outcomes {
-			switch log := p.log.With("to", o.Address, "subject", m.Subject); o.State {
-			case mail.Sent:
-				log.Info("mail sent")
-			case mail.Queued:
-				log.Warn("mail deferred", "reason", o.Reason)
-				result.deferred = append(result.deferred, o)
-			case mail.Refused:
-				log.Warn("mail refused", "reason", o.Reason)
-				result.refused = append(result.refused, o)
-			}
-		}
+		result.add(outcomes, p.log.With("subject", m.Subject))
 	}
 	return result, nil
-}
-
-// record insists until the program is stopped, since a message that is not marked as sent would go out again.
-func (p *Pipeline) record(ctx context.Context, m store.Message, outcomes []mail.Outcome) error {
-	for pause := time.Second; ; pause = min(2*pause, time.Minute) {
-		err := p.store.EndAttempt(context.WithoutCancel(ctx), m, outcomes)
-		if err == nil || !slices.ContainsFunc(outcomes, func(o mail.Outcome) bool { return o.State == mail.Sent }) {
-			return err
-		}
-		p.log.Error("a message was sent, but that cannot be recorded; trying again, since it would be repeated", "subject", m.Subject, "error", err)
-		select {
-		case <-ctx.Done():
-			return err
-		case <-time.After(pause):
-		}
-	}
 }
 
 // postpone notes why messages could not be offered to the server. The first has had its try counted.

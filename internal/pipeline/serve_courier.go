@@ -89,7 +89,7 @@ func (c *courier) sendQueued(ctx context.Context, wanted func(store.Message) boo
 		if err := c.p.withdrawUnlisted(ctx); err != nil {
 			return err
 		}
-		result, err := c.p.deliver(ctx, server, wanted)
+		result, err := c.p.deliver(ctx, server, wanted, servicePatience)
 		c.alertRefusals(ctx, result.refused)
 		return err
 	})

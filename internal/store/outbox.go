@@ -127,7 +127,7 @@ func (s *Store) LastSent(ctx context.Context) (map[string]time.Time, error) {
 }
 
 // BeginAttempt counts a try and returns the message's body, or nil if another has taken its place.
-// Since it writes, a full disk stops a message before it goes out, and not when it is to be marked as sent.
+// Since it writes, a database that cannot be written stops a message before it goes out.
 func (s *Store) BeginAttempt(ctx context.Context, id int64, now time.Time) (body []byte, err error) {
 	err = s.write(ctx, func(tx *sql.Tx) error {
 		if _, err := tx.ExecContext(ctx, `UPDATE deliveries SET attempts = attempts + 1, tried = ? WHERE message_id = ? AND state = 'queued'`, millis(now), id); err != nil {
