@@ -171,7 +171,7 @@ func TestMailOnAFullDiskLosesNothing(t *testing.T) {
 	s.run("ulimit -f 2000 && exec marcaudit mail", 3, "is full")
 	s.expectMail(nil)
 	s.run("marcaudit mail --to ''", 2, "nothing was sent")
-	s.run("marcaudit mail && marcaudit status --json", 0, `"records": 6`)
+	s.run("marcaudit mail && marcaudit status --json", 0, `"records":6`)
 	s.expectMail(map[string][]string{
 		"a@library.example": {"first"}, "b@library.example": {"first"}, "c@library.example": {"first"}, "qa@national.example": {"first"},
 	})

@@ -188,8 +188,9 @@ func (m *mailing) postReports(ctx context.Context, libraries []report.Institutio
 		case turn == isTooSoon:
 			d.TooSoon++
 		case turn == hasThisReport:
-			d.Mailed++
-			had++
+			if d.Mailed++; len(waitingFor(m.last[in.Code])) == 0 {
+				had++
+			}
 		default:
 			l, err := m.institutionLetter(ctx, in)
 			if err == nil {
@@ -214,7 +215,7 @@ func (m *mailing) logSkipped(d report.Dispatch, had int) {
 		m.p.log.Warn("libraries without an e-mail address get no report", "libraries", len(codes), "codes", strings.Join(codes, " "))
 	}
 	if had > 0 {
-		m.p.log.Info("this report was already sent, queued or refused; --force mails it again", "libraries", had)
+		m.p.log.Info("this report was already sent, or refused; --force mails it again", "libraries", had)
 	}
 	if d.TooSoon > 0 {
 		m.p.log.Info("a report went out within min_interval; --force overrides that", "libraries", d.TooSoon)
