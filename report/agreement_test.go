@@ -110,7 +110,7 @@ func TestEveryFormShowsTheSameFigures(t *testing.T) {
 		t.Run(in.Code, func(t *testing.T) {
 			page := parseHTML(t, contentOf(t, dir, in.Page))
 			wantNumbers(t, page, `//p[@class="figure"]/span`, in.WithErrors, in.Checked, in.WithWarnings, in.Checked)
-			wantNumbers(t, page, `//dl[@class="counts"]//dd`, in.Open, in.New, in.Fixed)
+			wantNumbers(t, page, `//div[@class="counts"]//dd`, in.Open, in.New, in.Fixed)
 			wantNumbers(t, overview, fmt.Sprintf(`//table[@id="library-table"]//tr[th/a/@href=%q]/td[starts-with(@class,"count")]`, in.Page),
 				in.Open, in.New, in.Fixed)
 			wantNumbers(t, overview, fmt.Sprintf(`//table[@id="library-table"]//tr[th/a/@href=%q]/td/small`, in.Page),

@@ -143,13 +143,13 @@ func TestBrowserCopesWithAThousandLibraries(t *testing.T) {
 		}
 	}
 	b.visit("index.html")
-	wantCount("at first", 25)
+	wantCount("at first", 20)
 	b.click("#library-table thead th:nth-child(2) button")
 	if first := evaluate[string](b, `document.querySelector("#library-table tbody small").textContent`); first != "LIB0999" {
 		t.Errorf("the lowest rate is that of %s", first)
 	}
 	b.do(chromedp.SendKeys(chromedp.CSS(`[aria-controls="library-table"]`), "b00"))
-	wantCount("while searching", 25)
+	wantCount("while searching", 20)
 	b.click(`[data-for="library-table"] button`)
 	wantCount("with all matches shown", 100)
 

@@ -1,10 +1,8 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -144,67 +142,4 @@ func newSparkline(all []sample) *sparkline {
 	}
 	line.Points = strings.Join(points, " ")
 	return line
-}
-
-// dotPlot shows each ranked institution as a dot on an axis of rates.
-type dotPlot struct {
-	Severity audit.Severity
-	Label    string
-	Ticks    []tick
-	Median   tick
-	Dots     []dot
-	// Height is in pixels, as are Radius and a dot's Y.
-	Height, Radius int
-}
-
-type dot struct {
-	X     position
-	Y     int
-	Label string
-}
-
-func (w *Writer) dotPlot(l *locale, severity audit.Severity) dotPlot {
-	compared := w.compared()
-	shares := make([]float64, len(compared))
-	for i, in := range compared {
-		shares[i] = share(in.Tally.Checked, severity)
-	}
-	top, ticks := l.scale(slices.Max(shares), 5)
-	plot := dotPlot{Severity: severity, Label: l.label("report.records-with." + string(severity)), Ticks: ticks, Radius: 6,
-		Median: tick{position(w.medians[severity] / top), l.percent(w.medians[severity])}}
-	if len(compared) > 60 {
-		plot.Radius = 3
-	}
-	levels := pileUp(shares, top*float64(plot.Radius)/220)
-	tallest := slices.Max(levels) + 1
-	// A tall pile is pressed together, and still reads as a bar.
-	const lowest, tallestPlot = 44, 130
-	plot.Height = min(max(tallest*(2*plot.Radius+1)+8, lowest), tallestPlot)
-	pitch := min(float64(2*plot.Radius+1), float64(plot.Height-8)/float64(tallest))
-	for i, in := range compared {
-		r := l.Rate(failing(in.Tally.Checked, severity), in.Tally.Checked.Applicable)
-		y := plot.Height - plot.Radius - 3 - int(float64(levels[i])*pitch)
-		plot.Dots = append(plot.Dots, dot{position(shares[i] / top), y, fmt.Sprintf("%s: %s (%s)", l.name(in), r.Percent, r.Count)})
-	}
-	return plot
-}
-
-// pileUp gives each value the lowest level on which no other is nearer than width.
-func pileUp(values []float64, width float64) []int {
-	order := make([]int, len(values))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(values[a], values[b]) })
-	levels := make([]int, len(values))
-	var lastOnLevel []float64
-	for _, i := range order {
-		level := slices.IndexFunc(lastOnLevel, func(last float64) bool { return values[i]-last >= width })
-		if level < 0 {
-			level = len(lastOnLevel)
-			lastOnLevel = append(lastOnLevel, 0)
-		}
-		levels[i], lastOnLevel[level] = level, values[i]
-	}
-	return levels
 }

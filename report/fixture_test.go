@@ -62,6 +62,9 @@ func faults(code, rule string, n int) []report.Finding {
 			Source: "union", Key: 1, Record: record, Title: "Příběhy з Карпат " + record, LocalNumber: "007" + record,
 			URL: "https://catalogue.example/record/" + record, New: i == 0, FirstSeen: lastMonth,
 		}
+		if rule == acrossRule {
+			all[i].Tag, all[i].Occurrence = "780", 0
+		}
 	}
 	return all
 }

@@ -54,34 +54,35 @@ func (w *Writer) writePage(out io.Writer, in Institution, list *worklist, files 
 	view.Files = files
 	groups := list.sorted()
 	var text bytes.Buffer
-	for limit := fairShare(groups); ; limit /= 2 {
+	for budget := examplesPerPage; ; budget /= 2 {
 		view.Sections = nil
+		limit, left := fairShare(groups, budget), budget
 		for _, g := range groups {
-			section, err := w.ruleSection(l, in, g, limit)
+			section, err := w.ruleSection(l, in, g, min(limit, left))
 			if err != nil {
 				return err
 			}
-			view.Sections = append(view.Sections, section)
+			view.Sections, left = append(view.Sections, section), left-len(section.Examples)-len(section.More)
 		}
 		text.Reset()
 		if err := render(&text, l, "institution.html", view); err != nil {
 			return err
 		}
-		if text.Len() < largestPage || limit == 0 {
+		if text.Len() < largestPage || budget == 0 {
 			_, err := text.WriteTo(out)
 			return err
 		}
 	}
 }
 
-// fairShare is the most examples that each rule can have within those of a page.
-func fairShare(groups []*group) int {
+// fairShare is the most examples that each rule can have within the budget of a page.
+func fairShare(groups []*group, budget int) int {
 	for limit := examplesPerRule; limit > 1; limit-- {
 		total := 0
 		for _, g := range groups {
 			total += min(g.findings, limit)
 		}
-		if total <= examplesPerPage {
+		if total <= budget {
 			return limit
 		}
 	}

@@ -5,9 +5,11 @@ import (
 	"slices"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/message"
 )
 
 const (
+	fewestShaded      = 10
 	rulesInGrid       = 16
 	problemsPerSource = 20
 	unlistedCodes     = 200
@@ -64,7 +66,7 @@ type institutionRow struct {
 
 type gridCell struct {
 	audit.RuleCount
-	// Shade runs from 0, for no finding, to 4.
+	// Shade runs from 1 to 4, and is 0 where the rule applied to too few records for a rate.
 	Shade int
 }
 
@@ -186,7 +188,7 @@ func (l *locale) shades() []count {
 	for i, least := range shadeFrom {
 		legend = append(legend, count{"≥ " + l.Percent(least, 0), i + 2})
 	}
-	return legend
+	return append(legend, count{l.Text("report.grid.too-few", message.With("Least", l.Number(fewestShaded))), 0})
 }
 
 func gridCells(in Institution, rules []ruleRow) []gridCell {
@@ -195,10 +197,11 @@ func gridCells(in Institution, rules []ruleRow) []gridCell {
 	for i, row := range rules {
 		c := in.Tally.Rules[row.Rule.ID]
 		cells[i].RuleCount = c
-		if c.Failing == 0 {
+		found = found || c.Failing > 0
+		if c.Applicable < fewestShaded {
 			continue
 		}
-		found, cells[i].Shade = true, 1
+		cells[i].Shade = 1
 		for _, least := range shadeFrom {
 			if fraction(c.Failing, c.Applicable) >= least {
 				cells[i].Shade++

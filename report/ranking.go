@@ -42,8 +42,9 @@ func (w *Writer) rank() {
 	w.ranking = slices.SortedFunc(slices.Values(w.report.Institutions), func(a, b Institution) int {
 		return cmp.Or(
 			cmp.Compare(w.tierOf(a), w.tierOf(b)),
-			cmp.Compare(share(b.Tally.Checked, audit.Error), share(a.Tally.Checked, audit.Error)),
-			cmp.Compare(share(b.Tally.Checked, audit.Warning), share(a.Tally.Checked, audit.Warning)),
+			cmp.Compare(w.need(b, audit.Error), w.need(a, audit.Error)),
+			cmp.Compare(w.need(b, audit.Warning), w.need(a, audit.Warning)),
+			cmp.Compare(b.Open, a.Open),
 			cmp.Compare(b.Tally.Records, a.Tally.Records),
 			cmp.Compare(a.Code, b.Code))
 	})
@@ -60,6 +61,14 @@ func (w *Writer) rank() {
 		slices.Sort(shares)
 		w.medians[severity] = (shares[(len(shares)-1)/2] + shares[len(shares)/2]) / 2
 	}
+}
+
+// need is the rate, but in a small sample the count: 1 of 1 says less than 9 of 40.
+func (w *Writer) need(in Institution, severity audit.Severity) float64 {
+	if w.tierOf(in) == smallSample {
+		return float64(failing(in.Tally.Checked, severity))
+	}
+	return share(in.Tally.Checked, severity)
 }
 
 // compared returns the institutions that are large enough to be ranked.

@@ -6,13 +6,14 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/klauspost/compress/zip"
 	"github.com/xuri/excelize/v2"
 
 	"github.com/marcaudit/marcaudit/internal/message"
 )
 
 // clickableRows is how many links of a sheet are more than text. Each costs excelize a pass over those before it.
-const clickableRows = 1000
+const clickableRows = 500
 
 // workbook streams findings into sheets, and starts another when one is full.
 type workbook struct {
@@ -30,6 +31,7 @@ type cellStyles struct{ header, text, wrapped, date, link int }
 func (w *Writer) newWorkbook(in Institution) (*workbook, error) {
 	l := w.locale(in.Language)
 	b := &workbook{File: excelize.NewFile(), locale: l, rowsPerSheet: excelize.TotalRows}
+	b.SetZipWriter(quickZip)
 	b.about = []string{l.name(in), l.Name, l.Text("report.audit-of", message.With("Date", l.day(w.report.Time))),
 		l.label("report.object.how"), w.contact.Text}
 	err := errors.Join(b.defineStyles(),
@@ -43,6 +45,9 @@ func (w *Writer) newWorkbook(in Institution) (*workbook, error) {
 	}
 	return b, nil
 }
+
+// quickZip packs a workbook in a fraction of the time that the standard library takes.
+func quickZip(out io.Writer) excelize.ZipWriter { return zip.NewWriter(out) }
 
 func (b *workbook) defineStyles() error {
 	// Cells in this format stay text when they are edited, so identifiers keep their zeros.

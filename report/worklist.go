@@ -12,7 +12,7 @@ import (
 // Limits on what a page shows. The spreadsheets have the rest.
 const (
 	examplesPerRule   = 50
-	longestField      = 240
+	longestField      = 600
 	longestMessage    = 800
 	longestTitle      = 160
 	longestIdentifier = 80

@@ -1,7 +1,7 @@
 // Sorts, searches and shortens the tables of class "interactive". A page is complete without it.
 "use strict";
 
-const ROWS_AT_FIRST = 25;
+const ROWS_AT_FIRST = 20;
 const language = document.documentElement.lang;
 const collator = new Intl.Collator(language, { numeric: true });
 
