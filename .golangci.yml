@@ -7,6 +7,7 @@ linters:
   enable:
     - bodyclose
     - copyloopvar
+    - depguard
     - durationcheck
     - errorlint
     - gocritic
@@ -19,6 +20,35 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
+    # Imports point one way; see docs/architecture.md.
+    depguard:
+      rules:
+        marc:
+          files: ['${base-path}/marc/**', '!$test']
+          deny:
+            - pkg: github.com/marcaudit/marcaudit/audit
+            - pkg: github.com/marcaudit/marcaudit/harvest
+            - pkg: github.com/marcaudit/marcaudit/report
+        audit:
+          files: ['${base-path}/audit/**', '!$test']
+          deny:
+            - pkg: github.com/marcaudit/marcaudit/harvest
+            - pkg: github.com/marcaudit/marcaudit/report
+        harvest:
+          files: ['${base-path}/harvest/**', '!$test']
+          deny:
+            - pkg: github.com/marcaudit/marcaudit/audit
+            - pkg: github.com/marcaudit/marcaudit/report
+        stages:
+          files: ['${base-path}/marc/**', '${base-path}/audit/**', '${base-path}/harvest/**', '${base-path}/report/**', '!$test']
+          deny:
+            - pkg: github.com/marcaudit/marcaudit/internal/config
+            - pkg: github.com/marcaudit/marcaudit/internal/pipeline
+            - pkg: github.com/marcaudit/marcaudit/internal/store
+        sql:
+          files: ['$all', '!${base-path}/internal/store/**', '!$test']
+          deny:
+            - pkg: database/sql
     nolintlint:
       require-explanation: true
       require-specific: true

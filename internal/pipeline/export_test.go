@@ -1,0 +1,38 @@
+package pipeline
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"log/slog"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+func TestExportNamesARecordThatISO2709CannotHold(t *testing.T) {
+	c := newDumpedCatalogue(t)
+	c.book("huge", "AAA", slices.Repeat([]string{"500 ## $a" + strings.Repeat("x", 5000)}, 21)...)
+	c.audit()
+	c.with(func(p *Pipeline) {
+		var out, log bytes.Buffer
+		p.log = slog.New(slog.NewTextHandler(&log, nil))
+		err := p.Export(t.Context(), &out, ExportOptions{Format: marc.ISO2709})
+		if !IsUnfinished(err) || !strings.Contains(log.String(), "record=huge") {
+			t.Errorf("got %v, and the log %s", err, &log)
+		}
+		written := 0
+		for r := marc.NewReader(&out, marc.ReadOptions{}); ; written++ {
+			if _, err := r.Read(); errors.Is(err, io.EOF) {
+				break
+			} else {
+				c.must(err)
+			}
+		}
+		if written != len(c.records)-1 {
+			t.Errorf("%d of the %d other records were written", written, len(c.records)-1)
+		}
+	})
+}
