@@ -1,8 +1,8 @@
 package harvest
 
 import (
-	"context"
 	"cmp"
+	"context"
 	"fmt"
 	"strings"
 	"time"

@@ -99,17 +99,7 @@ func (p *pacer) backOff(failures int) time.Duration {
 }
 
 func (p *pacer) inTurn(ctx context.Context, ask func() error) error {
-	if err := p.sitOutQuietHours(ctx); err != nil {
-		return err
-	}
-	var free time.Time
-	select {
-	case free = <-p.manners.Server.turn:
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-	defer func() { p.manners.Server.turn <- free }()
-	if err := sleep(ctx, time.Until(free)); err != nil {
+	if err := p.takeTurn(ctx); err != nil {
 		return err
 	}
 	err := ask()
@@ -117,20 +107,36 @@ func (p *pacer) inTurn(ctx context.Context, ask func() error) error {
 	if failure, ok := errors.AsType[*Error](err); ok && failure.RetryAfter <= maxRetryAfter {
 		pause = max(pause, failure.RetryAfter)
 	}
-	free = time.Now().Add(pause)
+	p.manners.Server.turn <- time.Now().Add(pause)
 	return err
 }
 
-func (p *pacer) sitOutQuietHours(ctx context.Context) error {
-	if p.manners.QuietUntil == nil {
-		return nil
-	}
-	now := time.Now()
-	until := p.manners.QuietUntil(now)
-	if until.After(now) {
+// takeTurn waits for the server and its pause. It sits out quiet hours without the turn, which other sources may want.
+func (p *pacer) takeTurn(ctx context.Context) error {
+	for {
+		var free time.Time
+		select {
+		case free = <-p.manners.Server.turn:
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+		err := sleep(ctx, time.Until(free))
+		now := time.Now()
+		until := now
+		if p.manners.QuietUntil != nil {
+			until = p.manners.QuietUntil(now)
+		}
+		if err == nil && !until.After(now) {
+			return nil
+		}
+		if p.manners.Server.turn <- free; err != nil {
+			return err
+		}
 		p.log.Info("waiting for the quiet hours to end", "until", until.Format("15:04"))
+		if err := sleep(ctx, until.Sub(now)); err != nil {
+			return err
+		}
 	}
-	return sleep(ctx, until.Sub(now))
 }
 
 func sleep(ctx context.Context, wait time.Duration) error {

@@ -190,14 +190,15 @@ func (s *search) explainGaps(result Result) string {
 
 // checkModifiedIndex tells a quiet day from an index that finds nothing on any day.
 func (s *search) checkModifiedIndex(ctx context.Context) error {
-	ever := *s
-	ever.query = []Condition{s.fromDay(s.ModifiedIndex, firstDay)}
-	total, err := ever.sureCount(ctx, nil)
+	total, err := s.wholeCatalogue().sureCount(ctx, []Condition{s.fromDay(s.ModifiedIndex, firstDay)})
 	if err == nil && total == 0 && s.Held > 0 {
 		return fmt.Errorf("the server finds no record for any date in %s; check modified_index and date_format, or try again later", s.ModifiedIndex)
 	}
 	return err
 }
+
+// wholeCatalogue serves to count without an update's condition.
+func (s *search) wholeCatalogue() *search { return &search{run: s.run, source: s.source} }
 
 func (s *search) batch(entries []Entry) (Batch, error) {
 	checkpoint, err := json.Marshal(s.state)
@@ -214,10 +215,14 @@ func (s *search) batch(entries []Entry) (Batch, error) {
 
 // ask makes one request of a slice. The page's check, if any, can fail it so that it is repeated.
 func (s *search) ask(ctx context.Context, request SearchRequest, retries int, check func(SearchPage) error) (page SearchPage, err error) {
+	whole := len(request.Conditions) == 0
 	request.Conditions = slices.Concat(s.query, request.Conditions)
 	err = s.request(ctx, retries, func() (err error) {
-		if page, err = s.source.Search(ctx, request); err == nil && check != nil {
-			err = check(page)
+		switch page, err = s.source.Search(ctx, request); {
+		case err == nil && page.Partial && whole:
+			return errors.New("the server cut its search short and has only a part of the result; use a query without ranges or truncation, or harvest with --full")
+		case err == nil && check != nil:
+			return check(page)
 		}
 		return err
 	})
@@ -227,8 +232,11 @@ func (s *search) ask(ctx context.Context, request SearchRequest, retries int, ch
 func (s *search) count(ctx context.Context, slice []Condition) (int, error) {
 	page, err := s.ask(ctx, SearchRequest{Conditions: slice, Start: 1}, s.Retries, nil)
 	// Some servers find position 1 out of range when nothing matches.
-	if kindOf(err) == Window {
+	if kindOf(err) == Window && len(s.query)+len(slice) > 0 {
 		return 0, nil
+	}
+	if kindOf(err) == Window {
+		return 0, fmt.Errorf("the server will not count the records (%s); check query", err.Error())
 	}
 	return page.Total, err
 }

@@ -71,6 +71,9 @@ type SearchPage struct {
 	Hits []Hit
 	// Start is the position of the first hit if the server tells it, and else 0.
 	Start int
+	// Partial says that the server cut its search short, so that Total is too low.
+	// That is borne in a slice, since slices must add up, and ends the harvest otherwise.
+	Partial bool
 }
 
 // Hit is what stands at one position of a result set.

@@ -173,9 +173,7 @@ func (w *walk) recount(ctx context.Context) (page SearchPage, err error) {
 	if page.Total, err = w.sureCount(ctx, w.at.Slice); err != nil || w.doubtZero(page) == nil {
 		return page, err
 	}
-	whole := *w.search
-	whole.query = nil
-	if total, err := whole.count(ctx, nil); err != nil || total == 0 {
+	if total, err := w.wholeCatalogue().count(ctx, nil); err != nil || total == 0 {
 		return page, cmp.Or[error](err, errFalseZero)
 	}
 	page.Total, err = w.count(ctx, w.at.Slice)

@@ -16,7 +16,10 @@ import (
 // Codes from the list info:srw/diagnostic/1.
 const (
 	unsupportedVersion = 5
-	unknownSchema      = 66
+	// partialResults is Zebra's word for a range that it has cut at 9,999 values.
+	partialResults       = 59
+	unpredictableResults = 58
+	unknownSchema        = 66
 )
 
 type diagnostic struct {
@@ -55,7 +58,7 @@ func (d diagnostic) meaning() (kind harvest.ErrorKind, advice string) {
 	case 61:
 		return harvest.Window, ""
 	case 60:
-		return harvest.Window, "lower page_size, or set split_index"
+		return 0, "narrow the query, with a source for each part"
 	case 3, 68, 69:
 		return 0, "check the user name and password"
 	case unsupportedVersion:

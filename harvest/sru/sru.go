@@ -109,13 +109,20 @@ func (c *Client) search(ctx context.Context, request harvest.SearchRequest, vers
 	if err != nil {
 		return harvest.SearchPage{}, cmp.Or(status, fmt.Errorf("%s %w", c.http.URL(), err))
 	}
-	if refusal := document.Root.SelectElement("diagnostics/diagnostic"); refusal != nil && document.Root.SelectElement("records/record") == nil {
-		return harvest.SearchPage{}, c.refused(refusal, response)
+	partial := false
+	for _, node := range document.Root.SelectElements("diagnostics/diagnostic") {
+		code := readDiagnostic(node).code
+		partial = partial || code == partialResults || code == unpredictableResults
+		if code != partialResults && document.Root.SelectElement("records/record") == nil {
+			return harvest.SearchPage{}, c.refused(node, response)
+		}
 	}
 	if status != nil {
 		return harvest.SearchPage{}, status
 	}
-	return c.readPage(document)
+	page, err := c.readPage(document)
+	page.Partial = partial
+	return page, err
 }
 
 func (c *Client) parameters(request harvest.SearchRequest, version, schema string) url.Values {
