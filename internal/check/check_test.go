@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,7 +14,9 @@ import (
 	"testing"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/input"
 	"github.com/marcaudit/marcaudit/internal/listing"
+	"github.com/marcaudit/marcaudit/internal/testenv"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -177,5 +180,29 @@ func TestFixesDoNotReplaceAnInputUnderAnotherName(t *testing.T) {
 	}
 	if _, err := tr.Run(t.Context()); err == nil || !strings.Contains(err.Error(), "is being checked") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func BenchmarkCheck(b *testing.B) {
+	path := filepath.Join(b.TempDir(), "gpo.mrc")
+	packed, err := input.Open(testenv.Data(b, "us-gpo.mrc.xz"))
+	if err != nil {
+		b.Fatal(err)
+	}
+	defer packed.Close()
+	records, readErr := io.ReadAll(packed)
+	auditor, err := audit.New(audit.Settings{})
+	if err := errors.Join(readErr, err, os.WriteFile(path, records, 0o644)); err != nil {
+		b.Fatal(err)
+	}
+	b.SetBytes(int64(len(records)))
+	job := Job{
+		Inputs: []string{path}, Auditor: auditor,
+		Found: func(listing.Entry) error { return nil }, Note: func(string) {}, Progress: func(int) {},
+	}
+	for b.Loop() {
+		if _, err := job.Run(b.Context()); err != nil {
+			b.Fatal(err)
+		}
 	}
 }
