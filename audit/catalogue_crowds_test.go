@@ -39,12 +39,21 @@ func crowdLink(code, prefix string, i int) string {
 	return fmt.Sprintf("\n%s $t%s$w(XX)%s%d", code, coinedTitle(i), prefix, i)
 }
 
-func crowdHub(code, prefix string, n int) string {
-	var text strings.Builder
-	for i := 2; i <= n; i++ {
-		text.WriteString(crowdLink(code, prefix, i))
+// spokes keeps a hub's own links under the limit of fields in a record.
+const spokes = 500
+
+// crowdHub writes hubs, each followed by the serials that it links to. They link back with a code, if there is one.
+func crowdHub(answer string) func(string, int, int) string {
+	return func(prefix string, i, n int) string {
+		text, hub := crowdSerial(i), i-(i-1)%spokes
+		if i != hub && answer != "" {
+			text += crowdLink(answer, prefix, hub)
+		}
+		for spoke := i + 1; i == hub && spoke < hub+spokes && spoke <= n; spoke++ {
+			text += crowdLink("780 05", prefix, spoke)
+		}
+		return text
 	}
-	return crowdSerial(1) + text.String()
 }
 
 func everyRecord(n int) int { return n }
@@ -69,18 +78,8 @@ var crowds = []crowd{
 		}
 		return crowdSerial(i) + crowdLink("785 04", prefix, 1)
 	}, allButOne},
-	{"hub-out", func(prefix string, i, n int) string {
-		if i == 1 {
-			return crowdHub("780 05", prefix, n)
-		}
-		return crowdSerial(i)
-	}, allButOne},
-	{"hub-mismatched", func(prefix string, i, n int) string {
-		if i == 1 {
-			return crowdHub("780 05", prefix, n)
-		}
-		return crowdSerial(i) + crowdLink("785 05", prefix, 1)
-	}, func(n int) int { return 2 * (n - 1) }},
+	{"hub-out", crowdHub(""), func(n int) int { return n - n/spokes }},
+	{"hub-mismatched", crowdHub("785 05"), func(n int) int { return 2 * (n - n/spokes) }},
 	{"chain", func(prefix string, i, _ int) string {
 		return crowdSerial(i) + crowdLink("780 00", prefix, i-1) + crowdLink("785 00", prefix, i+1)
 	}, noRecord},

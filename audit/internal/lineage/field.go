@@ -2,6 +2,7 @@ package lineage
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -31,7 +32,7 @@ func (s *Serial) Describe(in *Serial) Description {
 			d.Title = text[tag]
 		}
 	}
-	if len(s.ISSNs) > 0 {
+	if len(s.ISSNs) > 0 && !slices.Contains(in.ISSNs, s.ISSNs[0]) {
 		d.ISSN = stdnum.FormatISSN(s.ISSNs[0])
 	}
 	d.Numbers = s.numbersFor(in)

@@ -133,20 +133,24 @@ func (j *judge) namesBack(target, n Node, role Role) bool {
 		return false
 	}
 	for i, e := range j.links(target) {
-		// The link that was meant for the node has a finding of its own.
-		if e.flags&setAside != 0 && j.pairs[role].has(e.role) {
-			return true
+		if !j.pairs[role].has(e.role) {
+			continue
 		}
-		if opposite(role).has(e.role) && j.trusted(e) == 0 && j.serial(target).Links[i].resembles(j.serial(n)) {
+		// A link that is set aside may have been meant for the node, and has a finding of its own.
+		if e.flags&setAside != 0 || j.trusted(e) == 0 && j.serial(target).Links[i].resembles(j.serial(n)) {
 			return true
 		}
 	}
 	return false
 }
 
-// resembles also reads a title that was typed into $a.
+// resembles also reads a title that was typed into $a. A link with another's number must come closer.
 func (l Link) resembles(s *Serial) bool {
-	return s.Vocabulary().Covers(withoutQualifier(cmp.Or(l.Title(), l.Field.Subfield('a'))))
+	title := withoutQualifier(cmp.Or(l.Title(), l.Field.Subfield('a')))
+	if l.Field.Subfield('w') != "" {
+		return s.Vocabulary().Spells(title)
+	}
+	return s.Vocabulary().Covers(title)
 }
 
 // mentionsOf returns the roles of the links in which one node gives a number or title of another.

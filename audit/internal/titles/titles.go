@@ -5,6 +5,8 @@ import (
 	"bytes"
 	"strings"
 
+	"github.com/agnivade/levenshtein"
+
 	"github.com/marcaudit/marcaudit/audit/internal/fold"
 	"github.com/marcaudit/marcaudit/marc"
 )
@@ -78,6 +80,17 @@ func (v *Vocabulary) runsTogether(title string) bool {
 	const telling = 6
 	key := fold.AppendKey(nil, clip(title))
 	return len(key) >= telling && bytes.Contains(bytes.ReplaceAll(v.words, []byte(" "), nil), key)
+}
+
+// Spells reports whether a title is the title proper, but for a slip or a few words at its end.
+func (v *Vocabulary) Spells(title string) bool {
+	const lettersPerSlip, mostLetters = 10, 300
+	a, b := fold.Key(clip(title)), fold.Key(v.proper)
+	a, b = a[:min(len(a), mostLetters)], b[:min(len(b), mostLetters)]
+	if strings.HasPrefix(a, b) {
+		return 3*len(b) >= 2*len(a)
+	}
+	return levenshtein.ComputeDistance(a, b)*lettersPerSlip <= len(b)
 }
 
 // Unrelated reports whether both records have a title proper, and neither's is covered by the other record.

@@ -1,0 +1,180 @@
+package audit
+
+import (
+	"context"
+	"errors"
+	"io"
+	"maps"
+	"runtime/debug"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/marcaudit/marcaudit/audit/internal/lineage"
+	"github.com/marcaudit/marcaudit/internal/input"
+	"github.com/marcaudit/marcaudit/internal/testenv"
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+func readRealSet(t testing.TB, name string) (records []marc.Record) {
+	t.Helper()
+	file, err := input.Open(testenv.Data(t, name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	for reader := marc.NewReader(file, marc.ReadOptions{}); ; {
+		r, err := reader.Read()
+		if errors.Is(err, io.EOF) {
+			return records
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		records = append(records, r)
+	}
+}
+
+func checkCounts(t *testing.T, w wholeAudit, links Coverage, want map[string]int) {
+	t.Helper()
+	got := map[string]int{}
+	for _, findings := range w.findings {
+		for _, f := range findings {
+			if comparesRecords(f) {
+				got[f.Rule]++
+			}
+		}
+	}
+	if !maps.Equal(got, want) || w.links != links {
+		t.Errorf("got %v and %+v", got, w.links)
+	}
+}
+
+func TestCatalogueRulesOnSmallRealSets(t *testing.T) {
+	checkCounts(t, auditWhole(t, Settings{Profile: "cz"}, true, readRealSet(t, "cz.xml")), Coverage{ByTitle: 6, NotHeld: 18}, nil)
+	checkCounts(t, auditWhole(t, Settings{}, true, readRealSet(t, "de.xml.xz")), Coverage{NotHeld: 20}, nil)
+}
+
+func TestCatalogueRulesOnGPO(t *testing.T) {
+	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		t.Skip("unpacking all the records takes minutes under the race detector")
+	}
+	records := readRealSet(t, "us-gpo.mrc.xz")
+	w := auditWhole(t, Settings{}, true, records)
+	checkCounts(t, w, Coverage{ByNumber: 1420, ByTitle: 42, Ambiguous: 13, NotHeld: 1682}, map[string]int{
+		"link-not-reciprocal": 38, "link-type-mismatch": 36, "link-cycle": 6, "link-chronology": 4, "link-self": 4, "series-heading-variant": 5,
+	})
+	serials := slices.DeleteFunc(records, func(r marc.Record) bool {
+		level, _ := r.LeaderAt(7)
+		return level != 's' && level != 'i'
+	})
+	for _, tag := range []string{"780", "785"} {
+		t.Run("without "+tag, func(t *testing.T) { checkRecall(t, serials, tag) })
+	}
+}
+
+// removal is a link that was taken out of a record, and the serial that links to that record.
+type removal struct {
+	from, other Serial
+	occurrence  int
+}
+
+// planRemovals returns one end of each pair of links on one carrier. No serial is in two removals of a round.
+func planRemovals(serials []Serial, records []marc.Record, tag string) (rounds [][]removal) {
+	byKey := map[int64]Serial{}
+	for _, s := range serials {
+		byKey[s.Key] = s
+	}
+	busy := map[[2]int64]bool{}
+	for _, s := range serials {
+		for _, l := range s.Links {
+			other := byKey[l.Target]
+			if l.Tag != tag || l.Occurrence == 0 || l.Target == 0 || l.Broken == "link-cycle" ||
+				!slices.ContainsFunc(other.Links, func(back SerialLink) bool { return back.Target == s.Key && back.Occurrence > 0 }) ||
+				lineage.CarrierOf(records[s.Key-1]) != lineage.CarrierOf(records[other.Key-1]) {
+				continue
+			}
+			var round int64
+			for busy[[2]int64{round, s.Key}] || busy[[2]int64{round, other.Key}] {
+				round++
+			}
+			busy[[2]int64{round, s.Key}], busy[[2]int64{round, other.Key}] = true, true
+			if int(round) == len(rounds) {
+				rounds = append(rounds, nil)
+			}
+			rounds[round] = append(rounds[round], removal{s, other, l.Occurrence})
+		}
+	}
+	return rounds
+}
+
+func checkRecall(t *testing.T, records []marc.Record, tag string) {
+	removed, found := 0, 0
+	for _, round := range planRemovals(auditWhole(t, Settings{}, true, records).serials, records, tag) {
+		broken := slices.Clone(records)
+		for _, r := range round {
+			broken[r.from.Key-1] = applyEdits(records[r.from.Key-1], []Edit{{Action: Remove, Tag: tag, Occurrence: r.occurrence}})
+		}
+		w := auditWhole(t, Settings{}, true, broken)
+		for _, r := range round {
+			removed++
+			findings := w.findings[r.from.ID]
+			i := slices.IndexFunc(findings, func(f Finding) bool { return f.Rule == "link-not-reciprocal" && f.Related.Record == r.other.ID })
+			if i < 0 {
+				t.Logf("not found: %s in %s, to %s", tag, r.from.ID, r.other.ID)
+				continue
+			}
+			found++
+			checkProposedLink(t, broken[r.from.Key-1], findings[i])
+		}
+	}
+	t.Logf("found %d of %d", found, removed)
+	if removed < 500 || found*100 < removed*97 {
+		t.Error("that is too few")
+	}
+}
+
+func checkProposedLink(t *testing.T, r marc.Record, missing Finding) {
+	t.Helper()
+	a, err := New(Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	// These ask for more than the one field: the status in 008, and the other partners of a merger.
+	further := []string{"link-status-current", "link-merger-incomplete"}
+	for _, f := range a.Check(withEdit(r, missing.Edits[0])) {
+		if f.Field == missing.Fix && !slices.Contains(further, f.Rule) {
+			t.Errorf("%q gets %s", missing.Fix, f.Rule)
+		}
+	}
+}
+
+// BenchmarkCatalogue times the two halves of the rules that compare records, on one core, over all GPO records.
+func BenchmarkCatalogue(b *testing.B) {
+	records := readRealSet(b, "us-gpo.mrc.xz")
+	a, err := New(Settings{})
+	if err != nil {
+		b.Fatal(err)
+	}
+	var collecting, finishing time.Duration
+	for b.Loop() {
+		c, checker := a.newCatalogue(true), a.newChecker()
+		collector := c.newCollector()
+		for i, r := range records {
+			v := checker.check(r, "")
+			own, start := ref{key: int64(i + 1), id: r.ControlNumber()}, time.Now()
+			if err := collector.add(own, v); err != nil {
+				b.Fatal(err)
+			}
+			collecting += time.Since(start)
+		}
+		start := time.Now()
+		_, err := c.finish(context.Background(), func(ref, string, time.Time, []Finding) error { return nil }, nil)
+		finishing += time.Since(start)
+		if err := errors.Join(err, c.close()); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric(float64(collecting.Nanoseconds())/float64(b.N*len(records)), "collect-ns/record")
+	b.ReportMetric(finishing.Seconds()*1000/float64(b.N), "finish-ms")
+}
