@@ -55,7 +55,7 @@ func TestDamageThatCostsNoRetry(t *testing.T) {
 
 func TestDamageThatIsAskedForAgain(t *testing.T) {
 	for words, change := range map[string]damage{
-		"cut short":                     func(_ http.ResponseWriter, body string) string { return body[:strings.Index(body, "<resumptionToken")] },
+		"cut short":                     func(_ http.ResponseWriter, body string) string { return strings.Split(body, "<resumptionToken")[0] },
 		"an HTML page titled “Sorry”":   instead("<html><title>Sorry</title></html>"),
 		"an empty body":                 instead(""),
 		"neither a result nor an error": instead(respond("")),

@@ -67,7 +67,8 @@ func (c *Client) step(ctx context.Context, at *checkpoint, since time.Time, repe
 	}
 	p, err := c.listRecords(ctx, arguments)
 	at.ReusesToken = at.ReusesToken || token != "" && p.token == token
-	switch code := codeOf(err); {
+	code := codeOf(err)
+	switch {
 	case token != "" && (code == badResumptionToken || code == badArgument):
 		return harvest.ListPage{}, c.loseToken(at, err)
 	case code == badArgument && at.Calendar.coarsen(since):
@@ -85,6 +86,13 @@ func (c *Client) step(ctx context.Context, at *checkpoint, since time.Time, repe
 		at.Pass = pass{}
 		return harvest.ListPage{}, nil
 	}
+	// A list that ends on its first token has not shown whether that token is reused.
+	maySkip := repeated && token != "" && at.Pass.Pages <= 1
+	return c.accept(at, p, code == noRecordsMatch || maySkip)
+}
+
+// accept moves past a page. If that is the window's last, abrupt casts doubt on it.
+func (c *Client) accept(at *checkpoint, p page, abrupt bool) (harvest.ListPage, error) {
 	if err := c.watch(at, p); err != nil {
 		return harvest.ListPage{}, fmt.Errorf("%s %w in %s; tell its administrator", c.http.URL(), err, at.Calendar.describe())
 	}
@@ -93,9 +101,7 @@ func (c *Client) step(ctx context.Context, at *checkpoint, since time.Time, repe
 		return harvest.ListPage{Entries: p.entries}, nil
 	}
 	c.lostTokens = 0
-	// A list that ends on its first token has not shown whether that token is reused.
-	maySkip := repeated && token != "" && at.Pass.Pages <= 2
-	return harvest.ListPage{Entries: p.entries, Done: at.endPass(err != nil || at.Pass.Received == 0 || maySkip)}, nil
+	return harvest.ListPage{Entries: p.entries, Done: at.endPass(abrupt || at.Pass.Received == 0)}, nil
 }
 
 // watch stops a list that would never end.

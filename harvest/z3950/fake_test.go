@@ -12,10 +12,10 @@ import (
 )
 
 const (
-	initRequest    = ber.Context | 20
-	searchRequest  = ber.Context | 22
-	presentRequest = ber.Context | 24
-	closeMessage   = ber.Context | 48
+	initRequest    = ber.Context + 20
+	searchRequest  = ber.Context + 22
+	presentRequest = ber.Context + 24
+	closeMessage   = ber.Context + 48
 )
 
 // fake is a server that can be made to misbehave. Record n has the 001 "n".
@@ -73,17 +73,17 @@ func (f *fake) serve(connection net.Conn) {
 func (f *fake) answer(request ber.Element) []byte {
 	switch request.Tag {
 	case initRequest:
-		return ber.Constructed(initRequest+1, ber.Bits(ber.Context|3, 0, 1, 2), ber.Bits(ber.Context|4, 0, 1),
-			ber.Int(ber.Context|5, 32768), ber.Int(ber.Context|6, 65530), ber.Bool(ber.Context|12, true))
+		return ber.Constructed(initRequest+1, ber.Bits(ber.Context+3, 0, 1, 2), ber.Bits(ber.Context+4, 0, 1),
+			ber.Int(ber.Context+5, 32768), ber.Int(ber.Context+6, 65530), ber.Bool(ber.Context+12, true))
 	case searchRequest:
 		// Named result sets were not granted.
-		if string(request.Child(ber.Context|17).Bytes()) != "default" {
+		if string(request.Child(ber.Context+17).Bytes()) != "default" {
 			return searchAnswer(0, false, refusal(22, ""))
 		}
 		return searchAnswer(f.total, true)
 	case presentRequest:
-		start, _ := request.Child(ber.Context | 30).Int()
-		count, _ := request.Child(ber.Context | 29).Int()
+		start, _ := request.Child(ber.Context + 30).Int()
+		count, _ := request.Child(ber.Context + 29).Int()
 		if f.present != nil {
 			if answer := f.present(start, count); answer != nil {
 				return answer
@@ -94,39 +94,39 @@ func (f *fake) answer(request ber.Element) []byte {
 		}
 		return presentAnswer(records(numbered(start, count)...))
 	}
-	return ber.Constructed(closeMessage, ber.Int(ber.Context|211, 0))
+	return ber.Constructed(closeMessage, ber.Int(ber.Context+211, 0))
 }
 
 func searchAnswer(count int, succeeded bool, more ...[]byte) []byte {
-	return ber.Constructed(searchRequest+1, append([][]byte{ber.Int(ber.Context|23, count), ber.Bool(ber.Context|22, succeeded)}, more...)...)
+	return ber.Constructed(searchRequest+1, append([][]byte{ber.Int(ber.Context+23, count), ber.Bool(ber.Context+22, succeeded)}, more...)...)
 }
 
 func presentAnswer(records []byte) []byte {
-	return ber.Constructed(presentRequest+1, ber.Int(ber.Context|27, 0), records)
+	return ber.Constructed(presentRequest+1, ber.Int(ber.Context+27, 0), records)
 }
 
-func records(each ...[]byte) []byte { return ber.Constructed(ber.Context|28, each...) }
+func records(each ...[]byte) []byte { return ber.Constructed(ber.Context+28, each...) }
 
 func diagnostic(tag ber.Tag, condition int, detail string) []byte {
 	return ber.Constructed(tag, ber.OID(ber.TagOID, "1.2.840.10003.4.1"), ber.Int(ber.TagInteger, condition), ber.String(ber.TagVisibleString, detail))
 }
 
 func refusal(condition int, detail string) []byte {
-	return diagnostic(ber.Context|130, condition, detail)
+	return diagnostic(ber.Context+130, condition, detail)
 }
 
 func surrogate(condition int) []byte {
-	return ber.Constructed(ber.TagSequence, ber.Constructed(ber.Context|1, ber.Constructed(ber.Context|2, diagnostic(ber.TagSequence, condition, ""))))
+	return ber.Constructed(ber.TagSequence, ber.Constructed(ber.Context+1, ber.Constructed(ber.Context+2, diagnostic(ber.TagSequence, condition, ""))))
 }
 
 func retrieved(syntax string, encoding []byte) []byte {
 	external := ber.Constructed(ber.TagExternal, ber.OID(ber.TagOID, syntax), encoding)
-	return ber.Constructed(ber.TagSequence, ber.Constructed(ber.Context|1, ber.Constructed(ber.Context|1, external)))
+	return ber.Constructed(ber.TagSequence, ber.Constructed(ber.Context+1, ber.Constructed(ber.Context+1, external)))
 }
 
 func numbered(start, count int) (each [][]byte) {
 	for n := start; n < start+count; n++ {
-		each = append(each, retrieved(session.USMARC, ber.String(ber.Context|1, iso2709(' ', fmt.Sprint(n), "Title"))))
+		each = append(each, retrieved(session.USMARC, ber.String(ber.Context+1, iso2709(' ', fmt.Sprint(n), "Title"))))
 	}
 	return each
 }

@@ -140,7 +140,7 @@ func TestTheBytesDecideTheCharacterSet(t *testing.T) {
 	}{{' ', "Živá voda", ""}, {'a', "\xe9Ziv\xe2a voda", ""}, {'a', "\x8eiv\xe1 voda", "cp1250"}} {
 		f := newFake(t, 1)
 		f.presents(func(int, int) []byte {
-			return presentAnswer(records(retrieved(session.USMARC, ber.String(ber.Context|1, iso2709(c.claimed, "1", c.title)))))
+			return presentAnswer(records(retrieved(session.USMARC, ber.String(ber.Context+1, iso2709(c.claimed, "1", c.title)))))
 		})
 		if got := all(t, connect(t, f.target, Options{Encoding: c.encoding}))[0].Field("245").Subfield('a'); norm.NFC.String(got) != "Živá voda" {
 			t.Errorf("%q became %q", c.title, got)

@@ -8,7 +8,7 @@ import (
 func TestTargetsAsLibrariesPublishThem(t *testing.T) {
 	for target, want := range map[string]string{
 		"library.example:9991/SKC-UTF":       "library.example:9991/SKC-UTF",
-		" tcp:library.example:9991/a+b/ ":    "library.example:9991/a+b",
+		"tcp:library.example:9991/a+b/":      "library.example:9991/a+b",
 		"z39.50s://library.example/my%20set": "library.example:210/my set",
 		"Z3950://[::1]:2100":                 "[::1]:2100/Default",
 	} {

@@ -7,13 +7,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
-	"os"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/marcaudit/marcaudit/harvest"
-	"github.com/marcaudit/marcaudit/harvest/z3950/internal/ber"
 	"github.com/marcaudit/marcaudit/harvest/z3950/internal/pqf"
 	"github.com/marcaudit/marcaudit/harvest/z3950/internal/session"
 	"github.com/marcaudit/marcaudit/marc"
@@ -42,8 +40,8 @@ type Options struct {
 
 var syntaxes = map[string]string{"usmarc": session.USMARC, "xml": session.XML, "opac": session.OPAC, "unimarc": session.UNIMARC}
 
-// Client is a [harvest.Searcher]. It connects when it must, and again after a
-// failure. It is not safe for concurrent use.
+// Client is a [harvest.Searcher]. It connects when it must, and again after a failure.
+// It hangs up after two minutes without a request, since a session can hold a licence seat.
 type Client struct {
 	target             string
 	settings           session.Settings
@@ -51,6 +49,10 @@ type Client struct {
 	syntax, elementSet string
 	reading            marc.ReadOptions
 
+	// mutex guards the rest against the timer idle, which hangs up after maxIdle.
+	mutex   sync.Mutex
+	idle    *time.Timer
+	maxIdle time.Duration
 	session *session.Session
 	// searched is the query whose result set the session holds, or nil.
 	searched []byte
@@ -68,7 +70,7 @@ func New(target string, options Options) (*Client, error) {
 	settings.Username, settings.Password, settings.Group = options.Username, options.Password, options.Group
 	settings.Timeout = cmp.Or(options.Timeout, 2*time.Minute)
 	c := &Client{
-		target: shown, settings: settings, reading: marc.ReadOptions{Encoding: options.Encoding},
+		target: shown, settings: settings, maxIdle: 2 * time.Minute, reading: marc.ReadOptions{Encoding: options.Encoding},
 		syntax: syntaxes[cmp.Or(options.Syntax, "usmarc")], elementSet: cmp.Or(options.ElementSet, "F"),
 	}
 	if c.syntax == "" {
@@ -83,35 +85,6 @@ func New(target string, options Options) (*Client, error) {
 	return c, c.reading.Validate()
 }
 
-// Server is what a server says of itself.
-type Server struct {
-	// Software is its name and version, on one line.
-	Software string
-	// Version is that of the protocol, 2 or 3.
-	Version int
-}
-
-// Connect opens the session, unless it is open. Search calls it as needed.
-func (c *Client) Connect(ctx context.Context) (Server, error) {
-	if c.session == nil {
-		var err error
-		if c.session, err = session.Open(ctx, c.settings); err != nil {
-			return Server{}, c.failed(ctx, err)
-		}
-	}
-	return Server{Software: c.session.Software, Version: c.session.Version}, nil
-}
-
-// Close ends the session, which on some servers holds a licence seat. A later Search opens another.
-func (c *Client) Close() error {
-	if c.session == nil {
-		return nil
-	}
-	err := c.session.Close()
-	c.session, c.searched = nil, nil
-	return err
-}
-
 // Search presents records from the session's result set, and searches first if
 // it has none for this query. After a lost connection or result set, Total is
 // therefore a new count, which the caller can compare with the old.
@@ -120,7 +93,8 @@ func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (har
 	if err != nil {
 		return harvest.SearchPage{}, err
 	}
-	if _, err := c.Connect(ctx); err != nil {
+	defer c.occupy()()
+	if err := c.open(ctx); err != nil {
 		return harvest.SearchPage{}, err
 	}
 	if request.Count == 0 || !bytes.Equal(query.Encode(), c.searched) {
@@ -192,37 +166,4 @@ func narrow(query pqf.Query, conditions []harvest.Condition) (pqf.Query, error) 
 		}
 	}
 	return query, nil
-}
-
-// failed gives up whatever the error has put in doubt, and says what may help.
-func (c *Client) failed(ctx context.Context, cause error) error {
-	c.searched = nil
-	diagnostic, answered := errors.AsType[*session.Diagnostic](cause)
-	if !answered || diagnostic.Temporary() {
-		// A gateway's link to its database often mends only with a new session.
-		_ = c.Close()
-	}
-	if ctx.Err() != nil {
-		return ctx.Err()
-	}
-	err := fmt.Errorf("%s: %w", c.target, cause)
-	network, _ := errors.AsType[*net.OpError](cause)
-	switch {
-	case answered && diagnostic.Temporary():
-	case answered, errors.Is(cause, session.ErrRefused):
-		return err
-	case errors.Is(cause, session.ErrNotZ3950):
-		return fmt.Errorf("%w; check the url and protocol", err)
-	case errors.Is(cause, ber.ErrTooLarge), errors.Is(cause, ber.ErrTooDeep):
-		return fmt.Errorf("%w; check the url, or lower page_size", err)
-	case network != nil && network.Op == "dial":
-		return &harvest.Error{Kind: harvest.Unreachable, Err: fmt.Errorf("cannot connect to %s (%w); check the url and the network", c.target, network.Err)}
-	case errors.Is(cause, os.ErrDeadlineExceeded):
-		return &harvest.Error{Kind: harvest.TimedOut, Err: fmt.Errorf("%s timed out after %s; raise timeout or lower page_size", c.target, c.settings.Timeout)}
-	}
-	return &harvest.Error{Kind: harvest.Temporary, Err: err}
-}
-
-func (c *Client) window(cause *session.Diagnostic) error {
-	return &harvest.Error{Kind: harvest.Window, Err: fmt.Errorf("%s: %w", c.target, cause)}
 }

@@ -55,7 +55,7 @@ func (p *prober) oai(ctx context.Context) error {
 	}
 	first.describe(p.report)
 	p.report.set("metadata_prefix", first.prefix, "")
-	p.report.setIfAny("set", set, "")
+	p.report.setIfAny("set", set)
 	p.describeSets(sets, moreSets)
 	return nil
 }

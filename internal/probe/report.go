@@ -55,9 +55,9 @@ func (r *Report) hide(text string) string {
 
 func (r *Report) set(key, value, remark string) { r.setRaw(key, quote(value), remark) }
 
-func (r *Report) setIfAny(key, value, remark string) {
+func (r *Report) setIfAny(key, value string) {
 	if value != "" {
-		r.set(key, value, remark)
+		r.set(key, value, "")
 	}
 }
 

@@ -92,7 +92,7 @@ func (t *sruTrial) tryRecords(ctx context.Context, chosen selection, schemas []s
 	}
 	defer client.Close()
 	records.describe(t.report, schema)
-	t.report.setIfAny("version", t.options.Version, "")
+	t.report.setIfAny("version", t.options.Version)
 	t.report.set("record_schema", schema, "")
 	candidates := t.explained.candidates()
 	if t.options.PQF {

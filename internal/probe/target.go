@@ -128,9 +128,9 @@ func (t target) describeAccess(r *Report, options Options) {
 		r.warn("The user and password in the address are not saved. Fill in username, and put the password in the environment variable %s.", passwordEnv)
 		r.set("username", options.Username, "fill this in")
 	} else {
-		r.setIfAny("username", options.Username, "")
+		r.setIfAny("username", options.Username)
 	}
-	r.setIfAny("password_env", passwordEnv, "")
+	r.setIfAny("password_env", passwordEnv)
 	for _, name := range slices.Sorted(maps.Keys(t.access.SecretParameters)) {
 		variable := "MARCAUDIT_" + notInNames.ReplaceAllString(strings.ToUpper(name), "_")
 		r.warn("The value of %s is not saved. Put it in the environment variable %s.", name, variable)
@@ -139,7 +139,7 @@ func (t target) describeAccess(r *Report, options Options) {
 	if !t.web {
 		return
 	}
-	r.setIfAny("proxy", options.Proxy, "")
+	r.setIfAny("proxy", options.Proxy)
 	if absolute, err := filepath.Abs(options.CAFile); options.CAFile != "" && err == nil {
 		r.set("ca_file", absolute, "")
 	}

@@ -91,7 +91,7 @@ func (p *prober) countWith(ctx context.Context, open func(query string) (searche
 
 func (s selection) describe(r *Report) {
 	if s.total == 0 {
-		r.setIfAny("query", s.query, "")
+		r.setIfAny("query", s.query)
 		r.warn("No search found a record, so the format and the indexes could not be tried. Probe again with a --query that finds some.")
 		return
 	}

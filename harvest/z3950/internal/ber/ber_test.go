@@ -26,13 +26,13 @@ func TestEncodingAgreesWithTheStandardLibrary(t *testing.T) {
 		integer, _ := asn1.Marshal(number)
 		octets, _ := asn1.Marshal([]byte(text))
 		want, _ := asn1.Marshal(asn1.RawValue{Class: asn1.ClassContextSpecific, Tag: tag, IsCompound: true, Bytes: slices.Concat(integer, octets)})
-		got := Constructed(Context|Tag(tag), Int(TagInteger, number), String(TagOctetString, text))
+		got := Constructed(Context+Tag(tag), Int(TagInteger, number), String(TagOctetString, text))
 		if !bytes.Equal(got, want) {
 			t.Fatalf("got %.20x, want %.20x", got, want)
 		}
 		element, err := Parse(want)
 		back, _ := element.Child(TagInteger).Int()
-		if err != nil || element.Tag != Context|Tag(tag) || back != number || string(element.Child(TagOctetString).Bytes()) != text {
+		if err != nil || element.Tag != Context+Tag(tag) || back != number || string(element.Child(TagOctetString).Bytes()) != text {
 			t.Fatalf("read back tag %x and number %d: %v", element.Tag, back, err)
 		}
 	})
@@ -49,8 +49,8 @@ func TestIndefiniteLengthsAndConstructedStringsInPieces(t *testing.T) {
 			t.Fatal(err)
 		}
 		number, _ := element.First().Int()
-		text, oid := string(element.Child(Context|1).Bytes()), element.Child(TagOID).OID()
-		if element.Tag != Context|25 || number != 7 || text != "a\x00\x00\x00c" || oid != "1.2.840.10003.5.10" {
+		text, oid := string(element.Child(Context+1).Bytes()), element.Child(TagOID).OID()
+		if element.Tag != Context+25 || number != 7 || text != "a\x00\x00\x00c" || oid != "1.2.840.10003.5.10" {
 			t.Errorf("got %x, %d, %q, %s", element.Tag, number, text, oid)
 		}
 	}
@@ -101,7 +101,7 @@ func definite(e Element) []byte {
 
 func FuzzRead(f *testing.F) {
 	f.Add("\xb9\x80\xa1\x80\x04\x01a\x24\x03\x04\x01c\x00\x00\x00\x00")
-	f.Add(string(Constructed(Context|211, Int(Context|5, -129), Bits(Context|3, 0, 14), OID(TagOID, "1.2.840.10003.3.1"))))
+	f.Add(string(Constructed(Context+211, Int(Context+5, -129), Bits(Context+3, 0, 14), OID(TagOID, "1.2.840.10003.3.1"))))
 	f.Fuzz(func(t *testing.T, message string) {
 		element, err := read(message, 4096)
 		if err != nil {

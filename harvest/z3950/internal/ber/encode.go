@@ -21,7 +21,7 @@ const (
 	TagGeneralString Tag = 27
 )
 
-// Context marks a context-specific tag: ASN.1's [20] is Context|20.
+// Context marks a context-specific tag: ASN.1's [20] is Context+20.
 const Context Tag = 2 << classShift
 
 const (

@@ -120,13 +120,13 @@ func (p *parser) term(termType, text string) []byte {
 	case "general":
 		return ber.String(generalTerm, text)
 	case "numeric":
-		return ber.Int(ber.Context|215, p.number(text))
+		return ber.Int(ber.Context+215, p.number(text))
 	case "string":
-		return ber.String(ber.Context|216, text)
+		return ber.String(ber.Context+216, text)
 	case "datetime":
-		return ber.String(ber.Context|218, text)
+		return ber.String(ber.Context+218, text)
 	case "null":
-		return ber.String(ber.Context|221, "")
+		return ber.String(ber.Context+221, "")
 	}
 	p.fail(fmt.Errorf("%q is not a term type; use general, numeric, string, datetime or null", termType))
 	return nil
@@ -172,20 +172,20 @@ func (p *parser) proximity() []byte {
 	const wanted = "the six settings of @prox"
 	var exclusion []byte
 	if text := p.next(wanted).text; text != "void" && text != "n" {
-		exclusion = ber.Bool(ber.Context|1, p.number(text) != 0)
+		exclusion = ber.Bool(ber.Context+1, p.number(text) != 0)
 	}
-	distance := ber.Int(ber.Context|2, p.number(p.next(wanted).text))
-	ordered := ber.Bool(ber.Context|3, p.number(p.next(wanted).text) != 0)
-	relation := ber.Int(ber.Context|4, p.number(p.next(wanted).text))
-	unitKind := ber.Context | 1
+	distance := ber.Int(ber.Context+2, p.number(p.next(wanted).text))
+	ordered := ber.Bool(ber.Context+3, p.number(p.next(wanted).text) != 0)
+	relation := ber.Int(ber.Context+4, p.number(p.next(wanted).text))
+	unitKind := ber.Context + 1
 	switch text := p.next(wanted).text; text {
 	case "k", "known", "1":
 	case "p", "private", "2":
-		unitKind = ber.Context | 2
+		unitKind = ber.Context + 2
 	default:
 		p.fail(fmt.Errorf("@prox has %q where k (known) or p (private) belongs", text))
 	}
-	unit := ber.Constructed(ber.Context|5, ber.Int(unitKind, p.number(p.next(wanted).text)))
+	unit := ber.Constructed(ber.Context+5, ber.Int(unitKind, p.number(p.next(wanted).text)))
 	return ber.Constructed(prox, exclusion, distance, ordered, relation, unit)
 }
 

@@ -41,15 +41,15 @@ const (
 	bib1         = "1.2.840.10003.3.1"
 	useType      = 1
 	relationType = 2
-	generalTerm  = ber.Context | 45
+	generalTerm  = ber.Context + 45
 )
 
 // The alternatives of Operator.
 const (
-	and    = ber.Context | 0
-	or     = ber.Context | 1
-	andNot = ber.Context | 2
-	prox   = ber.Context | 3
+	and    = ber.Context + 0
+	or     = ber.Context + 1
+	andNot = ber.Context + 2
+	prox   = ber.Context + 3
 )
 
 // And narrows the query to records whose index stands in the relation to term.
@@ -76,7 +76,7 @@ func (q Query) join(operator ber.Tag, index Index, relation Relation, term strin
 
 // Encode returns the type-1 alternative of Z39.50's Query.
 func (q Query) Encode() []byte {
-	return ber.Constructed(ber.Context|1, ber.OID(ber.TagOID, q.attributeSet), q.structure)
+	return ber.Constructed(ber.Context+1, ber.OID(ber.TagOID, q.attributeSet), q.structure)
 }
 
 // with returns a copy in which a replaces any attribute of its type.
@@ -86,7 +86,7 @@ func (index Index) with(a attribute) Index {
 }
 
 func operation(operator, left, right []byte) []byte {
-	return ber.Constructed(ber.Context|1, left, right, ber.Constructed(ber.Context|46, operator))
+	return ber.Constructed(ber.Context+1, left, right, ber.Constructed(ber.Context+46, operator))
 }
 
 func operand(index Index, term []byte) []byte {
@@ -94,17 +94,17 @@ func operand(index Index, term []byte) []byte {
 	for i, a := range index {
 		elements[i] = a.encode()
 	}
-	return ber.Constructed(ber.Context|0, ber.Constructed(ber.Context|102, ber.Constructed(ber.Context|44, elements...), term))
+	return ber.Constructed(ber.Context+0, ber.Constructed(ber.Context+102, ber.Constructed(ber.Context+44, elements...), term))
 }
 
 func (a attribute) encode() []byte {
 	var set []byte
 	if a.set != "" {
-		set = ber.OID(ber.Context|1, a.set)
+		set = ber.OID(ber.Context+1, a.set)
 	}
-	value := ber.Int(ber.Context|121, a.number)
+	value := ber.Int(ber.Context+121, a.number)
 	if a.name != "" {
-		value = ber.Constructed(ber.Context|224, ber.Constructed(ber.Context|1, ber.String(ber.Context|1, a.name)))
+		value = ber.Constructed(ber.Context+224, ber.Constructed(ber.Context+1, ber.String(ber.Context+1, a.name)))
 	}
-	return ber.Constructed(ber.TagSequence, set, ber.Int(ber.Context|120, a.kind), value)
+	return ber.Constructed(ber.TagSequence, set, ber.Int(ber.Context+120, a.kind), value)
 }

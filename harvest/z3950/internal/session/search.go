@@ -44,28 +44,28 @@ type Record struct {
 func (s *Session) Search(ctx context.Context, query pqf.Query) (Result, error) {
 	var databases [][]byte
 	for _, name := range s.settings.Databases {
-		databases = append(databases, ber.String(ber.Context|105, name))
+		databases = append(databases, ber.String(ber.Context+105, name))
 	}
 	answer, err := s.exchange(ctx, searchResponse, ber.Constructed(searchRequest,
 		// These three bounds keep records out of the answer.
-		ber.Int(ber.Context|13, 0), ber.Int(ber.Context|14, 1), ber.Int(ber.Context|15, 0),
-		ber.Bool(ber.Context|16, true),
-		ber.String(ber.Context|17, resultSet),
-		ber.Constructed(ber.Context|18, databases...),
-		ber.Constructed(ber.Context|21, query.Encode()),
+		ber.Int(ber.Context+13, 0), ber.Int(ber.Context+14, 1), ber.Int(ber.Context+15, 0),
+		ber.Bool(ber.Context+16, true),
+		ber.String(ber.Context+17, resultSet),
+		ber.Constructed(ber.Context+18, databases...),
+		ber.Constructed(ber.Context+21, query.Encode()),
 	))
 	if err != nil {
 		return Result{}, err
 	}
 	const subset, interim, estimate = 1, 2, 4
-	count, counted := answer.Child(ber.Context | 23).Int()
-	status, _ := answer.Child(ber.Context | 26).Int()
+	count, counted := answer.Child(ber.Context + 23).Int()
+	status, _ := answer.Child(ber.Context + 26).Int()
 	switch diagnostic := s.refusal(answer); {
 	case count > 0 && (status == subset || status == interim || diagnostic.truncates()):
 		return Result{Count: count, Truncated: true}, nil
 	case diagnostic != nil:
 		return Result{}, diagnostic
-	case !answer.Child(ber.Context | 22).Bool():
+	case !answer.Child(ber.Context + 22).Bool():
 		return Result{}, errors.New("the search failed, and the server gave no reason")
 	case !counted || count < 0:
 		return Result{}, errors.New("the server's answer to the search has no count")
@@ -76,11 +76,11 @@ func (s *Session) Search(ctx context.Context, query pqf.Query) (Result, error) {
 // Present asks for count records from the 1-based position start. The server may send fewer.
 func (s *Session) Present(ctx context.Context, start, count int, syntax, elementSet string) ([]Record, error) {
 	answer, err := s.exchange(ctx, presentResponse, ber.Constructed(presentRequest,
-		ber.String(ber.Context|31, resultSet),
-		ber.Int(ber.Context|30, start),
-		ber.Int(ber.Context|29, count),
-		ber.Constructed(ber.Context|19, ber.String(ber.Context|0, elementSet)),
-		ber.OID(ber.Context|104, syntax),
+		ber.String(ber.Context+31, resultSet),
+		ber.Int(ber.Context+30, start),
+		ber.Int(ber.Context+29, count),
+		ber.Constructed(ber.Context+19, ber.String(ber.Context+0, elementSet)),
+		ber.OID(ber.Context+104, syntax),
 	))
 	if err != nil {
 		return nil, err
@@ -89,14 +89,14 @@ func (s *Session) Present(ctx context.Context, start, count int, syntax, element
 		return nil, diagnostic
 	}
 	var records []Record
-	for named := range answer.Child(ber.Context | 28).Children() {
+	for named := range answer.Child(ber.Context + 28).Children() {
 		if len(records) == count {
 			return nil, fmt.Errorf("the server sent more than the %d records asked for", count)
 		}
-		records = append(records, s.record(named.Child(ber.Context|1).First()))
+		records = append(records, s.record(named.Child(ber.Context+1).First()))
 	}
 	const failure = 5
-	if status, _ := answer.Child(ber.Context | 27).Int(); status == failure && len(records) == 0 {
+	if status, _ := answer.Child(ber.Context + 27).Int(); status == failure && len(records) == 0 {
 		return nil, errors.New("the server could not deliver records, and gave no reason")
 	}
 	return records, nil
@@ -104,7 +104,7 @@ func (s *Session) Present(ctx context.Context, start, count int, syntax, element
 
 // refusal returns the diagnostic that stands in place of all the records of an answer, or nil.
 func (s *Session) refusal(answer ber.Element) *Diagnostic {
-	for _, tag := range []ber.Tag{ber.Context | 130, ber.Context | 205} {
+	for _, tag := range []ber.Tag{ber.Context + 130, ber.Context + 205} {
 		if element := answer.Child(tag); element.Present() {
 			return s.diagnostic(element)
 		}
@@ -113,7 +113,7 @@ func (s *Session) refusal(answer ber.Element) *Diagnostic {
 }
 
 func (s *Session) record(choice ber.Element) Record {
-	const retrievalRecord, surrogateDiagnostic = ber.Context | 1, ber.Context | 2
+	const retrievalRecord, surrogateDiagnostic = ber.Context + 1, ber.Context + 2
 	switch choice.Tag {
 	case retrievalRecord:
 		external := choice.First()
@@ -129,8 +129,8 @@ func (s *Session) record(choice ber.Element) Record {
 
 // The encodings of an EXTERNAL.
 const (
-	singleType   = ber.Context | 0
-	octetAligned = ber.Context | 1
+	singleType   = ber.Context + 0
+	octetAligned = ber.Context + 1
 )
 
 func bibliographicPart(external ber.Element) Record {
@@ -142,7 +142,7 @@ func bibliographicPart(external ber.Element) Record {
 			return octets(external)
 		}
 	}
-	if bibliographic := opac.Child(ber.Context | 1); bibliographic.Present() {
+	if bibliographic := opac.Child(ber.Context + 1); bibliographic.Present() {
 		return octets(bibliographic)
 	}
 	return Record{Err: errors.New("the OPAC record has no bibliographic part")}

@@ -18,13 +18,13 @@ import (
 )
 
 const (
-	initRequest     = ber.Context | 20
-	initResponse    = ber.Context | 21
-	searchRequest   = ber.Context | 22
-	searchResponse  = ber.Context | 23
-	presentRequest  = ber.Context | 24
-	presentResponse = ber.Context | 25
-	closeMessage    = ber.Context | 48
+	initRequest     = ber.Context + 20
+	initResponse    = ber.Context + 21
+	searchRequest   = ber.Context + 22
+	searchResponse  = ber.Context + 23
+	presentRequest  = ber.Context + 24
+	presentResponse = ber.Context + 25
+	closeMessage    = ber.Context + 48
 )
 
 const (
@@ -79,25 +79,25 @@ func Open(ctx context.Context, settings Settings) (*Session, error) {
 }
 
 func (s *Session) initialize(ctx context.Context) error {
-	const versions, options, search, present = ber.Context | 3, ber.Context | 4, 0, 1
+	const versions, options, search, present = ber.Context + 3, ber.Context + 4, 0, 1
 	answer, err := s.exchange(ctx, initResponse, ber.Constructed(initRequest,
 		ber.Bits(versions, 0, 1, 2),
 		ber.Bits(options, search, present),
-		ber.Int(ber.Context|5, preferredMessageSize),
-		ber.Int(ber.Context|6, exceptionalRecordSize),
+		ber.Int(ber.Context+5, preferredMessageSize),
+		ber.Int(ber.Context+6, exceptionalRecordSize),
 		s.authentication(),
-		ber.String(ber.Context|111, "marcaudit"),
+		ber.String(ber.Context+111, "marcaudit"),
 	))
 	if err != nil {
 		return err
 	}
-	if !answer.Child(ber.Context | 12).Bool() {
+	if !answer.Child(ber.Context + 12).Bool() {
 		if diagnostic := s.findDiagnostic(answer); diagnostic != nil {
 			return fmt.Errorf("%w: %w", ErrRefused, diagnostic)
 		}
 		return fmt.Errorf("%w without a reason; check the username and password, and that this machine's address is allowed", ErrRefused)
 	}
-	s.Software = strings.TrimSpace(s.text(answer.Child(ber.Context|111)) + " " + s.text(answer.Child(ber.Context|112)))
+	s.Software = strings.TrimSpace(s.text(answer.Child(ber.Context+111)) + " " + s.text(answer.Child(ber.Context+112)))
 	s.Version = 2
 	if bits := answer.Child(versions).Bytes(); len(bits) > 1 && bits[1]&0x20 != 0 {
 		s.Version = 3
@@ -107,7 +107,7 @@ func (s *Session) initialize(ctx context.Context) error {
 
 // authentication is "idPass" for a username with a password, and "open" for either alone.
 func (s *Session) authentication() []byte {
-	const tag = ber.Context | 7
+	const tag = ber.Context + 7
 	username, password := s.settings.Username, s.settings.Password
 	switch {
 	case username == "" && password == "":
@@ -117,9 +117,9 @@ func (s *Session) authentication() []byte {
 	}
 	var group []byte
 	if s.settings.Group != "" {
-		group = ber.String(ber.Context|0, s.settings.Group)
+		group = ber.String(ber.Context+0, s.settings.Group)
 	}
-	return ber.Constructed(tag, ber.Constructed(ber.TagSequence, group, ber.String(ber.Context|1, username), ber.String(ber.Context|2, password)))
+	return ber.Constructed(tag, ber.Constructed(ber.TagSequence, group, ber.String(ber.Context+1, username), ber.String(ber.Context+2, password)))
 }
 
 // Close ends the session. It waits briefly for the server's own Close, which frees a licence seat at once.
@@ -128,7 +128,7 @@ func (s *Session) Close() error {
 		const finished = 0
 		s.settings.Timeout = min(s.settings.Timeout, 2*time.Second)
 		// Many servers just hang up, which serves as well.
-		_, _ = s.exchange(context.Background(), closeMessage, ber.Constructed(closeMessage, ber.Int(ber.Context|211, finished)))
+		_, _ = s.exchange(context.Background(), closeMessage, ber.Constructed(closeMessage, ber.Int(ber.Context+211, finished)))
 	}
 	return s.connection.Close()
 }
@@ -183,10 +183,10 @@ var closeReasons = map[int]string{
 
 func (s *Session) closed(message ber.Element) error {
 	reason := "no reason given"
-	if code, ok := message.Child(ber.Context | 211).Int(); ok && closeReasons[code] != "" {
+	if code, ok := message.Child(ber.Context + 211).Int(); ok && closeReasons[code] != "" {
 		reason = closeReasons[code]
 	}
-	if detail := s.text(message.Child(ber.Context | 3)); detail != "" {
+	if detail := s.text(message.Child(ber.Context + 3)); detail != "" {
 		reason += ": " + detail
 	}
 	return fmt.Errorf("the server closed the session (%s)", reason)
