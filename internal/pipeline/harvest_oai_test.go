@@ -163,3 +163,19 @@ func (f *faultyRepository) wantNoneLost(t *testing.T, stored store.Source, recor
 		}
 	}
 }
+
+func TestARecordListedWithoutMetadataKeepsItsCopy(t *testing.T) {
+	now := time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
+	repository := testenv.NewOAIRepository(now)
+	for number := range 20 {
+		repository.Put(fmt.Sprint(number), testenv.OAIItem{Metadata: versionedRecord("first")})
+	}
+	server := httptest.NewServer(repository)
+	defer server.Close()
+	dir, source := t.TempDir(), fmt.Sprintf("protocol = 'oai'\nurl = '%s'\nfull_every = '1d'\n", server.URL)
+	harvestAnew(t.Context(), t, dir, source, now)
+	repository.Put("7", testenv.OAIItem{Metadata: " "})
+	if stored, records := harvestAnew(t.Context(), t, dir, source, now.AddDate(0, 0, 2)); len(records) != 20 || stored.Unreadable != 1 {
+		t.Errorf("%d records, %+v", len(records), stored)
+	}
+}
