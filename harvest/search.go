@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// A result set of up to maxRepeatedSize that was edited meanwhile is read again, in up to maxPasses in all.
+	// A result set of up to maxRepeatedSize that was edited meanwhile is read again, in up to maxPasses a run.
 	maxRepeatedSize = 20_000
 	maxPasses       = 3
 	// gapShare makes one gap in a thousand records bearable.
@@ -36,7 +36,6 @@ type search struct {
 
 // searchState is the checkpoint of a search.
 type searchState struct {
-	Pass int
 	// Total is the size of the whole result set when the pass began.
 	Total int
 	// Window is the last position that the server delivers, or 0 if no limit is known.
@@ -71,7 +70,7 @@ func (t *tally) add(other tally) {
 // Search harvests a result set into the sink, in slices if it is larger than the
 // server's window. After an error, the checkpoint of the last stored batch resumes it.
 func Search(ctx context.Context, source Searcher, options Options, sink Sink) (Result, error) {
-	s := &search{source: source, state: searchState{Pass: 1, Window: options.Window, Cursor: newCursor(nil, unknownTotal)}}
+	s := &search{source: source, state: searchState{Window: options.Window, Cursor: newCursor(nil, unknownTotal)}}
 	if options.Checkpoint != "" {
 		if err := json.Unmarshal([]byte(options.Checkpoint), &s.state); err != nil {
 			return Result{}, damagedCheckpoint(err)
@@ -94,16 +93,16 @@ func (s *search) fromDay(index string, day time.Time) Condition {
 }
 
 func (s *search) passes(ctx context.Context) (Result, error) {
-	for {
+	for pass := 1; ; pass++ {
 		if err := s.readSlices(ctx); err != nil {
 			return Result{}, err
 		}
 		result, err := s.judge(ctx)
-		if err != nil || !result.Changed || s.state.Shortfall != "" || s.state.Pass == maxPasses || s.state.Total > maxRepeatedSize {
+		if err != nil || !result.Changed || s.state.Shortfall != "" || pass == maxPasses || s.state.Total > maxRepeatedSize {
 			return result, err
 		}
 		s.Log.Info("the catalogue changed during the harvest, so it is read once more")
-		s.state = searchState{Pass: s.state.Pass + 1, Window: s.state.Window, Cursor: newCursor(nil, unknownTotal)}
+		s.state = searchState{Window: s.state.Window, Cursor: newCursor(nil, unknownTotal)}
 		s.restart = true
 	}
 }

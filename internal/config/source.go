@@ -69,13 +69,13 @@ type Source struct {
 }
 
 // keysByProtocol lists the keys that not every protocol takes, so that none is ignored in silence.
+// Files take them all, so that a source can be turned to a dump and back by two lines.
 var keysByProtocol = []struct{ keys, protocols []string }{
 	{[]string{"query", "window", "split_index", "split_kind", "modified_index", "date_format"}, []string{SRU, Z3950}},
 	{[]string{"version", "record_schema", "record_packing", "query_language"}, []string{SRU}},
 	{[]string{"syntax", "element_set", "group"}, []string{Z3950}},
-	{[]string{"set", "metadata_prefix"}, []string{OAI}},
+	{[]string{"set", "metadata_prefix", "id_prefix"}, []string{OAI}},
 	{[]string{"method", "parameters", "parameters_env", "parameters_file", "proxy", "ca_file", "user_agent"}, []string{SRU, OAI}},
-	{[]string{"dump", "username", "password_env", "password_file"}, []string{SRU, Z3950, OAI}},
 }
 
 func (c *Config) checkSources(t table) {
@@ -95,7 +95,7 @@ func (c *Config) checkSources(t table) {
 func (s *Source) check(t table) {
 	for _, group := range keysByProtocol {
 		for _, key := range group.keys {
-			if t.has(key) && !slices.Contains(group.protocols, s.Protocol) {
+			if t.has(key) && s.Protocol != File && !slices.Contains(group.protocols, s.Protocol) {
 				t.failf(key, "%s means nothing with protocol = %q, only with %s; remove the line", key, s.Protocol, strings.Join(group.protocols, " or "))
 			}
 		}

@@ -83,7 +83,7 @@ func (p *Pipeline) harvestSource(ctx context.Context, source *config.Source, o H
 	if err != nil {
 		return Unfinished(err)
 	}
-	if source.Dump != "" && stored.CurrentAsOf.IsZero() && !o.Full {
+	if source.Dump != "" && source.Protocol != config.File && stored.CurrentAsOf.IsZero() && !o.Full {
 		dump := &config.Source{
 			Name: source.Name, Protocol: config.File, URL: source.Dump, Encoding: source.Encoding, IDField: source.IDField, IDPrefix: source.IDPrefix,
 		}

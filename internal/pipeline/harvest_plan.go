@@ -20,6 +20,7 @@ func planHarvest(source *config.Source, stored store.Source, o HarvestOptions, n
 		Plan: store.HarvestPlan{
 			Settings: digestOf(origin, source.SplitIndex, source.SplitKind, source.ModifiedIndex, source.DateFormat),
 			Started:  now,
+			Held:     stored.Records,
 		},
 		Footing: stored.Footing, IDField: identity.Field(source.IDField), IDPrefix: source.IDPrefix, Live: source.Protocol != config.File,
 	}

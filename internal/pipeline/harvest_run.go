@@ -39,7 +39,7 @@ func (p *Pipeline) runHarvest(ctx context.Context, source *config.Source, o Harv
 		options.Checkpoint = stored.Checkpoint
 	}
 	if !setup.Plan.Full() {
-		options.Held = stored.Records
+		options.Held = setup.Plan.Held
 	}
 	result, err := p.download(ctx, source.Name, server, options, into)
 

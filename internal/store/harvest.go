@@ -24,6 +24,9 @@ type HarvestSetup struct {
 	Now  func() time.Time
 }
 
+// naming is kept in sources.id_field.
+func (s HarvestSetup) naming() string { return s.IDPrefix + string(s.IDField) }
+
 // Harvest stores one harvest of a source. The caller must hold that source's lock.
 // Nothing changes before the first batch, so a server that is down leaves all as it was.
 type Harvest struct {
@@ -67,7 +70,7 @@ func (s *Store) StartHarvest(ctx context.Context, source Source, setup HarvestSe
 
 // Save stores a batch with its checkpoint in one transaction. It is a [harvest.Sink].
 func (h *Harvest) Save(ctx context.Context, batch harvest.Batch) (distinct int, err error) {
-	if len(batch.Entries) > 0 {
+	if len(batch.Entries) > 0 || h.source.idField != h.setup.naming() {
 		if err := h.loadKeys(ctx); err != nil {
 			return 0, err
 		}
@@ -91,7 +94,7 @@ func (h *Harvest) loadKeys(ctx context.Context) (err error) {
 	if h.keys != nil {
 		return nil
 	}
-	if h.source.idField != string(h.setup.IDField) {
+	if h.source.idField != h.setup.naming() {
 		if err := h.write(ctx, (*recordWriter).renameRecords); err != nil {
 			return err
 		}

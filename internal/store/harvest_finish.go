@@ -54,6 +54,9 @@ func (h *Harvest) Finish(ctx context.Context, result harvest.Result, footing Foo
 
 func (w *recordWriter) deleteAbsent(result harvest.Result, allowed bool) (end HarvestEnd) {
 	spared, allKnown := w.unreadableRows()
+	if w.source.delivered == 0 && (len(spared) > 0 || !allKnown) {
+		return HarvestEnd{Failure: "none of the records could be read; `marcaudit status` names the first, with the cause"}
+	}
 	var gone, doubted []serial
 	for n := range serial(len(w.keys.digests)) {
 		switch {
@@ -64,7 +67,7 @@ func (w *recordWriter) deleteAbsent(result harvest.Result, allowed bool) (end Ha
 			gone = append(gone, n)
 		}
 	}
-	if held := max(w.source.Records-w.Changes.Added, len(gone)); len(gone)*guardShare > held && !allowed {
+	if held := max(w.setup.Plan.Held, len(gone)); len(gone)*guardShare > held && !allowed {
 		w.source.Footing.FullOwed = true
 		return HarvestEnd{Failure: fmt.Sprintf("the harvest lacks %d of the %d stored records, which is over 10%%, so none was deleted; "+
 			"if they are really gone, run `marcaudit harvest %s --allow-deletions`", len(gone), held, w.source.Name)}

@@ -48,7 +48,7 @@ func (w *recordWriter) put(entry harvest.Entry, changing bool) {
 	} else {
 		identifier = identity.Nameless(digest)
 	}
-	if w.source.Unreadable > 0 {
+	if w.source.Unreadable > 0 && !w.setup.Plan.Full() {
 		w.exec(`DELETE FROM harvest_problems WHERE source_id = ? AND kind = ? AND subject = ?`, w.source.ID, problemUnreadable, identifier)
 	}
 	if entry.Deleted {
@@ -202,6 +202,6 @@ func (w *recordWriter) renameRecords() {
 			after = r.id
 		}
 	}
-	w.source.idField = string(w.setup.IDField)
+	w.source.idField = w.setup.naming()
 	w.exec(`UPDATE sources SET id_field = ? WHERE id = ?`, w.source.idField, w.source.ID)
 }

@@ -80,6 +80,8 @@ type HarvestPlan struct {
 	Started  time.Time `json:"started,omitzero"`
 	// Since is zero for a full harvest.
 	Since time.Time `json:"since,omitzero"`
+	// Held is how many records the source had at the start.
+	Held int `json:"held,omitempty"`
 }
 
 // Full reports whether the harvest fetches everything.

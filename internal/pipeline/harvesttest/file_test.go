@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -142,4 +143,20 @@ func TestRenamingKeepsTheRowsAndDroppingDeletesNothing(t *testing.T) {
 	if _, after := site.stored("national"); !slices.Equal(before, after) || site.source().State != store.StateNever {
 		t.Errorf("national has %+v, and union is %+v", after, site.source())
 	}
+}
+
+func TestADumpWithNoReadableRecordIsIncomplete(t *testing.T) {
+	site := newSite(t, "file", "dump")
+	site.write("dump", bytes.ReplaceAll(encode(t, marc.MARCXML, books(3)...), []byte("Title"), []byte("<a></b>")))
+	site.wantUnfinished(options{}, store.StateIncomplete, "none of the records could be read")
+}
+
+func BenchmarkLoadingADump(b *testing.B) {
+	records := readData(b, "us-gpo.mrc.xz", 20_000)
+	dump := filepath.Join(b.TempDir(), "dump.mrc")
+	must(b, os.WriteFile(dump, encode(b, marc.ISO2709, records...), 0o600))
+	for b.Loop() {
+		must(b, newSite(b, "file", dump).harvest(options{}))
+	}
+	b.ReportMetric(float64(b.Elapsed().Microseconds())/float64(b.N*len(records)), "µs/record")
 }
