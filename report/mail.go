@@ -112,6 +112,9 @@ func (w *Writer) InstitutionMail(in Institution, files MailFiles) (Mail, error) 
 	for _, g := range list.groups {
 		view.Findings += g.findings
 	}
+	for _, a := range view.Actions {
+		sayOnce(a.Examples)
+	}
 	for examples := examplesPerAction; ; examples-- {
 		for i, a := range view.Actions {
 			view.Actions[i].Examples = a.Examples[:min(examples, len(a.Examples))]
@@ -119,6 +122,15 @@ func (w *Writer) InstitutionMail(in Institution, files MailFiles) (Mail, error) 
 		mail, err := renderMail(l, "institution", view.Subject, view)
 		if err != nil || examples == 0 || !mail.wouldBeClipped() {
 			return mail, err
+		}
+	}
+}
+
+// sayOnce takes the message off each example that repeats the first one's.
+func sayOnce(examples []example) {
+	for i := 1; i < len(examples); i++ {
+		if examples[i].Message == examples[0].Message {
+			examples[i].Message = ""
 		}
 	}
 }
@@ -182,11 +194,15 @@ func (w *Writer) mailFrame(l *locale, title, subjectID string, f Figures, files 
 }
 
 func (w *Writer) rateCards(l *locale, f Figures) []rateCard {
+	var highest float64
+	for _, severity := range rated {
+		highest = max(highest, share(f.Tally.Checked, severity), share(f.Before.Checked, severity), w.medians[severity])
+	}
+	// The margin keeps the longest bar from reading as "all records".
+	top := min(1.25*highest, 1)
 	var cards []rateCard
 	for _, h := range w.headlines(l, f) {
 		before, median := share(f.Before.Checked, h.Severity), w.medians[h.Severity]
-		// The margin keeps the longest bar from reading as "all records".
-		top := min(1.25*max(h.Rate.Value, before, median), 1)
 		card := rateCard{headline: h, Bar: newBar(h.Rate.Value, top, string(h.Severity))}
 		if h.Change != nil {
 			card.Compared = append(card.Compared, barRow{Label: l.label("mail.last-time"), Value: l.percent(before), Bar: newBar(before, top, "")})

@@ -25,7 +25,7 @@ type mailTemplates struct {
 func parseMail(overrides fs.FS, l *locale) (mailTemplates, error) {
 	functions := l.functions()
 	maps.Copy(functions, template.FuncMap{
-		"wrap": wrap, "upper": strings.ToUpper, "ordinal": func(index int) int { return index + 1 },
+		"wrap": wrap, "codes": colourCodes, "upper": strings.ToUpper, "ordinal": func(index int) int { return index + 1 },
 		// The template package drops comments, and Outlook takes a width only from one.
 		"outlook": func(markup string) template.HTML { return template.HTML("<!--[if mso]>" + markup + "<![endif]-->") },
 	})
@@ -62,6 +62,11 @@ func (t mailTemplates) add(folder fs.FS, name string) error {
 		_, err = t.text.New(path.Base(name)).Parse(source)
 	}
 	return err
+}
+
+// colourCodes sets off the subfield codes in a part of a field, and lets a narrow screen break the line before them.
+func colourCodes(text string) template.HTML {
+	return template.HTML(subfieldCode.ReplaceAllString(template.HTMLEscapeString(text), `<wbr><b style="color:#1a5594">$0</b>`))
 }
 
 var blankLines = regexp.MustCompile(`\n{3,}`)

@@ -65,6 +65,15 @@ func TestMailShowsRatesActionsAndMarkedExamples(t *testing.T) {
 	}
 }
 
+func TestMailExplainsAnErrorThatIsInNoRate(t *testing.T) {
+	in := library("AAA001", "Ashford", 100, faults("AAA001", acrossRule, 2))
+	mail := mailTo(t, catalogueOf(in), in, attached)
+	bothSay(t, mail, "0 of 100", "not in the rates above")
+	if n := strings.Count(mail.HTML, "The first indicator must be"); n != 1 {
+		t.Errorf("the same advice is given %d times", n)
+	}
+}
+
 func TestMailToTheTeamNamesWhoNeedsHelpAndWhoHasNoAddress(t *testing.T) {
 	r := fiveLibraries()
 	mail := mailToTeam(t, r, report.Dispatch{Mailed: 3, NoAddress: r.Institutions[3:4]}, attached)

@@ -32,6 +32,9 @@ type service struct {
 
 // Serve harvests, reports and mails on the schedules until the context ends, and then returns nil.
 func (p *Pipeline) Serve(ctx context.Context) error {
+	if _, err := p.sourcesNamed(nil); err != nil {
+		return err
+	}
 	s := &service{Pipeline: p}
 	if p.config.Mail != nil {
 		// A missing password is better found now than on the first of the month.
