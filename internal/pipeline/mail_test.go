@@ -111,7 +111,8 @@ func TestMailRefusesWhatItCannotDo(t *testing.T) {
 	refused(MailOptions{Institution: "CCC"}, "no e-mail address")
 	r.reconfigure("[mail]", "[mail]\nusername = 'qa'\npassword_env = 'MARCAUDIT_UNSET'")
 	refused(MailOptions{}, "MARCAUDIT_UNSET is not set")
-	r.reconfigure(r.toml[strings.Index(r.toml, "[mail]"):], "")
+	r.toml, _, _ = strings.Cut(r.toml, "[mail]")
+	r.reconfigure("", "")
 	refused(MailOptions{}, "no [mail] table")
 	r.mail(MailOptions{DryRun: true, Out: r.dir})
 	if _, err := os.Stat(filepath.Join(r.dir, "AAA.eml")); err != nil || r.smtp.Heard("CONNECT") > 0 {
