@@ -59,11 +59,7 @@ func New(s Settings) (*Auditor, error) {
 	}
 	a.waivers = newWaivers(s, a.attribution)
 	for _, r := range rules {
-		enabled := len(r.Profiles) == 0 || slices.Contains(r.Profiles, a.profile.name)
-		if chosen := s.Rules[r.ID].Enabled; chosen != nil {
-			enabled = *chosen
-		}
-		if enabled {
+		if a.isOn(r.ID, r.Profiles) {
 			a.enable(r)
 		}
 	}
@@ -137,6 +133,13 @@ func FindRule(rules []Rule, id string) (Rule, error) {
 		}
 	}
 	return Rule{}, fmt.Errorf("there is no rule %q; the nearest is %q, and `marcaudit rules` lists them all", id, suggest.Nearest(id, ids))
+}
+
+func (a *Auditor) isOn(id string, profiles []string) bool {
+	if chosen := a.settings.Rules[id].Enabled; chosen != nil {
+		return *chosen
+	}
+	return len(profiles) == 0 || slices.Contains(profiles, a.profile.name)
 }
 
 func (a *Auditor) enable(r Rule) {

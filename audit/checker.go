@@ -61,6 +61,8 @@ type checker struct {
 	scratch []byte
 	// trial checks a record as a fix would leave it.
 	trial *checker
+	// unworded means that a finding needs only its rule, as in a trial.
+	unworded bool
 }
 
 func (a *Auditor) newChecker() *checker {
@@ -110,7 +112,11 @@ func (c *checker) apply(positions []int, f *field) {
 
 // report records a fault under the rule that is running.
 func (c *checker) report(ft fault) {
-	c.verdict.findings = append(c.verdict.findings, c.wording.finding(c.rule, ft))
+	found := Finding{Rule: c.rule.ID}
+	if !c.unworded {
+		found = c.wording.finding(c.rule, ft)
+	}
+	c.verdict.findings = append(c.verdict.findings, found)
 }
 
 // created reads 008/00-05, whose year is the latest one that is not in the future.

@@ -53,10 +53,11 @@ func (c *checker) confirmSafeFixes(r marc.Record, findings []Finding) {
 		}
 		if c.trial == nil {
 			c.trial = c.newChecker()
+			c.trial.unworded = true
 		}
 		left := map[string]int{found.Rule: -1}
-		for _, before := range findings {
-			left[before.Rule]++
+		for j := range findings {
+			left[findings[j].Rule]++
 		}
 		for _, after := range c.trial.runRules(applyEdits(r, found.Edits), "").findings {
 			left[after.Rule]--
@@ -75,7 +76,7 @@ func applyEdits(r marc.Record, edits []Edit) marc.Record {
 	for _, edit := range slices.Backward(edits) {
 		first[target{edit.Tag, edit.Occurrence}] = edit
 	}
-	var fields []marc.Field
+	fields := make([]marc.Field, 0, 64)
 	var occurrences [len(keptTags)]int
 	for f := range r.Fields() {
 		if kind := tagBit(f.Tag()); kind&(auditedTags|tag880) != 0 {
@@ -105,7 +106,10 @@ func replacement(old marc.Field, edit Edit) marc.Field {
 	// spellings holds the old text of each subfield by its NFC, and letters that of each letter with its marks.
 	spellings, letters := map[string]string{}, map[string]string{}
 	for s := range old.Subfields() {
-		spellings[fold.NFC(s.Value)] = s.Value
+		composed := fold.NFC(s.Value)
+		if spellings[composed] = s.Value; composed == s.Value {
+			continue
+		}
 		for _, letter := range splitLetters(s.Value) {
 			letters[fold.NFC(letter)] = letter
 		}
@@ -128,6 +132,9 @@ func replacement(old marc.Field, edit Edit) marc.Field {
 }
 
 func respell(text string, letters map[string]string) string {
+	if len(letters) == 0 {
+		return text
+	}
 	var spelt strings.Builder
 	for _, letter := range splitLetters(text) {
 		if old, known := letters[letter]; known {

@@ -8,7 +8,7 @@ func init() {
 			ID: "link-target-missing", Family: Link, Severity: Error, Citation: marcLinks,
 			Wrong: "780 00 $g1950-1960",
 			Right: "780 00 $tHarbour news$g1950-1960",
-			tags:  linkTags, check: checkTargetMissing,
+			tags:  linkTags, check: checkTargetMissing, uses: localSubfieldsOf(linkTags),
 		},
 		Rule{
 			ID: "link-repeated", Family: Link, Severity: Warning, Fix: SafeFix, Citation: marcLinks,

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"cmp"
+	"strconv"
 	"strings"
 
 	"github.com/marcaudit/marcaudit/audit/internal/fold"
@@ -14,6 +15,7 @@ func init() {
 			Wrong: "780 10 $tHarbour news",
 			Right: "580 ## $aContinues: Harbour news.\n780 10 $tHarbour news",
 			tags:  linkTags, applies: func(_ *view, f *field) bool { return f.ind1 == '1' }, check: checkNoteMissing,
+			uses: func(a *Auditor) string { return strconv.FormatBool(a.demandsMergerNote()) },
 		},
 		Rule{
 			ID: "link-merger-incomplete", Family: Link, Severity: Error, Citation: marcLinks + "; " + czechLinks + ", pattern 3",
@@ -28,7 +30,7 @@ func init() {
 			tags:  tag785, applies: func(_ *view, f *field) bool { return f.ind2 == '6' }, check: checkLoneLink,
 		},
 		Rule{
-			ID: mergerNoteRule, Family: Link, Severity: Warning, Profiles: []string{"cz"}, Fix: ProposedFix, Citation: czechLinks + ", pattern 3",
+			ID: mergerNoteRule, Family: Link, Severity: Warning, Profiles: mergerNoteProfiles, Fix: ProposedFix, Citation: czechLinks + ", pattern 3",
 			Wrong: "785 07 $tŘíční listy\n785 07 $tVodní obzor",
 			Right: "580 ## $aSloučením s: Říční listy; vznikl: Vodní obzor\n785 07 $tŘíční listy\n785 07 $tVodní obzor",
 			tags:  tag785, applies: func(_ *view, f *field) bool { return f.isMerger() }, check: checkMergerNote,
@@ -43,6 +45,12 @@ func init() {
 }
 
 const mergerNoteRule = "link-merger-note"
+
+var mergerNoteProfiles = []string{"cz"}
+
+func (a *Auditor) demandsMergerNote() bool {
+	return a.isOn(mergerNoteRule, mergerNoteProfiles)
+}
 
 func (f *field) isMerger() bool {
 	return f.kind == tag785 && f.ind2 == '7' || f.kind == tag780 && f.ind2 == '4'
@@ -65,7 +73,7 @@ func checkNoteMissing(c *checker, f *field) {
 	if c.view.hasInAnyScript(tag580) || c.view.notesCite(tag500, fold.Key(f.value('t'))) {
 		return
 	}
-	if _, demanded := c.positions[mergerNoteRule]; demanded && f.kind == tag785 && f.isMerger() {
+	if f.kind == tag785 && f.isMerger() && c.demandsMergerNote() {
 		// The same note is missing, and that rule writes it out.
 		if count, _ := c.view.linksLike(f); count > 1 {
 			return

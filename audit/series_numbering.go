@@ -101,7 +101,12 @@ var ordinals = sync.OnceValue(func() map[string]ordinal {
 	return all
 })
 
-var plainApostrophes = strings.NewReplacer("’", "'", "ʼ", "'")
+func plainLowerCase(r rune) rune {
+	if r == '’' || r == 'ʼ' {
+		return '\''
+	}
+	return unicode.ToLower(r)
+}
 
 func inOrdinalWord(r rune) bool { return unicode.IsLetter(r) || r == '\'' || r == '’' }
 
@@ -110,7 +115,7 @@ func checkNumberWord(c *checker, f *field, i int) {
 	var sum ordinal
 	start, end := -1, 0
 	for at, word := range runs(value, inOrdinalWord) {
-		found, isOrdinal := ordinals()[plainApostrophes.Replace(strings.ToLower(word))]
+		found, isOrdinal := ordinals()[strings.Map(plainLowerCase, word)]
 		// "dvacátý první" is one number.
 		if start >= 0 && (!isOrdinal || sum.value < 20 || found.value > 9 || at != end+1) {
 			break

@@ -25,7 +25,7 @@ func init() {
 			Citation: "MARC 21 Bibliographic, 800-830 $v",
 			Wrong:    "490 1# $aRiver studies ;$v12\n830 #0 $aRiver studies",
 			Right:    "490 1# $aRiver studies ;$v12\n830 #0 $aRiver studies ;$v12",
-			tags:     seriesEntryTags, check: checkNumberingDropped,
+			tags:     seriesEntryTags, check: checkNumberingDropped, uses: localSubfieldsOf(seriesEntryTags),
 			// The numbers of a serial's issues are left out of its entry.
 			applies: func(v *view, f *field) bool { return !v.serial && v.isPaired(f) && f.statement.has('v') },
 		},

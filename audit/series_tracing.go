@@ -48,7 +48,7 @@ func init() {
 			ID: "series-title-missing", Family: Series, Severity: Error, Citation: marcEntries,
 			Wrong: "490 1# $aWorks\n800 1# $aNovak, Ann,$d1936-2011",
 			Right: "490 1# $aWorks\n800 1# $aNovak, Ann,$d1936-2011.$tWorks",
-			tags:  tag490 | seriesEntryTags, check: checkTitleMissing,
+			tags:  tag490 | seriesEntryTags, check: checkTitleMissing, uses: localSubfieldsOf(tag490 | seriesEntryTags),
 		},
 	)
 }

@@ -65,33 +65,36 @@ func init() {
 			empty:     "785 00 $tHarbour news$x",
 		},
 	} {
-		undefined := s.rule("subfield-undefined", Error, s.undefined, checkUndefined)
-		repeated := s.rule("subfield-repeated", Error, s.repeated, checkRepeated)
-		undefined.uses, repeated.uses = s.localSubfields, s.localSubfields
-		register(undefined, repeated,
-			s.rule("indicator", Error, s.indicator, checkIndicators),
-			s.rule("subfield-empty", Warning, s.empty, checkEmpty))
+		register(
+			s.rule("indicator", Error, s.indicator, checkIndicators, nil),
+			s.rule("subfield-undefined", Error, s.undefined, checkUndefined, localSubfieldsOf(s.tags)),
+			s.rule("subfield-repeated", Error, s.repeated, checkRepeated, localSubfieldsOf(s.tags)),
+			s.rule("subfield-empty", Warning, s.empty, checkEmpty, localSubfieldsOf(s.tags)),
+		)
 	}
 }
 
-func (s structureFamily) rule(name string, severity Severity, wrong string, check func(*checker, *field)) Rule {
+func (s structureFamily) rule(name string, severity Severity, wrong string, check func(*checker, *field), uses func(*Auditor) string) Rule {
 	return Rule{
 		ID: string(s.family) + "-" + name, Family: s.family, Severity: severity,
 		Citation: "MARC 21 Bibliographic, " + (s.tags &^ tag902).String(),
 		Wrong:    wrong, Right: s.right,
-		tags: s.tags, in880: true, check: check, texts: name,
+		tags: s.tags, in880: true, check: check, texts: name, uses: uses,
 	}
 }
 
-func (s structureFamily) localSubfields(a *Auditor) string {
-	var declared strings.Builder
-	for _, tag := range keptTags {
-		if codes := []rune(a.settings.LocalSubfields[tag]); tagBit(tag)&s.tags != 0 {
-			slices.Sort(codes)
-			declared.WriteString(tag + string(codes))
+// localSubfieldsOf returns the [Rule.uses] of a rule that allows for local subfields.
+func localSubfieldsOf(tags tagSet) func(*Auditor) string {
+	return func(a *Auditor) string {
+		var declared strings.Builder
+		for _, tag := range keptTags {
+			if codes := []rune(a.settings.LocalSubfields[tag]); len(codes) > 0 && tagBit(tag)&tags != 0 {
+				slices.Sort(codes)
+				declared.WriteString(tag + string(codes))
+			}
 		}
+		return declared.String()
 	}
-	return declared.String()
 }
 
 // standardTag is the tag whose definition the field follows.

@@ -66,10 +66,14 @@ func base(r rune) rune {
 	return unicode.ToLower(r)
 }
 
-// appendLetter also spells out the letters that Unicode does not decompose.
+// appendLetter also spells out the letters that base leaves whole.
 func appendLetter(dst []byte, r rune) []byte {
 	if r < utf8.RuneSelf {
 		return append(dst, byte(r))
+	}
+	if unicode.Is(unicode.Hangul, r) {
+		// Syllables decompose by rule, and into letters rather than marks.
+		return norm.NFD.AppendString(dst, string(r))
 	}
 	switch r {
 	case 'ß':
