@@ -1,0 +1,159 @@
+// Package rulebook writes the documentation that the rules carry, for the terminal and for scripts.
+package rulebook
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+	"unicode/utf8"
+
+	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/plaintext"
+)
+
+// Book writes about rules in one language.
+type Book struct {
+	out     io.Writer
+	printer *message.Printer
+}
+
+// New returns a book in "en", "cs" or "uk".
+func New(out io.Writer, language string) *Book { return &Book{out, message.For(language)} }
+
+func (b *Book) word(name string) string { return b.printer.Text("rulebook." + name) }
+
+func (b *Book) severity(r audit.Rule) string { return b.printer.Text("listing." + string(r.Severity)) }
+
+func (b *Book) title(r audit.Rule) string { return plaintext.Line(r.Title(b.printer.Language())) }
+
+// chapter returns the heading under which a rule is listed.
+func (b *Book) chapter(r audit.Rule) string {
+	switch {
+	case r.Across:
+		return b.word("across")
+	case r.Citation == "":
+		return b.word("local")
+	}
+	return b.word(string(r.Family))
+}
+
+// List writes a line for each rule, under headings.
+func (b *Book) List(rules []audit.Rule) error {
+	table := tabwriter.NewWriter(b.out, 0, 0, 2, ' ', 0)
+	chapter := ""
+	for _, r := range rules {
+		if next := b.chapter(r); next != chapter {
+			if chapter != "" {
+				fmt.Fprintln(table)
+			}
+			chapter = next
+			fmt.Fprintln(table, chapter)
+		}
+		only := ""
+		if len(r.Profiles) > 0 {
+			only = " (" + strings.Join(r.Profiles, ", ") + ")"
+		}
+		fmt.Fprintf(table, "  %s\t%s\t%s%s\n", r.ID, b.severity(r), b.title(r), only)
+	}
+	fmt.Fprintf(table, "\n%s\n", b.word("more"))
+	return table.Flush()
+}
+
+// facts returns the labels and values of what is to be said of a rule in a few words.
+func (b *Book) facts(r audit.Rule) [][2]string {
+	facts := [][2]string{{b.word("severity"), b.severity(r)}}
+	if len(r.Profiles) > 0 {
+		facts = append(facts, [2]string{b.word("profiles"), strings.Join(r.Profiles, ", ")})
+	}
+	if r.ISBD {
+		facts = append(facts, [2]string{b.word("scope"), b.word("isbd")})
+	}
+	if r.Fix != audit.NoFix {
+		facts = append(facts, [2]string{b.word("fix"), b.word("fix-" + string(r.Fix))})
+	}
+	if r.Citation != "" {
+		facts = append(facts, [2]string{b.word("source"), r.Citation})
+	}
+	return facts
+}
+
+// Explain writes all that there is to say of one rule.
+func (b *Book) Explain(r audit.Rule) error {
+	table := tabwriter.NewWriter(b.out, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(table, "%s: %s\n\n", r.ID, b.title(r))
+	if reason := r.Reason(b.printer.Language()); reason != "" {
+		fmt.Fprintf(table, "%s\n\n", wrap(reason))
+	}
+	for _, fact := range b.facts(r) {
+		fmt.Fprintf(table, "%s:\t%s\n", fact[0], fact[1])
+	}
+	if r.Wrong != "" {
+		fmt.Fprintf(table, "\n%s:\n%s\n\n%s:\n%s\n", b.word("wrong"), indent(r.Wrong), b.word("right"), indent(r.Right))
+	}
+	return table.Flush()
+}
+
+func indent(lines string) string {
+	return "    " + strings.ReplaceAll(strings.TrimSpace(lines), "\n", "\n    ")
+}
+
+func wrap(text string) string {
+	const width = 80
+	var lines []string
+	for _, word := range strings.Fields(text) {
+		if last := len(lines) - 1; last >= 0 && utf8.RuneCountInString(lines[last]+word) < width {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
+// jsonRule is a public interface: keys may be added, and none renamed.
+type jsonRule struct {
+	ID       string         `json:"id"`
+	Family   audit.Family   `json:"family"`
+	Severity audit.Severity `json:"severity"`
+	Across   bool           `json:"across"`
+	Profiles []string       `json:"profiles"`
+	ISBD     bool           `json:"isbd"`
+	Fix      audit.FixKind  `json:"fix"`
+	Title    string         `json:"title"`
+	Reason   string         `json:"reason"`
+	Citation string         `json:"citation"`
+	Wrong    string         `json:"wrong"`
+	Right    string         `json:"right"`
+}
+
+func (b *Book) jsonRule(r audit.Rule) jsonRule {
+	if len(r.Profiles) == 0 {
+		r.Profiles = audit.Profiles()
+	}
+	language := b.printer.Language()
+	return jsonRule{r.ID, r.Family, r.Severity, r.Across, r.Profiles, r.ISBD, cmp.Or(r.Fix, "none"),
+		r.Title(language), r.Reason(language), r.Citation, r.Wrong, r.Right}
+}
+
+// ListJSON writes an array of rules.
+func (b *Book) ListJSON(rules []audit.Rule) error {
+	list := make([]jsonRule, len(rules))
+	for i, r := range rules {
+		list[i] = b.jsonRule(r)
+	}
+	return b.encoder().Encode(list)
+}
+
+// ExplainJSON writes one rule as an object.
+func (b *Book) ExplainJSON(r audit.Rule) error { return b.encoder().Encode(b.jsonRule(r)) }
+
+func (b *Book) encoder() *json.Encoder {
+	encoder := json.NewEncoder(b.out)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	return encoder
+}
