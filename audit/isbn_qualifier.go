@@ -45,26 +45,32 @@ func checkISBNQualifier(c *checker, f *field, n *number) {
 	if !n.ISBNShaped() || !strings.ContainsFunc(rest, isAlphanumeric) {
 		return
 	}
-	if spaceless := strings.TrimLeftFunc(rest, unicode.IsSpace); spaceless != rest && spaceless[0] == '(' {
-		return
-	}
-	value := f.trimmed(n.sub)
-	end := n.End + len(rest)
+	value, start, end := f.trimmed(n.sub), n.End, n.End+len(rest)
 	if end < len(value) && value[end] == '.' && finalPeriod(value[:end+1]) == periodMayBelong {
 		end++
 	}
-	text := strings.TrimLeft(value[n.End:end], " ,;:-=/.")
+	spaceless := strings.TrimLeftFunc(rest, unicode.IsSpace)
+	isSetOff := spaceless != rest && spaceless[0] == '('
+	if isSetOff {
+		// A second number can still follow the qualifier.
+		closing := strings.IndexByte(rest, ')')
+		if closing < 0 {
+			return
+		}
+		start += closing + 1
+	}
+	text := strings.TrimLeft(value[start:end], " ,;:-=/.")
 	ft := fault{at: f.atText(n.sub, end-len(text), end)}
-	if second := stdnum.ReadISBN(text); second.ISBNShaped() {
-		ft.says, ft.fix = "second", f.withText(n.sub, n.End, end, "")
+	switch second := stdnum.ReadISBN(text); {
+	case second.ISBNShaped():
+		ft.says, ft.fix = "second", f.withText(n.sub, start, end, "")
 		if !f.is880() {
 			ft.add = []*field{(&field{tag: f.tag, ind1: ' ', ind2: ' '}).withSubfield(0, 'a', text[second.Start:])}
 		}
-	} else {
-		if !isEnclosed(text) {
-			text = "(" + withoutParentheses(text) + ")"
-		}
-		ft.fix = f.withText(n.sub, n.End, end, " "+text)
+	case isSetOff:
+		return
+	default:
+		ft.fix = f.withText(n.sub, start, end, " ("+withoutParentheses(text)+")")
 	}
 	c.report(ft)
 }

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -104,12 +105,8 @@ func isOnlyQualifier(f *field, n *number) bool {
 		return inside.Length() < 8
 	}
 	key := fold.Key(text)
-	for _, word := range bindingWords {
-		if strings.HasPrefix(key, word) && !hasDigit(key) {
-			return true
-		}
-	}
-	return false
+	return !hasDigit(key) && len(words(text)) <= 2 &&
+		slices.ContainsFunc(bindingWords, func(word string) bool { return strings.HasPrefix(key, word) })
 }
 
 func checkBindingInA(c *checker, f *field, n *number) {

@@ -118,6 +118,9 @@ func numberingInTitle(f *field) int {
 
 // isNumbering reports whether a text is numbers, with nothing but captions and codes beside them.
 func isNumbering(text string) bool {
+	if alone := strings.TrimSpace(text); len(alone) > 1 && sureRomanValue(alone) > 0 {
+		return true
+	}
 	captioned := false
 	for _, word := range runs(text, unicode.IsLetter) {
 		isCode := word == strings.ToUpper(word) && word != "ISSN" && word != "ISBN"
@@ -186,7 +189,7 @@ func (c *checker) moveISSN(f *field, i, start int, issn *stdnum.Written) (fix *f
 	if title == "" || title == before || trimPunctuation(marks) != "" {
 		return nil, false
 	}
-	if c.view.isbd {
+	if title = withoutClosingMark(title); c.view.isbd {
 		title += ","
 	}
 	digits := issn.Digits()
