@@ -32,7 +32,7 @@ type ruleText struct {
 	Across                      bool
 	// File names the rule's page, and its section on an institution's.
 	File         string
-	Wrong, Right []marked
+	Wrong, Right []exampleLine
 }
 
 func (w *Writer) newLocale(language string) (*locale, error) {
@@ -46,7 +46,7 @@ func (w *Writer) newLocale(language string) (*locale, error) {
 	for id, rule := range w.rules {
 		text := ruleText{ID: id, Title: rule.Title(language), Reason: rule.Reason(language), Citation: rule.Citation,
 			Severity: rule.Severity, Family: rule.Family, Across: rule.Across, File: w.ruleFiles[id]}
-		text.Wrong, text.Right = l.markExamples(rule.Wrong, rule.Right)
+		text.Wrong, text.Right = l.exampleLines(rule.Wrong, rule.Right), l.exampleLines(rule.Right, rule.Wrong)
 		l.rules[id] = text
 	}
 	var err error

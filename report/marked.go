@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/plaintext"
@@ -37,9 +38,28 @@ func markDifference(field, other string) marked {
 	for rest := len(b); end > start && rest > start && a[end-1] == b[rest-1]; rest-- {
 		end--
 	}
-	m := markSpan(field, audit.Span{Start: start, End: end})
-	m.Gap = false
-	return m
+	if start == end {
+		return marked{Before: plaintext.Line(field)}
+	}
+	return markSpan(field, wholeWords(a, start, end))
+}
+
+// wholeWords widens a span that would cut a word, a number or a subfield code in two.
+func wholeWords(field []rune, start, end int) audit.Span {
+	const firstSubfield = len("490 1# ")
+	inWord := func(i int) bool {
+		return i > firstSubfield && i < len(field) && field[i-1] != '$' && (unicode.IsLetter(field[i]) || unicode.IsDigit(field[i]))
+	}
+	for inWord(start) && inWord(start-1) {
+		start--
+	}
+	for inWord(end) && inWord(end-1) {
+		end++
+	}
+	if start > 0 && field[start-1] == '$' {
+		start--
+	}
+	return audit.Span{Start: start, End: end}
 }
 
 // markLines marks what each of lines does not share with the line of others that has its tag.
@@ -56,23 +76,6 @@ func markLines(lines, others []string) []marked {
 		}
 	}
 	return all
-}
-
-// recordLine starts a record in a rule's example, as in "record A serial 1950-1960".
-var recordLine = regexp.MustCompile(`(?m)^record +(\S+)(?:.*? (\d{4})-(\d{4})?)?.*$`)
-
-func (l *locale) markExamples(wrong, right string) (markedWrong, markedRight []marked) {
-	split := func(example string) []string {
-		return lines(recordLine.ReplaceAllStringFunc(example, func(line string) string {
-			parts := recordLine.FindStringSubmatch(line)
-			heading := l.label("report.column.record") + " " + parts[1]
-			if parts[2] != "" {
-				heading += " (" + parts[2] + "–" + strings.TrimPrefix(parts[3], "9999") + ")"
-			}
-			return heading
-		}))
-	}
-	return markLines(split(wrong), split(right)), markLines(split(right), split(wrong))
 }
 
 func lines(s string) []string {

@@ -48,13 +48,13 @@ func newContact(text string) contact {
 	return contact{Text: text, Address: text}
 }
 
-// about returns the link by which to object to a finding.
-func (c contact) about(f Finding) string {
-	if !strings.HasPrefix(c.URL, "mailto:") {
-		return c.URL
+// about names the finding in the subject of a message to the contact.
+func (c contact) about(f Finding) *contact {
+	if strings.HasPrefix(c.URL, "mailto:") {
+		subject := f.ID + " (" + f.Rule + ", " + clip(f.Record, longestIdentifier) + ")"
+		c.URL += "?subject=" + strings.ReplaceAll(url.QueryEscape(subject), "+", "%20")
 	}
-	subject := f.ID + " (" + f.Rule + ", " + clip(f.Record, longestIdentifier) + ")"
-	return c.URL + "?subject=" + strings.ReplaceAll(url.QueryEscape(subject), "+", "%20")
+	return &c
 }
 
 // longestLink is the longest address that Excel follows.

@@ -63,7 +63,7 @@ func TestPageLeadsFromActionsToMarkedRecords(t *testing.T) {
 	r := fiveLibraries()
 	page := parseHTML(t, pageOf(t, r, r.Institutions[ashford]))
 	page.want(t, `//ol[@class="actions"]//a/@href`, "#rule-"+errorRule+" | #rule-"+warningRule+" | #rule-"+rareRule)
-	page.want(t, `//ol[@class="actions"]/li[1]/div/p`, "Clears 70 findings, 85.4% of all that are open. Without the item in hand you can fix 35.")
+	page.want(t, `//ol[@class="actions"]/li[1]/div[1]/p`, "Clears 70 findings, 85.4% of all that are open. Without the item in hand you can fix 35.")
 	page.want(t, `//ul[@class="mended"]/li/b`, "2")
 
 	section := `//section[@id="rule-` + errorRule + `"]`
@@ -213,4 +213,20 @@ func TestUnusableOptionsAreNamed(t *testing.T) {
 	if err := (report.Options{}).Check(); err != nil {
 		t.Error(err)
 	}
+}
+
+func TestRulePageTeachesAndShowsWhere(t *testing.T) {
+	r := withRulesInUse(fiveLibraries())
+	r.Whole.Tally.Rules[acrossRule] = audit.RuleCount{Applicable: 1000, Failing: 5, RecentApplicable: 100, RecentFailing: 4}
+	for i := range r.Rules {
+		r.Rules[i].Wrong = "record A serial 1950-1960\n785 00 $tNew\nrecord B serial 1961-"
+		r.Rules[i].Right = r.Rules[i].Wrong + "\n780 00 $tOld"
+	}
+	page := parseHTML(t, contentOf(t, folderOf(t, r), "rules", acrossRule+".html"))
+	page.want(t, `//p[@class="reason"]`, ruleNamed(acrossRule).Reason("en"))
+	page.want(t, `//div[@class="wrong-and-right"]//code[@class="right"]/*`, "Record A, 1950–1960 | 785 00 $tNew | Record B, 1961– | 780 00 $tOld")
+	page.want(t, `//div[@class="wrong-and-right"]//mark`, "780 00 $tOld")
+	page.want(t, `//div[@class="counts"]//dd`, "0.50% 5 of 1,000 | 4.0% 4 of 100 | 0.11% 1 of 900")
+	page.want(t, `//tbody//a/@href`, "../institutions/AAA001.html#rule-"+acrossRule)
+	page.want(t, `//li/@data-finding`, "AAA001."+acrossRule+".0")
 }

@@ -2,7 +2,9 @@ package report
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
+	"strings"
 )
 
 // examplesPerRulePage is how many institutions lend a rule's page an example.
@@ -39,6 +41,10 @@ func (w *Writer) affected(id string) []*Institution {
 func (w *Writer) rulePage(l *locale, id string, examples []Finding) rulePage {
 	rule := l.rule(id)
 	view := rulePage{page: w.page(l, rule.Title, w.report.Whole.Since), ruleRow: w.ruleRow(l, id), Examples: w.examples(l, examples)}
+	for i := range view.Examples {
+		// The page is for the QA team, and these speak to a library.
+		view.Examples[i].LocalNumber, view.Examples[i].Objection = "", nil
+	}
 	for _, in := range w.affected(id) {
 		place := rulePlace{w.institutionName(l, *in), l.ruleRates(id, in.Tally)}
 		place.Link = "../" + w.institutionPath(in.Code) + ".html#rule-" + rule.File
@@ -46,6 +52,34 @@ func (w *Writer) rulePage(l *locale, id string, examples []Finding) rulePage {
 		view.Places = append(view.Places, place)
 	}
 	return view
+}
+
+// exampleLine is a field of a rule's wrong or right example, or the heading of a record in it.
+type exampleLine struct {
+	Heading string
+	Field   marked
+}
+
+// recordLine starts a record in a rule's example, as in "record A serial 1950-1960".
+var recordLine = regexp.MustCompile(`^record +(\S+)(?:.*? (\d{4})-(\d{4})?)?`)
+
+// exampleLines marks what sets an example apart from its opposite.
+func (l *locale) exampleLines(example, opposite string) []exampleLine {
+	own, others := lines(example), lines(opposite)
+	var all []exampleLine
+	for i, field := range markLines(own, others) {
+		line := exampleLine{Field: field}
+		if parts := recordLine.FindStringSubmatch(own[i]); parts != nil {
+			line.Heading = l.label("report.column.record") + " " + parts[1]
+			if parts[2] != "" {
+				line.Heading += ", " + parts[2] + "–" + strings.TrimPrefix(parts[3], "9999")
+			}
+		} else if len(own) > len(others) && field.Fault == "" && !slices.Contains(others, own[i]) {
+			line.Field = marked{Fault: field.String()}
+		}
+		all = append(all, line)
+	}
+	return all
 }
 
 // specimens keeps, while the institutions are written, the findings that the rule pages will show.

@@ -110,7 +110,7 @@ type example struct {
 	Related  *relatedRecord
 	Timeline *timeline
 	// Objection is whom to tell that the record is right.
-	Objection contact
+	Objection *contact
 }
 
 type relatedRecord struct {
@@ -125,9 +125,8 @@ func (w *Writer) examples(l *locale, findings []Finding) []example {
 			ID: f.ID, Record: clip(f.Record, longestIdentifier), LocalNumber: clip(f.LocalNumber, longestIdentifier),
 			Title: l.title(f.Title), URL: webLink(f.URL), Message: clip(f.Message.Text(l.Language()), longestMessage),
 			New: f.New, Recent: f.Recent, Safe: f.Safe, Marked: markSpan(f.Field, f.Span).clipped(longestField),
-			FixLabel: l.fixLabel(f.Finding), Objection: w.contact,
+			FixLabel: l.fixLabel(f.Finding), Objection: w.contact.about(f),
 		}
-		e.Objection.URL = w.contact.about(f)
 		if len(w.report.Sources) > 1 {
 			e.Source = f.Source
 		}
