@@ -68,7 +68,10 @@ func expandMnemonics(field []byte, isMARC8, hex bool) (expanded []byte, marc8 bo
 		r, size := utf8.DecodeRune(field)
 		if r == '{' {
 			name, _, closed := bytes.Cut(field[1:min(len(field), longest)], []byte{'}'})
-			if value, found := mnemonic(string(name), hex); closed && found {
+			if !closed {
+				name = nil
+			}
+			if value, found := mnemonic(string(name), hex); found {
 				marc8 = marc8 || !isPrintableASCII(value) || strings.HasPrefix(value, "&#x")
 				asUTF8, asMARC8, field = append(asUTF8, value...), append(asMARC8, value...), field[len(name)+2:]
 				continue

@@ -83,9 +83,6 @@ func (f *xmlForm) step() (Record, error) {
 func (f *xmlForm) extend() error {
 	if f.damaged > 0 && !hasPrefix(f.in.data, "<") {
 		f.in.consume(len(f.in.data))
-	} else if f.damaged > 0 && f.in.overLimit() {
-		f.in.consume(1)
-		return errNothingYet
 	}
 	if f.in.overLimit() {
 		return fmt.Errorf("line %d: a piece of the XML is larger than the limit of %d MiB", f.in.line(0), maxRecordSize>>20)
@@ -141,8 +138,8 @@ func (f *xmlForm) failRecord(err error) error {
 	}
 	failure := f.unreadable(at, err)
 	f.damaged = f.open.depth()
-	// What opens like a comment or an instruction must not hide the records after it.
-	if f.in.consume(at); hasPrefix(f.in.data, "<!") || hasPrefix(f.in.data, "<?") {
+	// A token that is never closed must not hide the records after it.
+	if f.in.consume(at); short && hasPrefix(f.in.data, "<") || hasPrefix(f.in.data, "<?") {
 		f.in.consume(1)
 	}
 	return failure

@@ -114,6 +114,7 @@ func (c columns) repeatsHeader(r row) bool {
 
 // check refuses headings that would have a column misread or passed over unnoticed.
 func (c columns) check(header row, rows []row) error {
+	hasEmail := slices.Contains(c, emailColumn)
 	for i, held := range c {
 		first := slices.Index(c, held)
 		if first < i && (held == codeColumn || held == nameColumn || held == languageColumn) {
@@ -126,7 +127,7 @@ func (c columns) check(header row, rows []row) error {
 		if meant := misspelt(header.cells[i]); meant != ignored && !slices.Contains(c, meant) {
 			return fmt.Errorf("the heading %s is not known; if it stands for the %s, write \"%s\"", quote(header.cells[i]), meant, meant)
 		}
-		if !slices.Contains(c, emailColumn) && slices.ContainsFunc(rows, func(r row) bool { return i < len(r.cells) && strings.Contains(r.cells[i], "@") }) {
+		if !hasEmail && slices.ContainsFunc(rows, func(r row) bool { return i < len(r.cells) && strings.Contains(r.cells[i], "@") }) {
 			return fmt.Errorf("the column %s holds addresses, but none is headed \"email\"; give that heading to the one that reports should go to", quote(header.cells[i]))
 		}
 	}

@@ -106,11 +106,14 @@ func split(text string, separator rune) (rows []row, err error) {
 func quotesClose(raw string, separator rune) bool {
 	for rest := strings.TrimLeft(raw, "\n"); rest != ""; {
 		if quoted, found := strings.CutPrefix(strings.TrimLeft(rest, " "), `"`); found {
-			_, after, closed := strings.Cut(strings.ReplaceAll(quoted, `""`, "__"), `"`)
+			_, after, closed := strings.Cut(quoted, `"`)
+			for closed && strings.HasPrefix(after, `"`) {
+				_, after, closed = strings.Cut(after[1:], `"`)
+			}
 			if !closed || after != "" && after[0] != '\n' && rune(after[0]) != separator {
 				return false
 			}
-			rest = rest[len(rest)-len(after):]
+			rest = after
 		}
 		_, rest, _ = strings.Cut(rest, string(separator))
 	}
