@@ -12,7 +12,6 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit/internal/lineage"
 	"github.com/marcaudit/marcaudit/audit/internal/spool"
-	"github.com/marcaudit/marcaudit/marc"
 )
 
 // spoolMemory is how much of a catalogue's facts stays in memory: those of about 100,000 records.
@@ -96,7 +95,6 @@ type collector struct {
 	// filed holds the hashes of the first facts, so that one record does not count twice.
 	filed             []uint64
 	serial            lineage.Serial
-	fields            []marc.Field
 	entry, key, value []byte
 }
 
@@ -117,8 +115,7 @@ func (c *collector) add(r ref, v verdict) error {
 	if tags == 0 {
 		return nil
 	}
-	cut, err := c.writeExtract(r, v, tags)
-	if err != nil {
+	if err := c.writeExtract(r, v, tags); err != nil {
 		return err
 	}
 	c.filed = c.filed[:0]
@@ -134,7 +131,7 @@ func (c *collector) add(r ref, v verdict) error {
 		}
 	}
 	if v.view.serial {
-		c.serial.Read(cut)
+		c.serial.Read(v.view.record)
 		if err := c.builder.Add(&c.serial, r.key, c.place); err != nil {
 			return err
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/zeebo/xxh3"
 
@@ -48,16 +49,7 @@ func extractTags(v *view) (tags tagSet) {
 	return tags
 }
 
-// writeExtract spools a record's extract, and returns the fields that it kept.
-func (c *collector) writeExtract(r ref, v verdict, tags tagSet) (marc.Record, error) {
-	c.fields = c.fields[:0]
-	for f := range v.view.record.Fields() {
-		if kind := tagBit(f.Tag()); kind&tags != 0 && (kind != tag880 || titles.NamesThePublication(f)) {
-			c.fields = append(c.fields, f)
-		}
-	}
-	cut := marc.NewRecord(v.view.record.Leader(), c.fields...)
-
+func (c *collector) writeExtract(r ref, v verdict, tags tagSet) (err error) {
 	entry := spool.AppendNumber(c.entry[:0], uint64(r.key))
 	ranked := len(entry)
 	entry = spool.AppendNumber(spool.AppendText(entry, r.id), uint64(len(r.institutions)))
@@ -68,13 +60,62 @@ func (c *collector) writeExtract(r ref, v verdict, tags tagSet) (marc.Record, er
 	for _, rules := range v.applicable {
 		entry = spool.AppendNumber(entry, rules)
 	}
-	entry, err := cut.AppendBinary(entry)
-	if err != nil {
-		return cut, err
+	c.entry = spool.AppendText(entry, v.view.record.Leader())
+	c.appendFields(v.view, tags)
+	c.rank = xxh3.Hash(c.entry[ranked:])
+	c.place, err = c.writer.Write(c.entry)
+	return err
+}
+
+// appendFields completes the entry in the form of [marc.Record.AppendBinary]. Writing
+// from the view spares a second walk over the record, and a copy of it.
+func (c *collector) appendFields(v *view, tags tagSet) {
+	for i := range v.others {
+		if f := &v.others[i]; f.kind&tags != 0 {
+			c.appendOther(f.Field, f.kind, tags&titleTags == titleTags)
+		}
 	}
-	c.entry, c.rank = entry, xxh3.Hash(entry[ranked:])
-	c.place, err = c.writer.Write(entry)
-	return cut, err
+	for f := range v.each(tags) {
+		content := utf8.AppendRune(utf8.AppendRune(c.value[:0], f.ind1), f.ind2)
+		for _, s := range f.subs {
+			content = appendSubfield(content, s)
+		}
+		c.appendField(f.tag, content, false)
+	}
+	if tags&v.present&tag880 != 0 {
+		for f := range v.record.Fields() {
+			if f.Tag() == "880" && titles.NamesThePublication(f) {
+				c.appendOther(f, tag880, true)
+			}
+		}
+	}
+}
+
+// appendOther leaves out the subfields that nothing reads.
+func (c *collector) appendOther(f marc.Field, kind tagSet, titlesCompared bool) {
+	if f.IsControl() {
+		c.appendField(f.Tag(), append(c.value[:0], f.Value()...), true)
+		return
+	}
+	ind1, ind2 := f.Indicators()
+	content := utf8.AppendRune(utf8.AppendRune(c.value[:0], ind1), ind2)
+	for s := range f.Subfields() {
+		unread := s.Code == '0' || s.Code == '1' || kind == tag580 || kind == tag776 && s.Code != 'x' ||
+			!titlesCompared && (s.Code == 'b' || s.Code == 'c')
+		if !unread {
+			content = appendSubfield(content, s)
+		}
+	}
+	c.appendField(f.Tag(), content, false)
+}
+
+func appendSubfield(content []byte, s marc.Subfield) []byte {
+	return append(utf8.AppendRune(append(content, '\x1f'), s.Code), s.Value...)
+}
+
+func (c *collector) appendField(tag string, content []byte, control bool) {
+	c.entry = spool.AppendText(append(spool.AppendNumber(c.entry, uint64(2*len(tag)+oneIf(control))), tag...), content)
+	c.value = content
 }
 
 func readExtract(entry []byte) (*extract, error) {

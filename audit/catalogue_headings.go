@@ -20,13 +20,13 @@ const (
 
 var (
 	headingVariant = acrossRule{word: wordHeadingVariant, Rule: Rule{
-		ID: "series-heading-variant", Family: Series, Severity: Warning, Fix: ProposedFix, Citation: "MARC 21, 800-830",
+		ID: "series-heading-variant", Family: Series, Severity: Warning, Fix: ProposedFix, Citation: "MARC 21 Bibliographic, 800-830",
 		tags:  seriesEntryTags,
 		Wrong: threeInSeries + poetryStatement + "830 #0 $aPoetry Club. Selected series,$x1211-7366",
 		Right: threeInSeries + poetryHeading,
 	}}
 	issnVariant = acrossRule{word: wordISSNVariant, Rule: Rule{
-		ID: "series-issn-variant", Family: Series, Severity: Warning, Fix: ProposedFix, Citation: "MARC 21, 800-830 $x",
+		ID: "series-issn-variant", Family: Series, Severity: Warning, Fix: ProposedFix, Citation: "MARC 21 Bibliographic, 800-830 $x",
 		tags: seriesEntryTags, applies: func(_ *view, f *field) bool { return seriesISSN(f) != nil },
 		Wrong: threeInSeries + strings.Replace(poetryHeading, "1211-7366", "0071-8246", 1),
 		Right: threeInSeries + poetryHeading,

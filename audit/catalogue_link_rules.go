@@ -7,8 +7,7 @@ import (
 )
 
 const (
-	linkCitation    = "MARC 21, 780 and 785"
-	patternCitation = linkCitation + "; H. Vochozková, 780 Předcházející záhlaví, 785 Následující záhlaví (2019)"
+	patternCitation = marcLinks + "; " + czechLinks
 
 	// The examples are about these two serials.
 	forestReview = "record A serial 1950-1960\n245 00 $aForest review\n"
@@ -34,31 +33,31 @@ var linkRules = [...]acrossRule{
 		Right: soundHistory,
 	}},
 	lineage.Cycle: {word: wordLinkAt(""), Rule: Rule{
-		ID: "link-cycle", Severity: Error, Citation: linkCitation,
+		ID: "link-cycle", Severity: Error, Citation: marcLinks,
 		tags: tag785, applies: linkOfSerial("028", ""),
 		Wrong: forestReview + "785 00 $tMountain news$w(XX)B\nrecord B serial 1961-1970\n245 00 $aMountain news\n785 00 $tForest review$w(XX)A",
 		Right: soundHistory,
 	}},
 	lineage.Self: {word: wordSelfLink, Rule: Rule{
-		ID: "link-self", Severity: Error, Citation: linkCitation + " $w",
+		ID: "link-self", Severity: Error, Citation: marcLinks + " $w",
 		tags: linkTags, applies: linkOfSerial("", "w"),
 		Wrong: forestReview + "785 00 $tMountain news$w(XX)A",
 		Right: forestReview + "785 00 $tMountain news$w(XX)B",
 	}},
 	lineage.TitleMismatch: {word: wordLinkAt("ts"), Rule: Rule{
-		ID: "link-title-mismatch", Severity: Warning, Citation: linkCitation + " $t",
+		ID: "link-title-mismatch", Severity: Warning, Citation: marcLinks + " $t",
 		tags: linkTags, applies: linkOfSerial("", "wx"),
 		Wrong: forestReview + "785 00 $tMountain news$w(XX)B\nrecord B serial 1961-\n245 00 $aCoastal shipping statistics",
 		Right: soundHistory,
 	}},
 	lineage.ISSNMismatch: {word: wordISSNMismatch, Rule: Rule{
-		ID: "link-issn-mismatch", Severity: Error, Fix: ProposedFix, Citation: linkCitation + " $x",
+		ID: "link-issn-mismatch", Severity: Error, Fix: ProposedFix, Citation: marcLinks + " $x",
 		tags: linkTags, applies: linkOfSerial("", "x"),
 		Wrong: forestReview + "785 00 $tMountain news$x0071-8246$w(XX)B\n" + mountainNews + "022 ## $a0075-2363\n780 00 $tForest review$w(XX)A",
 		Right: forestReview + "785 00 $tMountain news$x0075-2363$w(XX)B\n" + mountainNews + "022 ## $a0075-2363\n780 00 $tForest review$w(XX)A",
 	}},
 	lineage.Chronology: {word: wordChronology, Rule: Rule{
-		ID: "link-chronology", Severity: Warning, Citation: "MARC 21, 785 and 008/07-10",
+		ID: "link-chronology", Severity: Warning, Citation: "MARC 21 Bibliographic, 785 and 008/07-10",
 		tags: tag785, applies: linkOfSerial("028", ""),
 		Wrong: strings.Replace(soundHistory, "1961-", "1930-1949", 1),
 		Right: soundHistory,

@@ -15,13 +15,13 @@ import (
 
 var (
 	isbnShared = acrossRule{word: wordSharedNumber, Rule: Rule{
-		ID: "isbn-shared", Family: Number, Severity: Warning, Citation: "MARC 21, 020 $a and $z; ISO 2108",
+		ID: "isbn-shared", Family: Number, Severity: Warning, Citation: "MARC 21 Bibliographic, 020 $a and $z; ISO 2108",
 		tags: tag020, applies: func(v *view, f *field) bool { return ownNumber(f) != nil && !isComponentPart(v) },
 		Wrong: "record A\n245 00 $aA history of Moravia\n020 ## $a807203717X\nrecord B\n245 00 $aCooking for beginners\n020 ## $a9788072037179",
 		Right: "record A\n245 00 $aPrehistory\n020 ## $a807203717X$q(set)\nrecord B\n245 00 $aMiddle Ages\n020 ## $a807203717X$q(set)",
 	}}
 	issnShared = acrossRule{word: wordSharedNumber, Rule: Rule{
-		ID: "issn-shared", Family: Number, Severity: Warning, Citation: "MARC 21, 022 $a and $y; ISO 3297",
+		ID: "issn-shared", Family: Number, Severity: Warning, Citation: "MARC 21 Bibliographic, 022 $a and $y; ISO 3297",
 		tags: tag022, applies: func(v *view, f *field) bool { return v.serial && ownNumber(f) != nil },
 		Wrong: forestReview + "022 ## $a0075-2363\n" + mountainNews + "022 ## $a0075-2363",
 		Right: forestReview + "022 ## $a0075-2363\n" + mountainNews + "022 ## $a0071-8246$y0075-2363",

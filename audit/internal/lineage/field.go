@@ -19,7 +19,7 @@ type Description struct {
 
 // Describe returns what a link in another record should say of the serial.
 func (s *Serial) Describe(in *Serial) Description {
-	d := Description{Name: join(s.name, 0, func(code rune) bool { return strings.ContainsRune(nameCodes, code) })}
+	d := Description{Name: join(s.name, 0, isNamePart)}
 	text := map[string]string{}
 	for _, f := range s.titleFields {
 		if text[f.Tag()] == "" {

@@ -131,9 +131,9 @@ func (g *Graph) Notable() iter.Seq[Node] {
 
 // Builder adds serials to a graph. It belongs to one goroutine.
 type Builder struct {
-	graph              *Graph
-	filer              *spool.Filer
-	key, value, titles []byte
+	graph                         *Graph
+	filer                         *spool.Filer
+	key, onCarrier, value, titles []byte
 	// filed holds the first title keys of the serial in hand, since 222 and 245 often agree.
 	filed [][]byte
 	edges []edge
@@ -212,7 +212,8 @@ func (b *Builder) fileSerial(s *Serial, added Node) {
 }
 
 func (b *Builder) fileOn(carrier Carrier, key []byte) {
-	b.filer.File(append(key, byte(carrier)), b.value)
+	b.onCarrier = append(append(b.onCarrier[:0], key...), byte(carrier))
+	b.filer.File(b.onCarrier, b.value)
 }
 
 func (b *Builder) fileLink(s *Serial, l Link, asker entry) {

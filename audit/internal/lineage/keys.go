@@ -21,35 +21,26 @@ func appendISSNKey(key []byte, issn uint32) []byte {
 	return binary.BigEndian.AppendUint32(append(key, issnKey), issn)
 }
 
-// The subfields of a 1XX that make the name, and of a title field that make the title.
-const (
-	nameCodes  = "abcdnq"
-	titleCodes = "anp"
-)
+// isNamePart leaves out a 1XX's relators and identifiers.
+func isNamePart(code rune) bool { return 'a' <= code && code <= 'd' || code == 'n' || code == 'q' }
 
 // titleKeys returns the keys of each of the serial's titles: alone, and followed by the name.
 // They are made in the buffer, and may repeat.
 func (s *Serial) titleKeys(buffer *[]byte) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
+		name := append((*buffer)[:0], 0)
+		for sub := range s.name.Subfields() {
+			if isNamePart(sub.Code) {
+				name = fold.AppendKey(name, sub.Value)
+			}
+		}
+		*buffer = name
 		offer := func(f marc.Field, skip int) bool {
-			key := appendTitle(append((*buffer)[:0], titleKey), f, skip)
-			if *buffer = key; len(key) == 1 {
-				return true
-			}
-			if !yield(key) {
-				return false
-			}
-			if s.name.Tag() == "" {
-				return true
-			}
-			key = append(key, 0)
-			for sub := range s.name.Subfields() {
-				if strings.ContainsRune(nameCodes, sub.Code) {
-					key = fold.AppendKey(key, sub.Value)
-				}
-			}
-			*buffer = key
-			return yield(key)
+			*buffer = appendTitle(append((*buffer)[:len(name)], titleKey), f, skip)
+			size := len(*buffer) - len(name)
+			*buffer = append(*buffer, name...)
+			named := (*buffer)[len(name):]
+			return size == 1 || (len(name) == 1 || yield(named)) && yield(named[:size])
 		}
 		for _, f := range s.titleFields {
 			if skip := nonfiling(f); !offer(f, 0) || skip > 0 && !offer(f, skip) {
@@ -71,7 +62,7 @@ func appendTitle(key []byte, f marc.Field, skip int) []byte {
 
 // isTitlePart counts the qualifier of a key title in.
 func isTitlePart(f marc.Field, code rune) bool {
-	return strings.ContainsRune(titleCodes, code) || code == 'b' && f.Tag() == "222"
+	return code == 'a' || code == 'n' || code == 'p' || code == 'b' && f.Tag() == "222"
 }
 
 // nonfiling returns how many bytes at the start of a title are its article.

@@ -42,7 +42,10 @@ func (n controlNumber) appendKey(key []byte) ([]byte, bool) {
 	key = n.appendAgency(key)
 	start := len(key)
 	key = appendSqueezed(key, n.number)
-	number := bytes.TrimRight(key[start:], ".,;")
+	number := key[start:]
+	for len(number) > 0 && isClosingMark(number[len(number)-1]) {
+		number = number[:len(number)-1]
+	}
 	switch {
 	case n.of(oclc):
 		number = bytes.TrimLeft(bytes.TrimPrefix(number, []byte("ocl7")), "ocmn")
@@ -52,6 +55,8 @@ func (n controlNumber) appendKey(key []byte) ([]byte, bool) {
 	number = bytes.TrimLeft(number, "0")
 	return append(key[:start], number...), len(number) > 0
 }
+
+func isClosingMark(b byte) bool { return b == '.' || b == ',' || b == ';' }
 
 // normaliseLCCN drops a revision note, and pads a serial number that follows a hyphen.
 func normaliseLCCN(number []byte) []byte {

@@ -150,11 +150,18 @@ func (l Link) fits(target *Serial) bool {
 			continue
 		}
 		titled = true
-		if words := target.Vocabulary(); words.Covers(sub.Value) || words.Covers(withoutQualifier(sub.Value)) {
+		if target.hasTitle(sub.Value) || target.Vocabulary().Covers(sub.Value) || target.Vocabulary().Covers(withoutQualifier(sub.Value)) {
 			return true
 		}
 	}
 	return !titled
+}
+
+// hasTitle spares folding in the usual case, where a link copies a title letter for letter.
+func (s *Serial) hasTitle(title string) bool {
+	const ending = " /:;=."
+	title = strings.TrimRight(title, ending)
+	return slices.ContainsFunc(s.titleFields, func(f marc.Field) bool { return strings.TrimRight(f.Subfield('a'), ending) == title })
 }
 
 // withoutQualifier cuts "(Washington, D.C. : Online)" and the like off the end of a title.

@@ -20,6 +20,10 @@ type Decoder []byte
 
 // Number reads a number.
 func (d *Decoder) Number() uint64 {
+	if first := (*d)[0]; first < 0x80 {
+		*d = (*d)[1:]
+		return uint64(first)
+	}
 	n, size := binary.Uvarint(*d)
 	*d = (*d)[size:]
 	return n
