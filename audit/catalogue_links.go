@@ -98,6 +98,10 @@ func wordMissingLink(c *catalogue, h hearing) (statement, bool) {
 		said.says = "partner"
 	case lineage.MergedToForm:
 		said.says = "result"
+	default:
+		if h.missing.EndsTheSerial() && h.record.serial().Run.Current {
+			said.says = "ceased"
+		}
 	}
 	return said, true
 }

@@ -159,6 +159,16 @@ func TestANoteStandsForManyLinks(t *testing.T) {
 	}
 }
 
+func TestMissingLinkOfACurrentSerialAsksForItsDates(t *testing.T) {
+	for run, asked := range map[string]bool{"1950-": true, "1950-1960": false} {
+		text := "record A serial " + run + "\n245 00 $aForest review\n" + mountainNews + "780 00 $tForest review$w(XX)A"
+		said := auditWhole(t, Settings{}, true, writtenRecords(t, "", text)).findings["A"][0].Message.Text("en")
+		if strings.Contains(said, "008/06-14") != asked {
+			t.Errorf("%s: %s", run, said)
+		}
+	}
+}
+
 func TestFinishStopsOnAnError(t *testing.T) {
 	a, err := New(Settings{})
 	if err != nil {

@@ -1,29 +1,30 @@
 package audit
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"io"
 	"maps"
-	"runtime/debug"
+	"os/exec"
 	"slices"
 	"testing"
 	"time"
 
 	"github.com/marcaudit/marcaudit/audit/internal/lineage"
-	"github.com/marcaudit/marcaudit/internal/input"
 	"github.com/marcaudit/marcaudit/internal/testenv"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
-func readRealSet(t testing.TB, name string) (records []marc.Record) {
+// ReadRealSet unpacks with the xz program, which the race detector does not slow down.
+func ReadRealSet(t testing.TB, name string) (records []marc.Record) {
 	t.Helper()
-	file, err := input.Open(testenv.Data(t, name))
+	path := testenv.Data(t, name)
+	data, err := exec.Command(testenv.Program(t, "xz"), "--decompress", "--stdout", "--force", path).Output()
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer file.Close()
-	for reader := marc.NewReader(file, marc.ReadOptions{}); ; {
+	for reader := marc.NewReader(bytes.NewReader(data), marc.ReadOptions{}); ; {
 		r, err := reader.Read()
 		if errors.Is(err, io.EOF) {
 			return records
@@ -51,23 +52,20 @@ func checkCounts(t *testing.T, w wholeAudit, links Coverage, want map[string]int
 }
 
 func TestCatalogueRulesOnSmallRealSets(t *testing.T) {
-	checkCounts(t, auditWhole(t, Settings{Profile: "cz"}, true, readRealSet(t, "cz.xml")), Coverage{ByTitle: 6, NotHeld: 18}, nil)
-	checkCounts(t, auditWhole(t, Settings{}, true, readRealSet(t, "de.xml.xz")), Coverage{NotHeld: 20}, nil)
+	checkCounts(t, auditWhole(t, Settings{Profile: "cz"}, true, ReadRealSet(t, "cz.xml")), Coverage{ByTitle: 6, NotHeld: 18}, nil)
+	checkCounts(t, auditWhole(t, Settings{}, true, ReadRealSet(t, "de.xml.xz")), Coverage{NotHeld: 20}, nil)
 }
 
 func TestCatalogueRulesOnGPO(t *testing.T) {
-	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		t.Skip("unpacking all the records takes minutes under the race detector")
-	}
-	records := readRealSet(t, "us-gpo.mrc.xz")
+	records := ReadRealSet(t, "us-gpo.mrc.xz")
 	w := auditWhole(t, Settings{}, true, records)
 	checkCounts(t, w, Coverage{ByNumber: 1420, ByTitle: 42, Ambiguous: 13, NotHeld: 1682}, map[string]int{
 		"link-not-reciprocal": 38, "link-type-mismatch": 36, "link-cycle": 6, "link-chronology": 4, "link-self": 4, "series-heading-variant": 5,
 	})
-	serials := slices.DeleteFunc(records, func(r marc.Record) bool {
-		level, _ := r.LeaderAt(7)
-		return level != 's' && level != 'i'
-	})
+	var serials []marc.Record
+	for _, s := range w.serials {
+		serials = append(serials, records[s.Key-1])
+	}
 	for _, tag := range []string{"780", "785"} {
 		t.Run("without "+tag, func(t *testing.T) { checkRecall(t, serials, tag) })
 	}
@@ -109,6 +107,10 @@ func planRemovals(serials []Serial, records []marc.Record, tag string) (rounds [
 }
 
 func checkRecall(t *testing.T, records []marc.Record, tag string) {
+	a, err := New(Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
 	removed, found := 0, 0
 	for _, round := range planRemovals(auditWhole(t, Settings{}, true, records).serials, records, tag) {
 		broken := slices.Clone(records)
@@ -125,7 +127,7 @@ func checkRecall(t *testing.T, records []marc.Record, tag string) {
 				continue
 			}
 			found++
-			checkProposedLink(t, broken[r.from.Key-1], findings[i])
+			checkProposedLink(t, a, broken[r.from.Key-1], findings[i])
 		}
 	}
 	t.Logf("found %d of %d", found, removed)
@@ -134,12 +136,8 @@ func checkRecall(t *testing.T, records []marc.Record, tag string) {
 	}
 }
 
-func checkProposedLink(t *testing.T, r marc.Record, missing Finding) {
+func checkProposedLink(t *testing.T, a *Auditor, r marc.Record, missing Finding) {
 	t.Helper()
-	a, err := New(Settings{})
-	if err != nil {
-		t.Fatal(err)
-	}
 	// These ask for more than the one field: the status in 008, and the other partners of a merger.
 	further := []string{"link-status-current", "link-merger-incomplete"}
 	for _, f := range a.Check(withEdit(r, missing.Edits[0])) {
@@ -151,7 +149,7 @@ func checkProposedLink(t *testing.T, r marc.Record, missing Finding) {
 
 // BenchmarkCatalogue times the two halves of the rules that compare records, on one core, over all GPO records.
 func BenchmarkCatalogue(b *testing.B) {
-	records := readRealSet(b, "us-gpo.mrc.xz")
+	records := ReadRealSet(b, "us-gpo.mrc.xz")
 	a, err := New(Settings{})
 	if err != nil {
 		b.Fatal(err)

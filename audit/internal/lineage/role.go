@@ -61,6 +61,9 @@ func (r Role) Type() rune {
 	return '0' + rune(r-ContinuedBy)
 }
 
+// EndsTheSerial reports whether only a serial that has ceased can have a link of the role.
+func (r Role) EndsTheSerial() bool { return ceasing.has(r) }
+
 type roleSet uint32
 
 func (s roleSet) has(r Role) bool { return s&(1<<r) != 0 }
