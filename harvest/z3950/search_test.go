@@ -142,8 +142,6 @@ func TestAFailedSearchIsNoEmptyResult(t *testing.T) {
 		{searchAnswer(0, true, refusal(2, "db\x1b[2Jdown")), harvest.Temporary, "passing fault (Bib-1 diagnostic 2: db\ufffd[2Jdown)"},
 		{searchAnswer(0, false, ber.Constructed(ber.Context+205, diagnostic(ber.TagSequence, 114, "9"))), 0, "no such index"},
 		{searchAnswer(0, false, refusal(12, "")), 0, "more records than the server allows"},
-		{searchAnswer(5, true, refusal(12, "")), 0, "stops searching at 5 records"},
-		{searchAnswer(5, false, ber.Int(ber.Context+26, 1)), 0, "stops searching at 5 records"},
 		{searchAnswer(-1, true), harvest.Temporary, "no count"},
 	} {
 		f := newFake(t, 5)
@@ -153,20 +151,16 @@ func TestAFailedSearchIsNoEmptyResult(t *testing.T) {
 	}
 }
 
-func TestATruncatedSetWithTheFullCountIsUsed(t *testing.T) {
-	f := newFake(t, 5)
-	f.answerOnce(searchRequest, searchAnswer(9000, true, refusal(12, "")), false)
-	if numbers, total, err := fetch(t, connect(t, f.target, Options{}), 1, 5); numbers != "1 2 3 4 5" || total != 9000 {
-		t.Errorf("got %q of %d, %v", numbers, total, err)
-	}
-}
-
-func TestASliceMayBeTruncated(t *testing.T) {
-	f := newFake(t, 5)
-	f.answerOnce(searchRequest, searchAnswer(5, true, ber.Int(ber.Context+26, 1)), false)
-	slice := harvest.SearchRequest{Conditions: []harvest.Condition{{Index: "1=12", Relation: harvest.AtLeast, Value: "0"}}}
-	if page, err := connect(t, f.target, Options{}).Search(t.Context(), slice); page.Total != 5 {
-		t.Errorf("got %+v, %v", page, err)
+func TestATruncatedSetIsPartialUnlessItsCountIsWhole(t *testing.T) {
+	for _, sign := range [][]byte{refusal(12, ""), ber.Int(ber.Context+26, 1)} {
+		for count, partial := range map[int]bool{5: true, 9000: false} {
+			f := newFake(t, 5)
+			f.answerOnce(searchRequest, searchAnswer(count, false, sign), false)
+			page, err := connect(t, f.target, Options{}).Search(t.Context(), harvest.SearchRequest{Start: 1, Count: 5})
+			if len(page.Hits) != 5 || page.Total != count || page.Partial != partial {
+				t.Errorf("got %d of %d, partial: %t, %v", len(page.Hits), page.Total, page.Partial, err)
+			}
+		}
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 	"time"
 
@@ -98,7 +97,7 @@ func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (har
 		return harvest.SearchPage{}, err
 	}
 	if request.Count == 0 || !bytes.Equal(query.Encode(), c.searched) {
-		if err := c.search(ctx, query, isSlice(request)); err != nil {
+		if err := c.search(ctx, query); err != nil {
 			return harvest.SearchPage{}, err
 		}
 	}
@@ -108,7 +107,7 @@ func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (har
 		count = min(count, c.result.Count-start+1)
 	}
 	if count <= 0 {
-		return harvest.SearchPage{Total: c.result.Count}, nil
+		return harvest.SearchPage{Total: c.result.Count, Partial: c.result.Truncated}, nil
 	}
 	records, err := c.present(ctx, start, count)
 	if refusal, _ := errors.AsType[*session.Diagnostic](err); refusal.OutOfReach() {
@@ -117,33 +116,25 @@ func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (har
 		return harvest.SearchPage{}, c.failed(ctx, err)
 	}
 	hits, err := c.read(records)
-	return harvest.SearchPage{Total: c.result.Count, Hits: hits}, err
+	return harvest.SearchPage{Total: c.result.Count, Partial: c.result.Truncated, Hits: hits}, err
 }
 
-// isSlice reports whether the request is for a range that the engine adds up with others and checks against the whole.
-func isSlice(request harvest.SearchRequest) bool {
-	return slices.ContainsFunc(request.Conditions, func(c harvest.Condition) bool { return c.Relation == harvest.AtLeast })
-}
-
-// search accepts a truncated result set for a slice, since Zebra truncates every wide range. Otherwise
-// the count must still be that of all matches, which shows in that the last position counted is out of reach.
-func (c *Client) search(ctx context.Context, query pqf.Query, slice bool) (err error) {
+// search keeps Truncated only if the count is cut too. A count of all matches
+// shows in that the last position counted is out of reach, which is just a result window.
+func (c *Client) search(ctx context.Context, query pqf.Query) (err error) {
 	c.searched = nil
 	if c.result, err = c.session.Search(ctx, query); err != nil {
 		return c.failed(ctx, err)
 	}
-	if c.result.Truncated && !slice {
+	if c.result.Truncated {
 		last, err := c.session.Present(ctx, c.result.Count, 1, c.syntax, c.elementSet)
 		if len(last) == 1 {
 			err = last[0].Err
-		}
-		if len(last) == 1 && err == nil {
-			return fmt.Errorf("%s stops searching at %d records and does not tell how many match, so no harvest could be known complete; narrow query",
-				c.target, c.result.Count)
-		}
-		if refusal, _ := errors.AsType[*session.Diagnostic](err); err != nil && !refusal.OutOfReach() {
+		} else if _, answered := errors.AsType[*session.Diagnostic](err); err != nil && !answered {
 			return c.failed(ctx, err)
 		}
+		refusal, _ := errors.AsType[*session.Diagnostic](err)
+		c.result.Truncated = !refusal.OutOfReach() && (len(last) == 1 || err != nil)
 	}
 	c.searched = query.Encode()
 	return nil

@@ -152,6 +152,15 @@ func TestWhatInitWritesHarvestsZebra(t *testing.T) {
 		c, _ := initialise(t, address, Options{}, "_ALLRECORDS", `split_index = "@attr 1=12 @attr 4=3"`)
 		wantHarvests(t, c, catalogueSize)
 	})
+	t.Run("a search that is cut short is no query for all", func(t *testing.T) {
+		address := inFrontOf(t, zebra, func(p url.Values) string {
+			cut := strings.Replace(diagnostic(59), "<diagnostics>", "<numberOfRecords>99</numberOfRecords><diagnostics>", 1)
+			return map[bool]string{true: cut}[p.Get("maximumRecords") == "0"]
+		})
+		if c, text := initialise(t, address, Options{}, "No query for all records was found"); c.Sources[0].Query != "" {
+			t.Errorf("got %s", text)
+		}
+	})
 	t.Run("indexes that do not compare are not proposed", func(t *testing.T) {
 		for _, spoil := range []func(query string) string{
 			strings.NewReplacer(">=", "=", ">", "=").Replace,

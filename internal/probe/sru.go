@@ -69,7 +69,7 @@ func (t *sruTrial) settleVersion(ctx context.Context, chosen selection) {
 		return
 	}
 	for _, t.options.Version = range sruVersions {
-		if total, _ := t.countWith(ctx, t.open, chosen.query); total > 0 {
+		if page, _ := t.countWith(ctx, t.open, chosen.query); page.Total > 0 {
 			return
 		}
 	}

@@ -39,7 +39,7 @@ type queries struct {
 type selection struct {
 	query string
 	total int
-	// harvestable is false for a query that only found a sample.
+	// harvestable is false for a query that only finds a sample, or that the server cuts short.
 	harvestable, exact bool
 }
 
@@ -59,17 +59,18 @@ func (p *prober) chooseQuery(ctx context.Context, q queries, open func(query str
 	answered := false
 	for group, candidates := range [][]string{q.exact, q.broad, q.words} {
 		for _, query := range candidates {
-			total, err := p.countWith(ctx, open, query)
+			page, err := p.countWith(ctx, open, query)
 			refusal, answered = cmp.Or(refusal, err), answered || err == nil
-			if total > best.total {
-				best = selection{query: query, total: total, exact: group == 0, harvestable: group < 2}
+			found := selection{query: query, total: page.Total, exact: group == 0, harvestable: group < 2 && !page.Partial}
+			if found.betterThan(best) {
+				best = found
 			}
 			// Of the broad queries, the one that finds most is nearest to all.
-			if total > 0 && group != 1 {
-				break
+			if best.harvestable && best.exact || best.total > 0 && group == 2 {
+				return best, nil
 			}
 		}
-		if best.total > 0 {
+		if best.harvestable {
 			return best, nil
 		}
 	}
@@ -79,14 +80,20 @@ func (p *prober) chooseQuery(ctx context.Context, q queries, open func(query str
 	return best, refusal
 }
 
-func (p *prober) countWith(ctx context.Context, open func(query string) (searcher, error), query string) (int, error) {
+func (p *prober) countWith(ctx context.Context, open func(query string) (searcher, error), query string) (harvest.SearchPage, error) {
 	client, err := open(query)
 	if err != nil {
-		return 0, err
+		return harvest.SearchPage{}, err
 	}
 	defer client.Close()
-	page, err := p.search(ctx, client, harvest.SearchRequest{Start: 1})
-	return page.Total, err
+	return p.search(ctx, client, harvest.SearchRequest{Start: 1})
+}
+
+func (s selection) betterThan(other selection) bool {
+	if s.total > 0 && s.harvestable != other.harvestable {
+		return s.harvestable
+	}
+	return s.total > other.total
 }
 
 func (s selection) describe(r *Report) {
