@@ -83,6 +83,10 @@ func checkNoteMissing(c *checker, f *field) {
 }
 
 func checkLoneLink(c *checker, f *field) {
+	// German serials records say "merged to form" in $i, and need not name the partner.
+	if f.kind == tag785 && f.isMerger() && f.has('i') {
+		return
+	}
 	if count, _ := c.view.linksLike(f); count == 1 {
 		c.report(fault{at: f.atIndicators(2, 2), says: "in-" + f.tag})
 	}

@@ -52,7 +52,7 @@ var realSets = []struct {
 		isbn-binding-in-a:18 isbn-malformed:1 issn-extra-text:1 link-initial-article:2 number-subfield-repeated:1
 		series-caption-case:29 series-punctuation:1 series-roman-number:2 series-untraced:4`},
 	{"de.xml.xz", "marc21", `
-		isbn-hyphens:12 isbn-range:3 issn-form:1 link-merger-incomplete:1 number-subfield-repeated:1 series-marked-untraced:2
+		isbn-hyphens:12 isbn-range:3 issn-form:1 number-subfield-repeated:1 series-marked-untraced:2
 		series-numbering-in-title:3 series-punctuation:1 series-subfield-repeated:1 series-title-missing:2 series-untraced:1`},
 }
 

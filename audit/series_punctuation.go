@@ -43,8 +43,9 @@ func checkSeriesPunctuation(c *checker, f *field) {
 			continue
 		}
 		ft := c.markBefore(f, i, mark)
-		if title, labelled := strings.CutSuffix(f.trimmed(previous), " ISSN"); labelled && f.subs[i].Code == 'x' {
-			ft.fix = f.withValue(previous, withoutClosingMark(title)+mark)
+		if title, labelled := strings.CutSuffix(f.trimmed(previous), " ISSN"); labelled && f.subs[i].Code == 'x' && !isBlank(title) {
+			ft = c.markBefore(f.withValue(previous, title), i, mark)
+			ft.at = f.atText(previous, len(title)+1, len(title)+len(" ISSN"))
 		}
 		ft.says, ft.safe = says, ft.safe && says != "subseries"
 		c.report(ft)

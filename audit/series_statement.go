@@ -189,7 +189,7 @@ func (c *checker) moveISSN(f *field, i, start int, issn *stdnum.Written) (fix *f
 	if title == "" || title == before || trimPunctuation(marks) != "" {
 		return nil, false
 	}
-	if title = withoutClosingMark(title); c.view.isbd {
+	if title, _ = c.withoutFinalMarks(f.withValue(i, title), i); c.view.isbd {
 		title += ","
 	}
 	digits := issn.Digits()
