@@ -167,8 +167,15 @@ func (a *Auditor) enable(r Rule) {
 	}
 }
 
-// Rules returns the rules that are on, local ones included, with the severities in force.
-func (a *Auditor) Rules() []Rule { return slices.Clone(a.rules) }
+// Rules returns the rules that are on, local ones included, with the
+// severities in force, and with ISBNs in their examples as the settings want them.
+func (a *Auditor) Rules() []Rule {
+	rules := slices.Clone(a.rules)
+	for i := range rules {
+		a.hyphenateExamples(&rules[i])
+	}
+	return rules
+}
 
 // Check returns the faults inside one record, in the order of its fields.
 // A record that is not MARC 21 bibliographic has none.

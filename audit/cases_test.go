@@ -130,6 +130,22 @@ func TestEveryRecordRuleIsDocumentedAndItsExamplesHold(t *testing.T) {
 	}
 }
 
+func TestExamplesOfISBNRulesFollowTheProfile(t *testing.T) {
+	for _, profile := range audit.Profiles() {
+		a := mustAuditor(t, audit.Settings{Profile: profile})
+		for _, rule := range a.Rules() {
+			// An SBN needs an English book, which is not what these profiles assume.
+			if rule.Family != audit.Number || rule.Across || rule.ID == "isbn-sbn" {
+				continue
+			}
+			wrong, right := ruleIDs(a.Check(recordOf(t, profile, rule.Wrong))), a.Check(recordOf(t, profile, rule.Right))
+			if !slices.Contains(wrong, rule.ID) || slices.ContainsFunc(right, func(f audit.Finding) bool { return f.Severity != audit.Notice }) {
+				t.Errorf("%s in %s: the wrong example gives %v, and the right one %v", rule.ID, profile, wrong, ruleIDs(right))
+			}
+		}
+	}
+}
+
 func TestRulesOfferTheKindOfFixThatTheyDeclare(t *testing.T) {
 	safe, proposed := map[string]bool{}, map[string]bool{}
 	note := func(profile string, r marc.Record) {

@@ -7,7 +7,10 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 )
 
-const isbnWidth = len("978-80-7229-280-6")
+const (
+	hyphensRule = "isbn-hyphens"
+	isbnWidth   = len("978-80-7229-280-6")
+)
 
 func init() {
 	register(
@@ -17,7 +20,7 @@ func init() {
 			Right: "020 ## $a807203717X",
 		}, checkISBNCharacters),
 		isbnRule(Rule{
-			ID: "isbn-hyphens", Severity: Warning, Fix: SafeFix,
+			ID: hyphensRule, Severity: Warning, Fix: SafeFix,
 			Citation: "MARC 21 Bibliographic, 020, input conventions; " + czechNumbers,
 			Wrong:    "020 ## $a978-0-16-083308-3",
 			Right:    "020 ## $a9780160833083",
@@ -91,4 +94,28 @@ func checkISBNHyphens(c *checker, f *field, n *number) {
 		ft.says = "present"
 	}
 	c.report(ft)
+}
+
+// hyphenateExamples rewrites a rule's examples, which are for MARC 21, where hyphens are used.
+func (a *Auditor) hyphenateExamples(r *Rule) {
+	switch hyphens := a.profile.isbnHyphens; {
+	case hyphens == hyphensAllowed && r.ID == hyphensRule:
+		r.Wrong, r.Right = "020 ## $a978-016-083308-3", r.Wrong
+	case hyphens == hyphensRequired && r.ID == hyphensRule:
+		r.Wrong, r.Right = r.Right, r.Wrong
+	case hyphens == hyphensRequired:
+		r.Wrong, r.Right = a.hyphenateAll(r.Wrong), a.hyphenateAll(r.Right)
+	}
+}
+
+func (a *Auditor) hyphenateAll(example string) string {
+	for _, typed := range runs(example, func(r rune) bool { return isDigit(r) || r == 'X' || r == 'x' }) {
+		if isbn := stdnum.ReadISBN(typed); isbn.ISBNShaped() {
+			if hyphenated, known := a.ranges.AppendHyphenated(nil, &isbn); known {
+				// The last character stays as typed, since it may be the fault.
+				example = strings.Replace(example, typed, string(hyphenated[:len(hyphenated)-1])+typed[len(typed)-1:], 1)
+			}
+		}
+	}
+	return example
 }

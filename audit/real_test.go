@@ -1,40 +1,14 @@
 package audit_test
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
-	"io"
 	"maps"
-	"os/exec"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/marcaudit/marcaudit/audit"
-	"github.com/marcaudit/marcaudit/internal/testenv"
-	"github.com/marcaudit/marcaudit/marc"
 )
-
-// readRealSet unpacks with the xz program, which the race detector does not slow down.
-func readRealSet(t testing.TB, name string) []marc.Record {
-	t.Helper()
-	path := testenv.Data(t, name)
-	data, err := exec.Command(testenv.Program(t, "xz"), "--decompress", "--stdout", "--force", path).Output()
-	if err != nil {
-		t.Fatal(err)
-	}
-	var records []marc.Record
-	for reader := marc.NewReader(bytes.NewReader(data), marc.ReadOptions{}); ; {
-		r, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			return records
-		} else if err != nil {
-			t.Fatal(err)
-		}
-		records = append(records, r)
-	}
-}
 
 // The counts are records with a finding. Where a change moves one, read the findings, and see to docs/accuracy.md.
 var realSets = []struct {
@@ -60,7 +34,7 @@ func TestRecordRulesOnRealRecords(t *testing.T) {
 	for _, set := range realSets {
 		t.Run(set.name, func(t *testing.T) {
 			a, counts := mustAuditor(t, audit.Settings{Profile: set.profile}), map[string]int{}
-			for _, r := range readRealSet(t, set.name) {
+			for _, r := range audit.ReadRealSet(t, set.name) {
 				ids := ruleIDs(a.Check(r))
 				slices.Sort(ids)
 				for _, id := range slices.Compact(ids) {
@@ -86,7 +60,7 @@ func TestRecordRulesOnRealRecords(t *testing.T) {
 func BenchmarkRecordRules(b *testing.B) {
 	for _, set := range realSets {
 		b.Run(set.name, func(b *testing.B) {
-			records, check := readRealSet(b, set.name), mustAuditor(b, audit.Settings{Profile: set.profile}).Checker()
+			records, check := audit.ReadRealSet(b, set.name), mustAuditor(b, audit.Settings{Profile: set.profile}).Checker()
 			b.ReportAllocs()
 			for i := 0; b.Loop(); i++ {
 				check(records[i%len(records)])

@@ -111,9 +111,3 @@ type ruleSet [maxRules / 64]uint64
 func (s *ruleSet) has(position int) bool { return s[position>>6]&(1<<(position&63)) != 0 }
 
 func (s *ruleSet) add(position int) { s[position>>6] |= 1 << (position & 63) }
-
-func (s *ruleSet) union(other ruleSet) {
-	for i := range s {
-		s[i] |= other[i]
-	}
-}

@@ -180,7 +180,7 @@ func title(r marc.Record) string {
 			parts = append(parts, strings.TrimSpace(s.Value))
 		}
 	}
-	return fold.NFC(withoutClosingMark(strings.Join(parts, " ")))
+	return withoutClosingMark(fold.NFC(strings.Join(parts, " ")))
 }
 
 var nonSortMarks = strings.NewReplacer("\u0098", "", "\u009c", "", "<<", "", ">>", "")

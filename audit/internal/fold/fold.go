@@ -21,13 +21,20 @@ func Words(s string) string { return string(AppendWords(nil, s)) }
 // AppendWords appends the [Words] of s, after a space if dst has words already.
 func AppendWords(dst []byte, s string) []byte { return appendFolded(dst, s, true) }
 
+// asciiFolded holds each ASCII letter and digit in lower case, and 0 for the rest.
+var asciiFolded = func() (table [utf8.RuneSelf]byte) {
+	for _, r := range "0123456789abcdefghijklmnopqrstuvwxyz" {
+		table[r], table[unicode.ToUpper(r)] = byte(r), byte(r)
+	}
+	return table
+}()
+
 func appendFolded(dst []byte, s string, spaced bool) []byte {
 	between := true
 	for _, r := range s {
 		switch {
-		case 'a' <= r && r <= 'z' || '0' <= r && r <= '9':
-		case 'A' <= r && r <= 'Z':
-			r += 'a' - 'A'
+		case r < utf8.RuneSelf && asciiFolded[r] != 0:
+			r = rune(asciiFolded[r])
 		case r < utf8.RuneSelf:
 			between = between || r != '\''
 			continue
@@ -42,8 +49,11 @@ func appendFolded(dst []byte, s string, spaced bool) []byte {
 		if between && spaced && len(dst) > 0 {
 			dst = append(dst, ' ')
 		}
-		between = false
-		dst = appendLetter(dst, r)
+		if between = false; r < utf8.RuneSelf {
+			dst = append(dst, byte(r))
+		} else {
+			dst = appendLetter(dst, r)
+		}
 	}
 	return dst
 }
@@ -68,9 +78,6 @@ func base(r rune) rune {
 
 // appendLetter also spells out the letters that base leaves whole.
 func appendLetter(dst []byte, r rune) []byte {
-	if r < utf8.RuneSelf {
-		return append(dst, byte(r))
-	}
 	if unicode.Is(unicode.Hangul, r) {
 		// Syllables decompose by rule, and into letters rather than marks.
 		return norm.NFD.AppendString(dst, string(r))
