@@ -22,7 +22,10 @@ func withRulesInUse(r report.Report) report.Report {
 }
 
 func TestBrowserSortsAndFilters(t *testing.T) {
-	b := openTab(t, folderOf(t, withRulesInUse(fiveLibraries())))
+	r := withRulesInUse(fiveLibraries())
+	r.Institutions[0].Tally.Families[audit.Link] = audit.Rates{Applicable: 2, WithErrors: 2}
+	r.Institutions[1].Tally.Families[audit.Link] = audit.Rates{Applicable: 60, WithErrors: 6}
+	b := openTab(t, folderOf(t, r))
 	b.do(chromedp.EmulateViewport(1280, 900))
 	b.visit("index.html")
 	const table = "#library-table"
@@ -39,6 +42,8 @@ func TestBrowserSortsAndFilters(t *testing.T) {
 	}
 	b.do(chromedp.SendKeys(chromedp.CSS(`[aria-controls="library-table"]`), "ZDAR czb"))
 	b.wantRows(table, "Městská")
+	b.click("#family-table thead th:nth-child(6) button")
+	b.wantRows("#family-table", "Обласна Městská Ashford Tiny Records")
 	b.click("#grid-table thead th:nth-child(3) button")
 	b.wantRows("#grid-table", "Обласна Ashford Městská Tiny Records")
 }
@@ -131,7 +136,7 @@ func TestBrowserFindsPagesAccessibleAndNarrowEnough(t *testing.T) {
 func TestBrowserCopesWithAThousandLibraries(t *testing.T) {
 	dir := t.TempDir()
 	page := overviewOf(t, withRulesInUse(manyLibraries(1000, 10)))
-	if len(page) > 2_000_000 {
+	if len(page) > 3_000_000 {
 		t.Errorf("the overview has %d bytes", len(page))
 	}
 	saveFile(t, dir, "index.html", page)
@@ -143,13 +148,13 @@ func TestBrowserCopesWithAThousandLibraries(t *testing.T) {
 		}
 	}
 	b.visit("index.html")
-	wantCount("at first", 20)
+	wantCount("at first", 15)
 	b.click("#library-table thead th:nth-child(2) button")
 	if first := evaluate[string](b, `document.querySelector("#library-table tbody small").textContent`); first != "LIB0999" {
 		t.Errorf("the lowest rate is that of %s", first)
 	}
 	b.do(chromedp.SendKeys(chromedp.CSS(`[aria-controls="library-table"]`), "b00"))
-	wantCount("while searching", 20)
+	wantCount("while searching", 15)
 	b.click(`[data-for="library-table"] button`)
 	wantCount("with all matches shown", 100)
 

@@ -32,6 +32,7 @@ type overviewPage struct {
 
 	Plots        []dotPlot
 	Institutions []institutionRow
+	Families     []audit.Family
 	HasSmall     bool
 	GridRules    []ruleRow
 	// GridIsCut tells that rarer rules have no column.
@@ -60,6 +61,8 @@ type institutionRow struct {
 	institutionName
 	Figures
 	Errors, Warnings rateCell
+	// ByFamily has the error and the warning rate of each of Families.
+	ByFamily []rate
 	// Grid has a cell for each of GridRules, and is nil where none has a finding.
 	Grid []gridCell
 }
@@ -93,10 +96,20 @@ func (w *Writer) overview(l *locale, linked bool) overviewPage {
 	view.Unlisted, view.UnlistedAll = view.Unlisted[:min(len(view.Unlisted), unlistedCodes)], len(view.Unlisted)
 
 	w.addRules(&view, l)
+	w.addInstitutions(&view, l)
+	return view
+}
+
+func (w *Writer) addInstitutions(view *overviewPage, l *locale) {
+	view.Families = familiesIn(w.report.Whole.Tally)
 	for _, in := range w.ranking {
 		row := institutionRow{institutionName: w.institutionName(l, in), Figures: in.Figures, Grid: gridCells(in, view.GridRules),
 			Errors: l.rateCell(in.Figures, allChecked, audit.Error), Warnings: l.rateCell(in.Figures, allChecked, audit.Warning)}
-		if linked {
+		for _, family := range view.Families {
+			rates := in.Tally.Families[family]
+			row.ByFamily = append(row.ByFamily, l.Rate(rates.WithErrors, rates.Applicable), l.Rate(rates.WithWarnings, rates.Applicable))
+		}
+		if view.Linked {
 			row.Link = w.institutionPath(in.Code) + ".html"
 		}
 		view.Institutions = append(view.Institutions, row)
@@ -108,7 +121,6 @@ func (w *Writer) overview(l *locale, linked bool) overviewPage {
 	if len(w.medians) > 0 {
 		view.Plots = []dotPlot{w.dotPlot(l, audit.Error), w.dotPlot(l, audit.Warning)}
 	}
-	return view
 }
 
 func (w *Writer) unfinished() bool {

@@ -19,6 +19,7 @@ func TestSmallSamplesDoNotHeadTheRankingOrMoveTheMedian(t *testing.T) {
 	page := parseHTML(t, overviewOf(t, fiveLibraries()))
 	page.want(t, `//table[@id="library-table"]/tbody/tr/th`, "Ashford Town Library AAA001 | Обласна бібліотека UAC003 | "+
 		"Městská knihovna Žďár CZB002 | Tiny Museum TINY04 small sample | Records with no library’s code")
+	page.want(t, `//table[@id="family-table"]/tbody/tr[1]/td[position()<4]`, "7.3% 73 of 1,000 | 0.80% 8 of 1,000 | – 0 of 0")
 	page.want(t, `//figure[@class="dots error"]//span[@class="median-key"]`, "median 4.4%")
 	page.want(t, `//figure[@class="dots error"]//circle/@cx`, "91.2% | 55.0% | 18.8%")
 	page.want(t, `//figure[@class="dots error"]//text[@dy="-11"]`, "AAA001")

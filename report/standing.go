@@ -104,16 +104,22 @@ func (w *Writer) headlines(l *locale, f Figures) []headline {
 	return all
 }
 
+func familiesIn(t audit.Tally) []audit.Family {
+	families := []audit.Family{audit.Series, audit.Number, audit.Link}
+	if t.Families[audit.Local].Applicable > 0 {
+		return append(families, audit.Local)
+	}
+	return families
+}
+
 func (l *locale) parts(f Figures) []part {
 	var all []part
 	add := func(id string, apart bool, pick selection) {
 		all = append(all, part{Label: l.label(id), Apart: apart,
 			Errors: l.rateCell(f, pick, audit.Error), Warnings: l.rateCell(f, pick, audit.Warning)})
 	}
-	for _, family := range []audit.Family{audit.Series, audit.Number, audit.Link, audit.Local} {
-		if family != audit.Local || f.Tally.Families[family].Applicable > 0 {
-			add("report.family."+string(family), false, func(t audit.Tally) audit.Rates { return t.Families[family] })
-		}
+	for _, family := range familiesIn(f.Tally) {
+		add("report.family."+string(family), false, func(t audit.Tally) audit.Rates { return t.Families[family] })
 	}
 	add("report.recent", true, func(t audit.Tally) audit.Rates { return t.Recent })
 	add("report.backlog", false, backlog)

@@ -98,7 +98,7 @@ func (l *locale) join(t *timeline, serials []audit.Serial) {
 func newTimelineLink(earlier, later timelineSerial, link audit.SerialLink) timelineLink {
 	start, end := earlier.To, later.From
 	switch {
-	case namesPartner(link):
+	case namesPartner(link) && later.From < earlier.To:
 		end = later.To
 	case earlier.From < later.From && later.From < earlier.To:
 		start = later.From // It began while the other went on.

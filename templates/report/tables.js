@@ -1,7 +1,10 @@
 // Sorts, searches and shortens the tables of class "interactive". A page is complete without it.
 "use strict";
 
-const ROWS_AT_FIRST = 20;
+/** @typedef {{element: HTMLTableRowElement, name: string, folded: string, tier: number}} Row */
+
+const ROWS_AT_FIRST = 15;
+const smallSample = Number(document.querySelector("main")?.dataset.smallSample);
 const language = document.documentElement.lang;
 const collator = new Intl.Collator(language, { numeric: true });
 
@@ -17,7 +20,7 @@ class InteractiveTable {
   /** @param {HTMLTableElement} table */
   constructor(table) {
     this.table = table;
-    /** @type {{element: HTMLTableRowElement, name: string, folded: string, tier: number}[]} */
+    /** @type {Row[]} */
     this.rows = Array.from(table.tBodies[0].rows, (element) => {
       const name = element.cells[0].textContent;
       return { element, name, folded: fold(name), tier: Number(element.dataset.tier || 0) };
@@ -64,12 +67,14 @@ class InteractiveTable {
     heading.setAttribute("aria-sort", ascending ? "ascending" : "descending");
 
     const sign = ascending ? 1 : -1;
-    /** @type {(row: {element: HTMLTableRowElement}) => number} */
-    const value = (row) => Number(row.element.cells[heading.cellIndex].dataset.value || 0);
+    /** @type {(row: Row) => DOMStringMap} */
+    const cell = (row) => row.element.cells[heading.cellIndex].dataset;
+    // A small sample never heads a ranking by rate, in either direction.
+    /** @type {(row: Row) => number} */
+    const tier = (row) => (kind === "rate" ? Math.max(row.tier, Number(Number(cell(row).of) < smallSample)) : 0);
     this.rows.sort((a, b) => {
       if (kind === "text") return sign * collator.compare(a.name, b.name);
-      // A small sample never heads a ranking by rate, in either direction.
-      return (kind === "rate" && a.tier - b.tier) || sign * (value(a) - value(b));
+      return tier(a) - tier(b) || sign * (Number(cell(a).value || 0) - Number(cell(b).value || 0));
     });
     this.table.tBodies[0].append(...this.rows.map((row) => row.element));
     this.show();
