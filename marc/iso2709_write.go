@@ -60,7 +60,11 @@ func isoLeader(record Record) (leader [leaderSize]byte, err error) {
 	}
 	copy(leader[:], "00000")
 	copy(leader[10:], "2200000")
-	copy(leader[20:], "450")
+	copy(leader[20:], "45")
+	// A digit here would announce longer directory entries. Anything else, as in "45e0", is kept.
+	if leader[22] == uncertain || leader[22]-'0' <= 9 {
+		leader[22] = '0'
+	}
 	for _, b := range leader {
 		switch {
 		case given == "":

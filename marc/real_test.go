@@ -2,7 +2,6 @@ package marc_test
 
 import (
 	"bytes"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -15,13 +14,8 @@ import (
 	"github.com/marcaudit/marcaudit/marc"
 )
 
-// gpoSample is the size of the GPO records that tests use. MARCAUDIT_ALL_RECORDS=1 takes all.
-func gpoSample() int64 {
-	if os.Getenv("MARCAUDIT_ALL_RECORDS") != "" {
-		return whole
-	}
-	return 2 << 20
-}
+// gpoSample is how many bytes of the GPO records are used.
+const gpoSample = 2 << 20
 
 func TestOtherLibrariesTestFiles(t *testing.T) {
 	type result struct {
@@ -80,7 +74,7 @@ func TestOneSetInFourSpellings(t *testing.T) {
 }
 
 func TestRealISO2709AgainstYAZ(t *testing.T) {
-	original := string(realData(t, "us-gpo.mrc.xz", gpoSample()))
+	original := string(realData(t, "us-gpo.mrc.xz", gpoSample))
 	records := read(original).records
 	if asISO(records...) != original {
 		t.Error("the records were not written back byte for byte")
@@ -127,7 +121,7 @@ func TestRealRecordsInEveryForm(t *testing.T) {
 }
 
 func TestRealMARC8AgainstYAZ(t *testing.T) {
-	records := slices.Concat(read(string(realData(t, "cz.xml", whole))).records, read(string(realData(t, "us-gpo.mrc.xz", gpoSample()))).records)
+	records := slices.Concat(read(string(realData(t, "cz.xml", whole))).records, read(string(realData(t, "us-gpo.mrc.xz", gpoSample))).records)
 	marc8 := yazMarcdump(t, norm.NFD.String(asXML(slices.DeleteFunc(records, func(r marc.Record) bool { return r.Trimmed() || r.Field("FMT").IsControl() || !fits(marc.MARCXML, r) })...)),
 		"-i", "marcxml", "-o", "marc", "-f", "utf-8", "-t", "marc-8", "-l", "9=32")
 	want := read(yazMarcdump(t, marc8, "-f", "marc-8", "-t", "utf-8", "-o", "marc", "-l", "9=97")).records

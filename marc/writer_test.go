@@ -62,6 +62,12 @@ func TestAwkwardContentComesBack(t *testing.T) {
 	read(asISO(awkward...)).expectRecords(t, awkward, content)
 }
 
+func TestAnOddEntryMapIsKept(t *testing.T) {
+	if leader := asISO(withID("00000nam a2200000 i 45e0"))[:24]; leader != "00040nam a2200037 i 45e0" {
+		t.Errorf("got %q", leader)
+	}
+}
+
 func TestAFailedWriteIsReported(t *testing.T) {
 	reader, pipe := io.Pipe()
 	reader.Close()

@@ -167,10 +167,11 @@ func (x *xmlRecord) subfield(start xmlscan.Token, tag []byte) (err error) {
 const longCodeMark = '\ufdd0'
 
 func appendLongCode(body, code []byte) ([]byte, error) {
-	if bytes.ContainsFunc(code, func(r rune) bool { return r < ' ' || r == '&' || r == longCodeMark }) {
+	word, _, err := xmlscan.AppendText(nil, code)
+	if err != nil || bytes.ContainsRune(word, subfieldMark) || bytes.ContainsRune(word, longCodeMark) {
 		return body, fmt.Errorf("has the damaged subfield code \"%s\"", excerpt(code))
 	}
-	return utf8.AppendRune(append(utf8.AppendRune(body, longCodeMark), code...), longCodeMark), nil
+	return utf8.AppendRune(append(utf8.AppendRune(body, longCodeMark), word...), longCodeMark), nil
 }
 
 func (x *xmlRecord) tag(start xmlscan.Token, attribute string) ([]byte, error) {
