@@ -6,13 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/check"
-	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/listing"
 	"github.com/marcaudit/marcaudit/internal/message"
 	"github.com/marcaudit/marcaudit/internal/pipeline"
@@ -59,14 +57,15 @@ func (c *checking) run(cmd *cobra.Command, args []string) error {
 	if c.job.Inputs = args; len(args) == 0 {
 		return errors.New("name a file or a folder to check, or - for standard input")
 	}
-	if err := c.prepare(cmd.Flags().Changed("config")); err != nil {
-		return err
-	}
-	list, err := listing.New(os.Stdout, c.format, c.language, useColour())
+	auditor, language, err := c.auditor(cmd.Flags().Changed("config"), c.profile)
 	if err != nil {
 		return err
 	}
-	c.job.Found = list.Write
+	list, err := listing.New(os.Stdout, c.format, cmp.Or(c.language, language), useColour())
+	if err != nil {
+		return err
+	}
+	c.job.Auditor, c.job.Found = auditor, list.Write
 	options := c.options()
 	c.job.Note = func(line string) { fmt.Fprintln(options.Progress, line) }
 	if c.logJSON {
@@ -86,23 +85,6 @@ func (c *checking) run(cmd *cobra.Command, args []string) error {
 		c.sumUp(outcome, options)
 	}
 	return c.status(outcome)
-}
-
-func (c *checking) prepare(configured bool) (err error) {
-	var settings audit.Settings
-	if configured {
-		loaded, err := config.Load(c.configPath)
-		if err != nil {
-			return err
-		}
-		if settings, err = loaded.AuditSettings(nil, time.Now()); err != nil {
-			return err
-		}
-		c.language = cmp.Or(c.language, loaded.Language)
-	}
-	settings.Profile = cmp.Or(c.profile, settings.Profile)
-	c.job.Auditor, err = audit.New(settings)
-	return err
 }
 
 func (c *checking) runWithProgress(ctx context.Context, options pipeline.Options) (check.Outcome, error) {
