@@ -110,7 +110,7 @@ func (r *Runner) Run(ctx context.Context) {
 		}
 		for _, e := range entries {
 			if !e.waiting.IsZero() {
-				sleep = min(sleep, time.Second)
+				sleep = min(sleep, r.RetryDelay, e.waiting.Add(r.MaxWait).Sub(now))
 			} else if e.Next().After(now) {
 				sleep = min(sleep, e.Next().Sub(now))
 			}

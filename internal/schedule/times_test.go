@@ -50,16 +50,20 @@ func TestNext(t *testing.T) {
 	}
 }
 
-func TestDailyRunsOnceEveryDayForDecades(t *testing.T) {
+func TestDailyRunsOnceEveryDay(t *testing.T) {
 	for _, zone := range []string{"Europe/Prague", "Europe/Kyiv", "America/New_York", "America/Santiago", "Australia/Lord_Howe"} {
 		for _, line := range []string{"0 0 * * *", "30 1 * * *", "0 2 * * *", "15 2 * * *", "30 3 * * *"} {
 			times := parse(t, line, zone)
-			for at := times.Next(time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)); at.Year() < 2046; {
-				next := times.Next(at)
-				if want := time.Date(at.Year(), at.Month(), at.Day()+1, 0, 0, 0, 0, time.UTC); next.Format(time.DateOnly) != want.Format(time.DateOnly) {
-					t.Fatalf("%q in %s: after %s comes %s", line, zone, at, next)
+			// The second is a leap year beyond the zones' tables, where their rules take over.
+			for _, year := range []int{2026, 2040} {
+				at := times.Next(time.Date(year, 1, 5, 0, 0, 0, 0, time.UTC))
+				for range 370 {
+					next := times.Next(at)
+					if want := time.Date(at.Year(), at.Month(), at.Day()+1, 0, 0, 0, 0, time.UTC); next.Format(time.DateOnly) != want.Format(time.DateOnly) {
+						t.Fatalf("%q in %s: after %s comes %s", line, zone, at, next)
+					}
+					at = next
 				}
-				at = next
 			}
 		}
 	}
