@@ -172,6 +172,9 @@ func TestSpreadsheetsSuitExcel(t *testing.T) {
 	if !strings.Contains(string(sheet.([]byte)), `<autoFilter ref="$A$1:$R$173"`) {
 		t.Error("the filter does not cover the list")
 	}
+	if size, err := book.GetSheetDimension("Findings"); err != nil || size != "" {
+		t.Errorf("the sheet claims the size %q, %v", size, err)
+	}
 	if _, link, _ := book.GetCellHyperLink("Findings", "R2"); link != "https://catalogue.example/record/000000001" {
 		t.Errorf("the link is %q", link)
 	}

@@ -76,7 +76,11 @@ func (b *workbook) startSheet(name string) error {
 	if _, err := b.NewSheet(name); err != nil {
 		return err
 	}
-	var err error
+	// The size of a streamed sheet is not known yet, and some readers would believe the default of one cell.
+	err := b.SetSheetDimension(name, "")
+	if err != nil {
+		return err
+	}
 	if b.sheet, err = b.NewStreamWriter(name); err != nil {
 		return err
 	}

@@ -71,8 +71,8 @@ func (list *worklist) sorted() []*group {
 type action struct {
 	Rule  ruleText
 	Title string
-	// Findings is how many it would clear, in how many Records. Safe of them need no item in hand.
-	Findings, Records, Safe int
+	// Findings is how many it would clear. Safe of them need no item in hand.
+	Findings, Safe int
 	// Share is Findings out of all that are open.
 	Share    rate
 	Examples []example
@@ -83,16 +83,11 @@ func (w *Writer) actions(l *locale, in Institution, list *worklist) []action {
 	const most, examples = 3, 3
 	groups := slices.DeleteFunc(list.sorted(), func(g *group) bool { return g.severity == audit.Notice })
 	slices.SortStableFunc(groups, func(a, b *group) int { return cmp.Compare(b.findings, a.findings) })
-	open := 0
-	for _, g := range groups {
-		open += g.findings
-	}
 	var all []action
 	for _, g := range groups[:min(most, len(groups))] {
 		rule := l.rule(g.rule)
 		all = append(all, action{Rule: rule, Title: rule.Title, Findings: g.findings, Safe: g.safe,
-			Records: in.Tally.Rules[g.rule].Failing, Share: l.Rate(g.findings, open),
-			Examples: w.examples(l, g.first[:min(examples, len(g.first))])})
+			Share: l.Rate(g.findings, in.Open), Examples: w.examples(l, g.first[:min(examples, len(g.first))])})
 	}
 	return all
 }
