@@ -77,7 +77,9 @@ func (t *tree) serial(s audit.Serial, asked bool) {
 	}
 }
 
-func isNoInstitution(code string) bool { return code == audit.Unattributed || code == audit.OtherAgencies }
+func isNoInstitution(code string) bool {
+	return code == audit.Unattributed || code == audit.OtherAgencies
+}
 
 func position(l audit.SerialLink) int {
 	switch {

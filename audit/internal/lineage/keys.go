@@ -28,13 +28,13 @@ func isNamePart(code rune) bool { return 'a' <= code && code <= 'd' || code == '
 // They are made in the buffer, and may repeat.
 func (s *Serial) titleKeys(buffer *[]byte) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
-		name := append((*buffer)[:0], 0)
+		*buffer = append((*buffer)[:0], 0)
 		for sub := range s.name.Subfields() {
 			if isNamePart(sub.Code) {
-				name = fold.AppendKey(name, sub.Value)
+				*buffer = fold.AppendKey(*buffer, sub.Value)
 			}
 		}
-		*buffer = name
+		name := *buffer
 		offer := func(f marc.Field, skip int) bool {
 			*buffer = appendTitle(append((*buffer)[:len(name)], titleKey), f, skip)
 			size := len(*buffer) - len(name)
