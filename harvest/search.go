@@ -149,11 +149,17 @@ func (s *search) judge(ctx context.Context) (Result, error) {
 		err = s.checkModifiedIndex(ctx)
 	}
 	state := &s.state
-	result := Result{Received: received, Expected: state.Total, Withheld: state.Done.Withheld, Changed: state.Changed || total != state.Total}
+	// More than the whole means that a record went from a slice already read, and another came.
+	changed := state.Changed || total != state.Total || state.Sweep != nil && received > total
+	result := Result{Received: received, Expected: state.Total, Withheld: state.Done.Withheld, Changed: changed}
 	if total > 0 && total < state.Total || received == 0 {
 		result.Expected = total
 	}
 	result.Gaps = max(result.Expected-received, state.Done.Gaps)
+	// In a growing catalogue, new records would make up for these in the count.
+	if state.Sweep != nil && result.Changed {
+		result.Gaps = max(result.Gaps, state.Sweep.Unreachable)
+	}
 	cause := state.Shortfall
 	if cause == "" && result.Gaps*gapShare > max(result.Expected, s.Held) {
 		cause = s.explainGaps(result)

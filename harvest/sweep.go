@@ -20,6 +20,8 @@ type sweep struct {
 	// Subtract puts an upper bound as NOT >=. Zebra looks only at the lowest 9,999
 	// values that match a comparison, so there "< bound" misses most of a large catalogue.
 	Subtract bool
+	// Unreachable counts the records that lack the index, where the server has no NOT to ask for them.
+	Unreachable int
 	// Indivisible marks a slice that cannot be made smaller.
 	Indivisible bool
 	Replans     int
@@ -59,7 +61,11 @@ func (s *search) startSweep(ctx context.Context) error {
 		if none, err := s.count(ctx, s.between(w.From, w.From)); err == nil && none == 0 || kindOf(err) != 0 {
 			return err
 		}
-		w.Subtract = false
+		total, err := s.count(ctx, nil)
+		if err != nil {
+			return err
+		}
+		w.Subtract, w.Unreachable = false, max(total-indexed, 0)
 	}
 	none, err := s.count(ctx, s.between(w.From, w.From))
 	if err == nil && none > 0 && none >= indexed {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"net/http"
 	"net/url"
 	"slices"
 	"strings"
@@ -78,7 +79,7 @@ func (a *Access) Password() (string, error) { return Secret(a.PasswordEnv, a.Pas
 // HTTP returns the settings of the HTTP client, with their secrets read.
 func (a *Access) HTTP() (options fetch.Options, err error) {
 	options = fetch.Options{
-		Username: a.Username, Post: a.Method == "post", Proxy: a.Proxy, CAFile: a.CAFile, Timeout: a.Timeout.Duration, UserAgent: a.UserAgent,
+		Username: a.Username, Post: strings.EqualFold(a.Method, http.MethodPost), Proxy: a.Proxy, CAFile: a.CAFile, Timeout: a.Timeout.Duration, UserAgent: a.UserAgent,
 		Parameters: url.Values{}, SecretParameters: url.Values{},
 	}
 	for name, value := range a.Parameters {

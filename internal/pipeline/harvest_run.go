@@ -84,6 +84,9 @@ func (p *Pipeline) announceHarvest(ctx context.Context, log *slog.Logger, name s
 	for _, problem := range stored.Problems {
 		log.Warn(problem)
 	}
+	if stored.Duplicates > 0 {
+		log.Warn("this source gets only full harvests until id_field names a field that tells its records apart")
+	}
 	if end.Kept > 0 {
 		log.Warn("records that the harvest lacks are kept, since "+end.KeptBecause, "kept", end.Kept)
 	}

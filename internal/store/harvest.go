@@ -99,7 +99,7 @@ func (h *Harvest) loadKeys(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	h.keys, err = loadRecordKeys(ctx, h.store.reader, h.source.ID, h.source.Records)
+	h.keys, err = loadRecordKeys(ctx, h.store.reader, h.source.ID)
 	return h.store.explain(err)
 }
 

@@ -58,7 +58,7 @@ func (w *recordWriter) deleteAbsent(result harvest.Result, allowed bool) (end Ha
 		return HarvestEnd{Failure: "none of the records could be read; `marcaudit status` names the first, with the cause"}
 	}
 	var gone, doubted []serial
-	for n := range serial(len(w.keys.digests)) {
+	for n := range w.keys.next {
 		switch {
 		case !w.keys.live(n) || w.seen.has(n) || spared[n]:
 		case result.Gaps > 0 || !allKnown || result.Changed && !w.missed.has(n):

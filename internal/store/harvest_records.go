@@ -143,7 +143,7 @@ func (w *recordWriter) writeRecord(n serial, identifier string, digest uint64, r
 		w.source.Records++
 	}
 	if n != 0 {
-		w.keys.set(key, n, digest)
+		w.keys.set(n, digest)
 		w.exec(`UPDATE records SET revision = ?, digest = ?, data = ? WHERE id = ?`, w.revision, int64(digest), data, w.rowID(n))
 		return n
 	}
@@ -168,7 +168,8 @@ func (w *recordWriter) obeyNotice(identifier string, notice harvest.Entry) {
 }
 
 func (w *recordWriter) deleteRecord(n serial) {
-	w.keys.digests[n], w.source.Revision = 0, w.revision
+	w.keys.set(n, 0)
+	w.source.Revision = w.revision
 	w.missed.put(n, false)
 	w.Changes.Deleted++
 	w.source.Records--

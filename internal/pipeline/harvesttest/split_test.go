@@ -3,6 +3,7 @@ package harvesttest
 import (
 	"fmt"
 	"math/rand/v2"
+	"net/http"
 	"slices"
 	"strings"
 	"testing"
@@ -130,4 +131,18 @@ func TestSlicesThatCannotAddUpAreIncomplete(t *testing.T) {
 			newSite(t, "sru", newServer(t, c.records, c.quirks).URL, append(byYear, "page_size = 25")...).wantUnfinished(options{}, store.StateIncomplete, c.words...)
 		})
 	}
+}
+
+func TestNewRecordsDoNotMakeUpForThoseThatLackTheIndex(t *testing.T) {
+	server := newServer(t, published(someUndated), quirks{window: 150, lacksNot: true})
+	server.setHook(func(_ http.ResponseWriter, r request) bool {
+		// Once in each pass, when it has counted the whole and begins the first slice.
+		if strings.Contains(r.query, `>="0000" and`) && r.count > 0 && r.start == 1 {
+			for i := range 25 {
+				server.records = append(server.records, book(fmt.Sprint("new", r.number, "-", i), fmt.Sprint("264 #1 $c", 2000+i)))
+			}
+		}
+		return false
+	})
+	newSite(t, "sru", server.URL, byYear...).wantUnfinished(options{}, store.StateIncomplete, "lack that index")
 }

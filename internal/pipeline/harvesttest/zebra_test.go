@@ -1,6 +1,7 @@
 package harvesttest
 
 import (
+	"bytes"
 	"errors"
 	"flag"
 	"fmt"
@@ -96,6 +97,26 @@ func almaProxy(t *testing.T, zebra *testenv.Zebra, window int) string {
 	return server.URL + "/Default"
 }
 
+// blankControls returns how many records it changed.
+func blankControls(t *testing.T, records []marc.Record) (changed int) {
+	for i, record := range records {
+		if marc.NewWriter(io.Discard, marc.MARCXML).Write(record) == nil {
+			continue
+		}
+		blanked := bytes.Map(func(r rune) rune {
+			if r < '\x1d' {
+				return ' '
+			}
+			return r
+		}, encode(t, marc.ISO2709, record))
+		var err error
+		records[i], err = marc.NewReader(bytes.NewReader(blanked), marc.ReadOptions{}).Read()
+		must(t, err)
+		changed++
+	}
+	return changed
+}
+
 func TestGPOThroughAlmasLimits(t *testing.T) {
 	t.Parallel()
 	size, window := 2000, 500
@@ -103,6 +124,7 @@ func TestGPOThroughAlmasLimits(t *testing.T) {
 		size, window = 1_000_000, 10_000
 	}
 	records := readData(t, "us-gpo.mrc.xz", size)
+	t.Log(blankControls(t, records), "records had a control character that XML cannot hold")
 	address := almaProxy(t, serveFromZebra(t, records), window)
 	site := newSite(t, "sru", address)
 	site.wantUnfinished(options{}, store.StateIncomplete, fmt.Sprintf("%d of %d", window, len(records)), "split_index")
