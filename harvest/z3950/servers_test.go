@@ -1,12 +1,8 @@
 package z3950
 
 import (
-	"bytes"
-	"errors"
 	"io"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"testing"
 	"time"
@@ -20,6 +16,7 @@ import (
 	"github.com/marcaudit/marcaudit/internal/demo/sample"
 	"github.com/marcaudit/marcaudit/internal/input"
 	"github.com/marcaudit/marcaudit/internal/testenv"
+	"github.com/marcaudit/marcaudit/internal/testenv/marcfile"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -27,20 +24,8 @@ func sampleRecords(count int) []marc.Record {
 	return slices.Collect(sample.National(count, time.Date(2026, 5, 1, 0, 0, 0, 0, time.UTC)))
 }
 
-// startZebra serves the records in a Unicode normal form.
-func startZebra(t *testing.T, form norm.Form, records []marc.Record) *testenv.Zebra {
-	var xml bytes.Buffer
-	writer := marc.NewWriter(&xml, marc.MARCXML)
-	for _, record := range records {
-		if err := writer.Write(record); err != nil {
-			t.Fatal(err)
-		}
-	}
-	path := filepath.Join(t.TempDir(), "records.xml")
-	if err := errors.Join(writer.Close(), os.WriteFile(path, form.Bytes(xml.Bytes()), 0o600)); err != nil {
-		t.Fatal(err)
-	}
-	return testenv.StartZebra(t, path)
+func startZebra(t *testing.T, records []marc.Record) *testenv.Zebra {
+	return testenv.StartZebra(t, marcfile.XML(t, slices.Values(records)))
 }
 
 func all(t *testing.T, searcher harvest.Searcher, conditions ...harvest.Condition) (records []marc.Record) {
@@ -63,14 +48,14 @@ func all(t *testing.T, searcher harvest.Searcher, conditions ...harvest.Conditio
 }
 
 // wantSame leaves out the lengths and the character set in the leader, which belong to ISO 2709.
-func wantSame(t *testing.T, way string, got, want []marc.Record, form norm.Form) {
+func wantSame(t *testing.T, way string, got, want []marc.Record) {
 	t.Helper()
 	text := func(r marc.Record) string {
 		lines := r.Leader()[5:9] + r.Leader()[17:20]
 		for field := range r.Fields() {
 			lines += "\n" + field.String()
 		}
-		return form.String(lines)
+		return lines
 	}
 	if len(got) != len(want) {
 		t.Fatalf("%s: got %d records, want %d", way, len(got), len(want))
@@ -106,10 +91,10 @@ func TestTheSameRecordsArriveByEveryProtocol(t *testing.T) {
 }
 
 func wantSameByEveryProtocol(t *testing.T, records []marc.Record) {
-	zebra := startZebra(t, norm.NFD, records)
+	zebra := startZebra(t, records)
 	asXML := all(t, connect(t, zebra.Address+"/Default", Options{Syntax: "xml"}))
-	wantSame(t, "Z39.50 in XML", asXML, records, norm.NFD)
-	wantSame(t, "Z39.50 in UTF-8", all(t, connect(t, zebra.Address+"/Default", Options{})), records, norm.NFD)
+	wantSame(t, "Z39.50 in XML", asXML, records)
+	wantSame(t, "Z39.50 in UTF-8", all(t, connect(t, zebra.Address+"/Default", Options{})), records)
 	for _, version := range []string{"1.1", "1.2", "2.0"} {
 		client, err := sru.New(zebra.URL, sru.Options{Version: version})
 		if err != nil {
@@ -127,10 +112,10 @@ func TestMARC8FromZebra(t *testing.T) {
 	var records []marc.Record
 	for _, title := range []string{"Příliš žluťoučký kůň", "Größe der Bäche", "Історія України", "Łódź, Ærø ©"} {
 		records = append(records, marc.NewRecord("00000nam a2200000 i 4500",
-			marc.ControlField("001", string(rune('1'+len(records)))), marc.DataField("245", '0', '0', marc.Subfield{Code: 'a', Value: title})))
+			marc.ControlField("001", string(rune('1'+len(records)))), marc.DataField("245", '0', '0', marc.Subfield{Code: 'a', Value: norm.NFD.String(title)})))
 	}
-	zebra := startZebra(t, norm.NFD, records)
-	wantSame(t, "MARC-8", all(t, connect(t, zebra.Address+"/Default", Options{ElementSet: "marc8"})), records, norm.NFD)
+	zebra := startZebra(t, records)
+	wantSame(t, "MARC-8", all(t, connect(t, zebra.Address+"/Default", Options{ElementSet: "marc8"})), records)
 }
 
 func TestTheBytesDecideTheCharacterSet(t *testing.T) {
@@ -150,12 +135,12 @@ func TestTheBytesDecideTheCharacterSet(t *testing.T) {
 
 func TestRangesOnZebra(t *testing.T) {
 	records := sampleRecords(30)
-	client := connect(t, startZebra(t, norm.NFC, records).Address+"/Default", Options{})
+	client := connect(t, startZebra(t, records).Address+"/Default", Options{})
 	bound := func(relation harvest.Relation, i int, not bool) harvest.Condition {
 		return harvest.Condition{Index: "1=12 4=3", Relation: relation, Value: records[i].ControlNumber(), Not: not}
 	}
-	wantSame(t, "and", all(t, client, bound(harvest.AtLeast, 10, false), bound(harvest.Below, 20, false)), records[10:20], norm.NFC)
-	wantSame(t, "and not", all(t, client, bound(harvest.Above, 4, true)), records[:5], norm.NFC)
+	wantSame(t, "and", all(t, client, bound(harvest.AtLeast, 10, false), bound(harvest.Below, 20, false)), records[10:20])
+	wantSame(t, "and not", all(t, client, bound(harvest.Above, 4, true)), records[:5])
 	_, err := client.Search(t.Context(), harvest.SearchRequest{Conditions: []harvest.Condition{{Index: "1=7", Relation: harvest.Below, Value: "1"}}})
 	wantFailure(t, err, 0, "no such index")
 }
@@ -169,6 +154,6 @@ func TestEverySyntaxOfYAZsTestServer(t *testing.T) {
 		t.Fatalf("got %d records: %v", len(usmarc), usmarc)
 	}
 	for _, options := range []Options{{Query: "20", Syntax: "opac"}, {Query: "20", Syntax: "xml"}, {Query: "20", Syntax: "xml", ElementSet: "OP"}} {
-		wantSame(t, options.Syntax+options.ElementSet, all(t, connect(t, address, options)), usmarc, norm.NFC)
+		wantSame(t, options.Syntax+options.ElementSet, all(t, connect(t, address, options)), usmarc)
 	}
 }

@@ -1,42 +1,32 @@
 package pipeline
 
 import (
-	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"math/rand/v2"
 	"net"
-	"os"
-	"path/filepath"
 	"slices"
 	"testing"
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/store"
 	"github.com/marcaudit/marcaudit/internal/testenv"
+	"github.com/marcaudit/marcaudit/internal/testenv/marcfile"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
 // datedRecords returns numbered records that were last changed on a day, and a MARCXML file of them.
 func datedRecords(t *testing.T, from, to int, day string) (map[string]marc.Record, string) {
 	records := map[string]marc.Record{}
-	var xml bytes.Buffer
-	writer := marc.NewWriter(&xml, marc.MARCXML)
+	var ordered []marc.Record
 	for n := from; n < to; n++ {
 		number := fmt.Sprintf("%09d", n*37)
 		records[number] = marc.NewRecord("00000nam a2200000 i 4500", marc.ControlField("001", number), marc.ControlField("005", day+"120000.0"))
-		if err := writer.Write(records[number]); err != nil {
-			t.Fatal(err)
-		}
+		ordered = append(ordered, records[number])
 	}
-	path := filepath.Join(t.TempDir(), "records.xml")
-	if err := errors.Join(writer.Close(), os.WriteFile(path, xml.Bytes(), 0o600)); err != nil {
-		t.Fatal(err)
-	}
-	return records, path
+	return records, marcfile.XML(t, slices.Values(ordered))
 }
 
 // cuttingRelay passes connections on, and cuts each after the number of answered bytes that allowance gives.

@@ -1,15 +1,12 @@
 package probe
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
 	"net/http/httputil"
 	"net/url"
-	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -20,25 +17,10 @@ import (
 	invented "github.com/marcaudit/marcaudit/internal/demo/sample"
 	"github.com/marcaudit/marcaudit/internal/pipeline"
 	"github.com/marcaudit/marcaudit/internal/testenv"
-	"github.com/marcaudit/marcaudit/marc"
+	"github.com/marcaudit/marcaudit/internal/testenv/marcfile"
 )
 
 const catalogueSize = 120
-
-func startZebra(t *testing.T) *testenv.Zebra {
-	var xml bytes.Buffer
-	writer := marc.NewWriter(&xml, marc.MARCXML)
-	for record := range invented.National(catalogueSize, time.Date(2026, 5, 1, 0, 0, 0, 0, time.UTC)) {
-		if err := writer.Write(record); err != nil {
-			t.Fatal(err)
-		}
-	}
-	path := filepath.Join(t.TempDir(), "records.xml")
-	if err := errors.Join(writer.Close(), os.WriteFile(path, xml.Bytes(), 0o600)); err != nil {
-		t.Fatal(err)
-	}
-	return testenv.StartZebra(t, path)
-}
 
 func serve(t *testing.T, handler http.HandlerFunc) string {
 	server := httptest.NewServer(handler)
@@ -114,7 +96,7 @@ func wantRefusal(t *testing.T, address string, options Options, words string) {
 }
 
 func TestWhatInitWritesHarvestsZebra(t *testing.T) {
-	zebra := startZebra(t)
+	zebra := testenv.StartZebra(t, marcfile.XML(t, invented.National(catalogueSize, time.Date(2026, 5, 1, 0, 0, 0, 0, time.UTC))))
 	t.Run("SRU", func(t *testing.T) {
 		c, _ := initialise(t, zebra.URL+"?operation=searchRetrieve&query=dc.title%3Dx&maximumRecords=1", Options{}, "Protocol: SRU 1.2", "Records: 120,",
 			`record_schema = "marcxml"`, `split_index = "rec.id"`, `modified_index = "rec.lastModificationDate"`, `date_format = "YYYYMMDD"`, "Window: none")
