@@ -47,6 +47,10 @@ func sorted(faults []sample.Fault) []sample.Fault {
 	})
 }
 
+func without(faults, others []sample.Fault) []sample.Fault {
+	return slices.DeleteFunc(slices.Clone(faults), func(f sample.Fault) bool { return slices.Contains(others, f) })
+}
+
 func TestFindingsEqualThePlantedFaults(t *testing.T) {
 	dir := t.TempDir()
 	var warnings strings.Builder
@@ -57,7 +61,7 @@ func TestFindingsEqualThePlantedFaults(t *testing.T) {
 			months = append(months, month)
 			found := storedFindings(t, filepath.Join(dir, config.DefaultFile))
 			if !slices.Equal(sorted(found), sorted(month.Faults)) {
-				t.Errorf("month %d: the %d findings are not the %d planted faults", len(months), len(found), len(month.Faults))
+				t.Errorf("month %d: not found: %v; not planted: %v", len(months), without(month.Faults, found), without(found, month.Faults))
 			}
 		},
 	}))

@@ -20,7 +20,7 @@ type book struct {
 type series struct {
 	title, part, qualifier, issn string
 	volumes                      int
-	// sound counts the volumes without a fault, and varied tells whether one has a variant heading or ISSN.
+	// sound counts the volumes without a fault, and varied tells whether one has its heading or ISSN in another form.
 	sound  int
 	varied bool
 }

@@ -37,8 +37,10 @@ var seriesMistakes = []mistake[*book]{
 	inSeries("series-punctuation", func(b *book) bool { return b.replace("490", " ;$v", "$v") }),
 	inSeries("series-final-period", func(b *book) bool { return b.extend("490", " ;") }),
 	inSeries("series-parentheses", func(b *book) bool { return b.replace("490", "$a", "$a(") && b.extend("490", ")") }),
-	inSeries("series-indicator", func(b *book) bool { return b.replace("830", "#0", "00") }),
-	inSeries("series-nonfiling", func(b *book) bool { return b.library.Language == "en" && b.replace("830", "#0", "#4") }),
+	inSeries("series-indicator", func(b *book) bool { return b.replace("490", "1#", "10") }),
+	inSeries("series-nonfiling", func(b *book) bool {
+		return b.library.Language == "en" && !b.series.varied && b.series.vary(b.replace("830", "#0", "#4"))
+	}),
 	inSeries("series-numbering-mismatch", func(b *book) bool {
 		return b.replace("830", "$v"+b.numbering(b.number), "$v"+b.numbering(b.number+10))
 	}),
