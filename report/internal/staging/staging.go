@@ -37,9 +37,7 @@ func Replace(dir string, fill func(*Stage) error) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	if err := removeAbandoned(dir); err != nil {
-		return err
-	}
+	removeAbandoned(dir)
 	work, err := os.MkdirTemp(dir, stagePrefix)
 	if err != nil {
 		return err
@@ -52,15 +50,15 @@ func Replace(dir string, fill func(*Stage) error) error {
 	return s.commit()
 }
 
-// removeAbandoned clears away what a killed run has left.
-func removeAbandoned(dir string) error {
-	entries, err := os.ReadDir(dir)
+// removeAbandoned clears away what a killed run has left. What a virus scanner
+// or another program still holds is in nobody's way, and is left for the next run.
+func removeAbandoned(dir string) {
+	entries, _ := os.ReadDir(dir)
 	for _, entry := range entries {
 		if strings.HasPrefix(entry.Name(), stagePrefix) {
-			err = errors.Join(err, os.RemoveAll(filepath.Join(dir, entry.Name())))
+			_ = os.RemoveAll(filepath.Join(dir, entry.Name()))
 		}
 	}
-	return err
 }
 
 // Write stages a file. Its name is relative to the folder, with slashes.
