@@ -28,6 +28,7 @@ type extract struct {
 	asSerial     *lineage.Serial
 	words        *titles.Vocabulary
 	displayTitle string
+	sureArticle  *bool
 }
 
 const (

@@ -74,10 +74,12 @@ var linkRules = [...]acrossRule{
 		Wrong: secondTitle + "785 08 $tLand and people",
 		Right: secondTitle + "785 08 $tForest review",
 	}},
+	// This one is registered with its other half, which needs no second record.
+	lineage.InitialArticle: {word: wordSkippedArticle, Rule: Rule{ID: initialArticleRule}},
 }
 
 func init() {
-	for i := range linkRules {
+	for i := range linkRules[:lineage.InitialArticle] {
 		linkRules[i].Family = Link
 		registerAcross(&linkRules[i])
 	}

@@ -53,7 +53,7 @@ func (c *catalogue) describeSerial(n lineage.Node, accusations []accusation) (Se
 	hearings, err := c.hear(accusations)
 	for _, h := range hearings {
 		switch {
-		case h.rule.Family != Link:
+		case h.rule.Family != Link || h.rule.ID == initialArticleRule:
 		case h.own.index < 0:
 			s.Links = append(s.Links, SerialLink{
 				Tag: h.missing.Tag(), Type: string(h.missing.Type()), Result: h.missing == lineage.MergedToForm,

@@ -108,7 +108,7 @@ func eachCatalogueCase(t *testing.T, test func(*testing.T, casefile.Case)) {
 func TestCatalogueCases(t *testing.T) {
 	eachCatalogueCase(t, func(t *testing.T, c casefile.Case) {
 		w := auditWhole(t, Settings{Profile: c.Profile}, true, c.Records)
-		if got := w.said(func(f Finding) bool { return f.Severity != Notice || comparesRecords(f) }); !slices.Equal(got, c.Want) {
+		if got := w.said(func(f Finding) bool { return f.Severity != Notice || comparesRecords(f) || f.Related != nil }); !slices.Equal(got, c.Want) {
 			t.Errorf("got %v, want %v", got, c.Want)
 		}
 		for _, fix := range c.Fixes {

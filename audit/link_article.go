@@ -7,9 +7,11 @@ import (
 	"unicode/utf8"
 )
 
+const initialArticleRule = "link-initial-article"
+
 func init() {
 	register(Rule{
-		ID: "link-initial-article", Family: Link, Severity: Notice, Fix: ProposedFix, Citation: linkConventions,
+		ID: initialArticleRule, Family: Link, Severity: Notice, Fix: ProposedFix, Citation: linkConventions,
 		Wrong: "780 00 $tThe harbour news",
 		Right: "780 00 $tHarbour news",
 		tags:  linkTags, applies: hasSubfield('t'), check: checkInitialArticle,
@@ -27,10 +29,11 @@ var articles = []struct{ word, language string }{
 }
 
 // initialArticle returns the article that a title surely starts with, and the space after it.
-func (v *view) initialArticle(title string) string {
+func initialArticle(title, language string) string {
+	title = strings.TrimLeft(title, " ")
 	for _, article := range articles {
 		rest, found := strings.CutPrefix(title, article.word)
-		if !found || article.language != "" && article.language != v.language() {
+		if !found || article.language != "" && article.language != language {
 			continue
 		}
 		next, _, _ := strings.Cut(rest, " ")
@@ -46,16 +49,39 @@ func (v *view) initialArticle(title string) string {
 }
 
 func checkInitialArticle(c *checker, f *field) {
+	if article := initialArticle(f.value('t'), c.view.language()); article != "" {
+		c.report(articleFault(f, article))
+	}
+}
+
+// wordSkippedArticle is the half of the rule that needs the target's 245. It stands back
+// where the other half has spoken, since a record fails a rule once.
+func wordSkippedArticle(_ *catalogue, h hearing) (statement, bool) {
+	if h.record.hasSureArticle() {
+		return statement{}, false
+	}
+	article := h.record.serial().Links[h.own.index].SkippedArticle(h.other.serial())
+	return statement{fault: articleFault(h.record.link(h.own.index), article)}, true
+}
+
+// hasSureArticle reports whether a link of the record starts with what is surely an article.
+func (x *extract) hasSureArticle() bool {
+	if x.sureArticle == nil {
+		language, _ := x.record.FixedAt(35, 37)
+		x.sureArticle = new(slices.ContainsFunc(x.audited(), func(f *field) bool {
+			return f.kind&linkTags != 0 && !f.is880() && initialArticle(f.value('t'), language) != ""
+		}))
+	}
+	return *x.sureArticle
+}
+
+func articleFault(f *field, article string) fault {
 	i := f.index('t')
 	value := f.subs[i].Value
 	text := strings.TrimLeft(value, " ")
-	article := c.view.initialArticle(text)
-	if article == "" {
-		return
-	}
 	rest := text[len(article):]
 	first, size := utf8.DecodeRuneInString(rest)
 	start := len(value) - len(text)
-	c.report(fault{at: f.atText(i, start, start+len(trimEnd(article))), args: args("Article", trimEnd(article)),
-		fix: f.withValue(i, string(unicode.ToUpper(first))+rest[size:])})
+	return fault{at: f.atText(i, start, start+len(trimEnd(article))), args: args("Article", trimEnd(article)),
+		fix: f.withValue(i, string(unicode.ToUpper(first))+rest[size:])}
 }

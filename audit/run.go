@@ -77,6 +77,7 @@ func (r *run) useRecord(c *checkedRecord) error {
 	}
 	result.Title = title(c.Record)
 	r.charge(&result, c.verdict.findings)
+	r.ledger.addFindings(&result, false)
 	if slices.ContainsFunc(c.verdict.findings, func(f Finding) bool { return f.Rule == "series-untraced" }) {
 		return r.hold(result, c.Record)
 	}
@@ -86,6 +87,7 @@ func (r *run) useRecord(c *checkedRecord) error {
 func (r *run) useComparison(record ref, title string, created time.Time, findings []Finding) error {
 	result := Result{Key: record.key, ID: record.id, Title: title, Institutions: record.institutions, Recent: created.After(r.recentFrom)}
 	r.charge(&result, findings)
+	r.ledger.addFindings(&result, true)
 	return r.found(result)
 }
 
@@ -98,7 +100,6 @@ func (r *run) charge(result *Result, findings []Finding) {
 		}
 		result.Findings = append(result.Findings, charge)
 	}
-	r.ledger.addFindings(result)
 }
 
 func (r *run) hold(result Result, record marc.Record) error {

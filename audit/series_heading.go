@@ -49,7 +49,7 @@ func checkNonfiling(c *checker, f *field) {
 	bare := nonSortMarks.Replace(strings.TrimSpace(text))
 	// Catalogues differ on whether a diacritic or a non-sort mark counts.
 	if cutsWord(text, skipped) && cutsWord(bare, skipped) && cutsWord(norm.NFD.String(bare), skipped) {
-		right := '0' + rune(utf8.RuneCountInString(c.view.initialArticle(bare)))
+		right := '0' + rune(utf8.RuneCountInString(initialArticle(bare, c.view.language())))
 		c.report(fault{at: f.atIndicators(2, 2), fix: f.withIndicators(f.ind1, right),
 			args: args("Count", strconv.Itoa(skipped), "Filed", trimPunctuation(string([]rune(bare)[skipped:])))})
 	}

@@ -88,9 +88,8 @@ func (l *ledger) addRecordTo(c *counter, r *Result, applicable ruleSet) {
 	}
 }
 
-// addFindings counts a record in the n of the rules that it fails. The findings of one call
-// are all from inside the record or all from across the catalogue.
-func (l *ledger) addFindings(r *Result) {
+// addFindings counts a record in the n of the rules that it fails, by itself or when compared with others.
+func (l *ledger) addFindings(r *Result, compared bool) {
 	var failing ruleSet
 	byInstitution := make(map[string]ruleSet, len(r.Institutions))
 	for _, charge := range r.Findings {
@@ -102,13 +101,13 @@ func (l *ledger) addFindings(r *Result) {
 			byInstitution[code] = own
 		}
 	}
-	l.addFailingTo(l.total, failing, r.Recent)
+	l.addFailingTo(l.total, failing, r.Recent, compared)
 	for code, own := range byInstitution {
-		l.addFailingTo(l.institution(code), own, r.Recent)
+		l.addFailingTo(l.institution(code), own, r.Recent, compared)
 	}
 }
 
-func (l *ledger) addFailingTo(c *counter, failing ruleSet, recent bool) {
+func (l *ledger) addFailingTo(c *counter, failing ruleSet, recent, compared bool) {
 	for position := range failing.all {
 		c.rules[position].Failing++
 		c.rules[position].RecentFailing += oneIf(recent)
@@ -117,7 +116,7 @@ func (l *ledger) addFailingTo(c *counter, failing ruleSet, recent bool) {
 		rates.WithErrors += oneIf(rules.meets(l.errors))
 		rates.WithWarnings += oneIf(rules.meets(l.warnings))
 	}
-	if failing.meets(l.across) {
+	if compared {
 		count(&c.tally.Across, failing)
 		return
 	}

@@ -20,6 +20,7 @@ const (
 	Chronology
 	MergerDisagrees
 	ReturnTitle
+	InitialArticle
 )
 
 // Fault is a wrong or missing link in the record of a node.
@@ -102,6 +103,9 @@ func (j *judge) checkTargets(n Node) {
 		}
 		if target := e.resolved(); target != 0 {
 			j.node(target).flags |= isTarget
+		}
+		if target := j.trusted(e); target != 0 && j.serial(n).Links[i].SkippedArticle(j.serial(target)) != "" {
+			j.fault(InitialArticle, n, i, target, noLink)
 		}
 	}
 }
