@@ -94,7 +94,9 @@ func (tr *trial) expectNote(t *testing.T, start string) {
 }
 
 func TestRecordsThatAreNotCheckedAsTheyCameAreNamed(t *testing.T) {
-	iso := func(leader, id string) []byte { return encoded(t, marc.ISO2709, record(t, leader, "001 "+id, labelled)) }
+	iso := func(leader, id string) []byte {
+		return encoded(t, marc.ISO2709, record(t, leader, "001 "+id, labelled))
+	}
 	wrongLength, ruined := iso(book, "b"), iso(book, "c")
 	copy(wrongLength, "00999")
 	copy(ruined[24:], strings.Repeat("?", 25))

@@ -55,6 +55,12 @@ func (d *draft) remove(start string) bool {
 	return at >= 0
 }
 
+func (d *draft) removeAll(tags ...string) bool {
+	before := len(d.lines)
+	d.lines = slices.DeleteFunc(d.lines, func(line string) bool { return slices.Contains(tags, line[:3]) })
+	return len(d.lines) < before
+}
+
 func (d *draft) repeat(start string) bool {
 	at := d.find(start)
 	if at >= 0 {

@@ -40,9 +40,7 @@ var brokenHistories = []mistake[*history]{
 		for _, partner := range h.serials[:2] {
 			h.subject = pick(h.g.random, h.library.vocabulary().topics)
 			planned := h.newTitle()
-			partner.remove("785")
-			partner.remove("785")
-			partner.remove("580")
+			partner.removeAll("785", "580")
 			h.addMerger(partner, planned)
 			partner.add("785 07 $t", planned)
 			h.later.remove("780")
@@ -74,8 +72,7 @@ var linkMistakes = []mistake[*history]{
 			return nil
 		}
 		partner := h.serials[1]
-		made := partner.remove("785") && partner.remove("785") && partner.remove("580") &&
-			h.earlier.remove("785") && h.later.remove("780 04 "+h.naming(partner))
+		made := partner.removeAll("785", "580") && h.earlier.remove("785") && h.later.remove("780 04 "+h.naming(partner))
 		return blame(made, h.earlier.draft, h.later.draft)
 	}),
 }
