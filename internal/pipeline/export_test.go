@@ -25,11 +25,11 @@ func TestExportNamesARecordThatISO2709CannotHold(t *testing.T) {
 		}
 		written := 0
 		for r := marc.NewReader(&out, marc.ReadOptions{}); ; written++ {
-			if _, err := r.Read(); errors.Is(err, io.EOF) {
+			_, err := r.Read()
+			if errors.Is(err, io.EOF) {
 				break
-			} else {
-				c.must(err)
 			}
+			c.must(err)
 		}
 		if written != len(c.records)-1 {
 			t.Errorf("%d of the %d other records were written", written, len(c.records)-1)
