@@ -34,6 +34,12 @@ func init() { registerAcross(&headingVariant, &issnVariant) }
 func wordHeadingVariant(c *catalogue, h hearing) (statement, bool) {
 	f, usual := h.record.audited()[h.own.index], h.other.audited()[h.theirs.index]
 	fix := withHeadingOf(f, usual)
+	// The record that stands for the usual form may have a slip of its own, which is no part of that form.
+	if slices.ContainsFunc(c.faultsOf(fix, h.record.record), func(found Finding) bool {
+		return found.Rule == "series-indicator" || found.Rule == "series-nonfiling"
+	}) {
+		fix = fix.withIndicators(f.ind1, f.ind2)
+	}
 	if (!h.record.isbd() || !h.other.isbd()) && differInPunctuationBetweenSubfields(f, usual) || c.recordRulesSettle(f, fix, h.record.record) {
 		return statement{}, false
 	}
