@@ -43,7 +43,14 @@ func (r Record) Fields() iter.Seq[Field] {
 		_, rest, ok := cutLeader(r.packed)
 		for ok && rest != "" {
 			var f Field
-			if f, rest, ok = cutField(rest); ok && !yield(f) {
+			// Nearly every field has a tag of three bytes and a length of one, and an audit walks a record several times.
+			if len(rest) >= 5 && rest[0]>>1 == 3 && rest[4] < 0x80 && 5+int(rest[4]) <= len(rest) {
+				end := 5 + int(rest[4])
+				f, rest = Field{tag: rest[1:4], body: rest[5:end], control: rest[0]&1 == 1}, rest[end:]
+			} else {
+				f, rest, ok = cutField(rest)
+			}
+			if ok && !yield(f) {
 				return
 			}
 		}
