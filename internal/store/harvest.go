@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"fmt"
 	"time"
 
 	"github.com/marcaudit/marcaudit/harvest"
@@ -109,7 +108,6 @@ func (h *Harvest) loadKeys(ctx context.Context) (err error) {
 func (h *Harvest) write(ctx context.Context, work func(*recordWriter)) error {
 	return h.store.write(ctx, func(tx *sql.Tx) error {
 		w := &recordWriter{Harvest: h, statements: newStatements(ctx, tx), revision: h.source.Revision + 1}
-		defer w.useSmallCache()()
 		work(w)
 		h.seen.save(w.statements)
 		h.missed.save(w.statements)
@@ -117,18 +115,6 @@ func (h *Harvest) write(ctx context.Context, work func(*recordWriter)) error {
 			h.source.Records, h.source.Revision, h.source.delivered, jsonArgument(w.statements, h.source.Footing), h.setup.Now().Unix(), h.source.ID)
 		return w.err
 	})
-}
-
-// useSmallCache suits a harvest, which seldom reads a page twice. A large cache that turns
-// over all the time is kept by the C library once for every thread that has used it.
-func (w *recordWriter) useSmallCache() (restore func()) {
-	var usual int
-	w.row(`PRAGMA cache_size`)(&usual)
-	if w.exec(`PRAGMA cache_size = -16384`); w.err != nil {
-		return func() {}
-	}
-	// The cache is only a matter of speed, so a failure here must not fail the batch.
-	return func() { _, _ = w.tx.ExecContext(w.ctx, fmt.Sprint("PRAGMA cache_size = ", usual)) }
 }
 
 func jsonArgument[T any](run *statements, value T) string {

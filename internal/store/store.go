@@ -31,7 +31,9 @@ func Open(ctx context.Context, path string) (*Store, error) {
 	s := &Store{path: path}
 	var err error
 	// The long wait lets a harvest outlast the first audit of a very large catalogue writing its findings.
-	if s.writer, err = connect(path, "_txlock=immediate&_busy_timeout=600000&_foreign_keys=1&_synchronous=NORMAL&_cache_size=-262144"); err != nil {
+	// Commits are synced, or a power cut could undo the note that a message was sent. The cache is
+	// small, since the C library keeps a large one once for every thread that has used it.
+	if s.writer, err = connect(path, "_txlock=immediate&_busy_timeout=600000&_foreign_keys=1&_synchronous=FULL&_cache_size=-32768"); err != nil {
 		return nil, err
 	}
 	s.writer.SetMaxOpenConns(1)
