@@ -7,10 +7,7 @@ import (
 	"io"
 	"net/textproto"
 	"slices"
-	"strings"
 	"time"
-
-	"github.com/marcaudit/marcaudit/internal/plaintext"
 )
 
 // State is how far a message has come for one recipient.
@@ -108,7 +105,7 @@ func (s *Session) transfer(ctx context.Context, to []string, message []byte) (ou
 	for i, address := range to {
 		err = s.step(ctx, func() error { return s.open.Rcpt("<" + address + ">") })
 		if _, answered := errors.AsType[*textproto.Error](err); answered {
-			outcomes, err = append(outcomes, outcome(address, err)), nil
+			outcomes, err = append(outcomes, recipientOutcome(address, err)), nil
 			continue
 		}
 		if err != nil {
@@ -153,35 +150,6 @@ func (s *Session) step(ctx context.Context, exchange func() error) error {
 	}
 	defer context.AfterFunc(ctx, func() { socket.Close() })()
 	return exchange()
-}
-
-func outcome(address string, err error) Outcome {
-	if err == nil {
-		return Outcome{address, Sent, ""}
-	}
-	answer, answered := errors.AsType[*textproto.Error](err)
-	if !answered {
-		return Outcome{address, Queued, "the connection broke: " + answerText(err)}
-	}
-	text := answerText(err)
-	switch relaying := strings.Contains(strings.ToLower(answer.Msg), "relay") && !strings.HasPrefix(answer.Msg, "5.1."); {
-	case answer.Code < 500:
-		return Outcome{address, Queued, text}
-	case answer.Code == 530 || relaying:
-		// The fault is in the set-up and not in the address, so the message waits for it to be mended.
-		return Outcome{address, Queued, text + "; log in, or ask IT to let this machine send to outside addresses"}
-	case answer.Code == 552 && !strings.HasPrefix(answer.Msg, "5.2.2") || strings.HasPrefix(answer.Msg, "5.3.4"):
-		return Outcome{address, Refused, text + "; if the message is too big, lower max_size under [mail]"}
-	}
-	return Outcome{address, Refused, text}
-}
-
-func answerText(err error) string {
-	text := err.Error()
-	if answer, ok := errors.AsType[*textproto.Error](err); ok {
-		text = fmt.Sprintf("%d %s", answer.Code, answer.Msg)
-	}
-	return fmt.Sprintf("%.500s", plaintext.Line(text))
 }
 
 // Close takes leave of the server. The session may still be used.
