@@ -139,13 +139,23 @@ func (s *Session) writeData(ctx context.Context, message []byte) error {
 	patient, giveUp := context.WithCancel(context.WithoutCancel(ctx))
 	defer giveUp()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(lastAnswerGrace, giveUp) })()
-	return s.step(patient, data.Close)
+	// RFC 5321 gives this answer twice the time of any other, since giving up early repeats the message.
+	err := s.stepWithin(patient, 2*s.server.Timeout, data.Close)
+	// The library takes only 250, where the first digit decides.
+	if answer, ok := errors.AsType[*textproto.Error](err); ok && answer.Code/100 == 2 {
+		return nil
+	}
+	return err
 }
 
-// step does one exchange, and ends it at the time-out or with the context.
 func (s *Session) step(ctx context.Context, exchange func() error) error {
+	return s.stepWithin(ctx, s.server.Timeout, exchange)
+}
+
+// stepWithin does one exchange, and ends it at the time-out or with the context.
+func (s *Session) stepWithin(ctx context.Context, timeout time.Duration, exchange func() error) error {
 	socket := s.open.socket
-	if err := socket.SetDeadline(time.Now().Add(s.server.Timeout)); err != nil {
+	if err := socket.SetDeadline(time.Now().Add(timeout)); err != nil {
 		return err
 	}
 	defer context.AfterFunc(ctx, func() { socket.Close() })()

@@ -237,3 +237,21 @@ func TestServerThatQuotesTheLoginLeaksNoSecret(t *testing.T) {
 	server.Username, server.Password = "qa", "hunter2"
 	expect(t, send(t, open(t, server), "a@x.example"), "AUTH PLAIN [secret] [secret]")
 }
+
+func TestAnySuccessAfterTheMessageMeansSent(t *testing.T) {
+	fake := mailtest.StartFake(t)
+	fake.Misbehave(func(command string) string { return map[string]string{".": "251 will forward"}[command] })
+	expect(t, send(t, open(t, serverAt(fake.Address)), "a@x.example"), "a@x.example sent")
+}
+
+func TestTheAnswerToAMessageGetsTwiceTheTimeout(t *testing.T) {
+	fake := mailtest.StartFake(t)
+	fake.Misbehave(func(command string) string { return map[string]string{".": mailtest.Silence}[command] })
+	server := serverAt(fake.Address)
+	server.Timeout = 1500 * time.Millisecond
+	start := time.Now()
+	expect(t, send(t, open(t, server), "a@x.example"), "a@x.example queued", "timeout")
+	if waited := time.Since(start); waited < 2*server.Timeout {
+		t.Errorf("it gave up after %s", waited)
+	}
+}
