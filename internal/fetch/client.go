@@ -7,18 +7,18 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"maps"
 	"net"
 	"net/http"
 	"net/url"
-	"os"
 	"strings"
 	"time"
 
 	"github.com/go-resty/resty/v2"
+
+	"github.com/marcaudit/marcaudit/internal/trust"
 )
 
 const (
@@ -40,7 +40,7 @@ type Options struct {
 	Post bool
 	// Proxy is the URL of a proxy. If it is empty, HTTP_PROXY, HTTPS_PROXY and NO_PROXY apply.
 	Proxy string
-	// CAFile names a PEM file of authorities to trust beside the system's.
+	// CAFile names a PEM or DER file of authorities to trust beside the system's.
 	CAFile string
 	// Timeout bounds a whole request; 0 means two minutes.
 	Timeout time.Duration
@@ -109,19 +109,9 @@ func newTransport(options Options) (*http.Transport, error) {
 		}
 		transport.Proxy = http.ProxyURL(proxy)
 	}
-	if options.CAFile == "" {
-		return transport, nil
-	}
-	certificates, err := os.ReadFile(options.CAFile)
+	roots, err := trust.Roots(options.CAFile)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read ca_file: %w", err)
-	}
-	roots, err := x509.SystemCertPool()
-	if err != nil {
-		roots = x509.NewCertPool()
-	}
-	if !roots.AppendCertsFromPEM(certificates) {
-		return nil, fmt.Errorf("ca_file %s holds no certificate in PEM form", options.CAFile)
+		return nil, err
 	}
 	transport.TLSClientConfig = &tls.Config{RootCAs: roots}
 	return transport, nil

@@ -116,11 +116,14 @@ func TestPrivateAuthority(t *testing.T) {
 	_, err := get(t, server.URL, fetch.Options{})
 	wantError(t, err, 0, "set ca_file")
 	authority := filepath.Join(t.TempDir(), "ca.pem")
-	if err := os.WriteFile(authority, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: server.Certificate().Raw}), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	if got, err := get(t, server.URL, fetch.Options{CAFile: authority}); got != "in" {
-		t.Errorf("%q, %v", got, err)
+	text := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: server.Certificate().Raw})
+	for form, data := range map[string][]byte{"PEM": text, "PEM from Notepad": append([]byte("\ufeff"), text...), "DER": server.Certificate().Raw} {
+		if err := os.WriteFile(authority, data, 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if got, err := get(t, server.URL, fetch.Options{CAFile: authority}); got != "in" {
+			t.Errorf("%s: %q, %v", form, got, err)
+		}
 	}
 }
 

@@ -11,7 +11,6 @@ import (
 	"net"
 	"net/http"
 	"net/textproto"
-	"os"
 	"strconv"
 	"strings"
 	"time"
@@ -20,6 +19,8 @@ import (
 	"github.com/wneessen/go-mail/smtp"
 	"golang.org/x/oauth2"
 	"golang.org/x/oauth2/clientcredentials"
+
+	"github.com/marcaudit/marcaudit/internal/trust"
 )
 
 // Server is an SMTP server and the way into it.
@@ -51,12 +52,13 @@ type connection struct {
 }
 
 func (s Server) connect(ctx context.Context) (*connection, error) {
-	security, err := s.tlsConfig()
+	roots, err := trust.Roots(s.CAFile)
 	if err != nil {
 		return nil, err
 	}
+	security := &tls.Config{ServerName: s.Host, MinVersion: tls.VersionTLS12, RootCAs: roots}
 	if s.Credentials != nil {
-		if s.Token, err = s.fetchToken(ctx, security.RootCAs); err != nil {
+		if s.Token, err = s.fetchToken(ctx, roots); err != nil {
 			return nil, err
 		}
 	}
@@ -102,27 +104,6 @@ func (s Server) options(socket net.Conn, security *tls.Config) []gomail.Option {
 		options = append(options, gomail.WithOpportunisticSMTPAuth(gomail.SMTPAuthPlain, gomail.SMTPAuthLogin))
 	}
 	return append(options, gomail.WithUsername(s.Username), gomail.WithPassword(cmp.Or(s.Token, s.Password)))
-}
-
-func (s Server) tlsConfig() (*tls.Config, error) {
-	security := &tls.Config{ServerName: s.Host, MinVersion: tls.VersionTLS12}
-	if s.CAFile == "" {
-		return security, nil
-	}
-	data, err := os.ReadFile(s.CAFile)
-	if err != nil {
-		return nil, fmt.Errorf("cannot read ca_file: %w", err)
-	}
-	if security.RootCAs, err = x509.SystemCertPool(); err != nil {
-		security.RootCAs = x509.NewCertPool()
-	}
-	// Windows exports a certificate in binary form unless told otherwise.
-	if certificate, err := x509.ParseCertificate(data); err == nil {
-		security.RootCAs.AddCert(certificate)
-	} else if !security.RootCAs.AppendCertsFromPEM([]byte(strings.TrimPrefix(string(data), "\ufeff"))) {
-		return nil, fmt.Errorf("ca_file %s holds no certificate; it should start with -----BEGIN CERTIFICATE-----", s.CAFile)
-	}
-	return security, nil
 }
 
 func (s Server) fetchToken(ctx context.Context, roots *x509.CertPool) (string, error) {
