@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 	"time"
-
-	"github.com/marcaudit/marcaudit/marc"
 )
 
 // Options steer one harvest. The zero value harvests everything, at full speed and without retries.
@@ -38,7 +36,7 @@ type Options struct {
 
 // Batch is what one page brought. Store all of it or none.
 type Batch struct {
-	// Entries have Deleted set for the markers inside records too. Holdings are left out.
+	// Entries have Deleted set for the markers inside records too.
 	Entries    []Entry
 	Checkpoint string
 	// Restart says that the harvest begins anew: forget which records it has brought.
@@ -95,10 +93,6 @@ func newRun(ctx context.Context, options Options, sink Sink) *run {
 func admit(batch, entries []Entry) (admitted []Entry, records int) {
 	for _, entry := range entries {
 		if entry.Unreadable == nil && !entry.Deleted {
-			// Holdings are numbered apart from their titles, so their 001 could displace one.
-			if entry.Record.Kind() == marc.Holdings {
-				continue
-			}
 			if entry.Deleted = entry.Record.Deleted(); !entry.Deleted {
 				records++
 			}

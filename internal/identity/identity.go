@@ -42,6 +42,15 @@ func (f Field) Valid() bool { return fieldForm.MatchString(string(f)) }
 
 // Of returns the first value in the field, else field 001, else "".
 func (f Field) Of(record marc.Record) string {
+	number := f.number(record)
+	// Holdings are numbered apart from their titles, so their number could displace one.
+	if number != "" && record.Kind() == marc.Holdings {
+		return "holdings:" + number
+	}
+	return number
+}
+
+func (f Field) number(record marc.Record) string {
 	if f == ControlNumber {
 		return record.ControlNumber()
 	}

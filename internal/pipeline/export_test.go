@@ -36,3 +36,17 @@ func TestExportNamesARecordThatISO2709CannotHold(t *testing.T) {
 		}
 	})
 }
+
+func TestHoldingsAreKeptAndDisplaceNoTitle(t *testing.T) {
+	c := newDumpedCatalogue(t)
+	c.records["holdings"] = marc.NewRecord("00000ny  a2200000   4500", marc.ControlField("001", "sound1"),
+		marc.DataField("852", ' ', ' ', marc.Subfield{Code: 'a', Value: "AAA"}))
+	c.audit()
+	c.with(func(p *Pipeline) {
+		status, err := p.Status(t.Context())
+		c.must(err)
+		if source := status.Sources[0]; source.Records != len(c.records) || source.Duplicates != 0 || status.Audit.NotChecked != 1 {
+			t.Errorf("got %+v and %+v", source, status.Audit)
+		}
+	})
+}
