@@ -26,7 +26,7 @@ harvests, audits and reports. It needs no network and no configuration, and
 sends no mail. Run again, it replaces its own files and no others.`,
 		Example: `  marcaudit demo
   marcaudit demo --dir trial`,
-		Args: cobra.NoArgs,
+		Args: arguments(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			// A line for each month stands in for the pipeline's own log, but for its warnings.
 			progress, silent := a.options().Log, app{quiet: true, logJSON: a.logJSON}

@@ -27,7 +27,7 @@ fixes made and all else untouched. They are copies from the last harvest, and
 keep their 005: do not load them over newer work.`,
 		Example: `  marcaudit export > catalogue.xml
   marcaudit export --institution AAA001 --corrected --format iso2709 > corrected.mrc`,
-		Args: cobra.NoArgs,
+		Args: arguments(0, 0),
 		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
 			if format == "iso2709" {
 				options.Format = marc.ISO2709

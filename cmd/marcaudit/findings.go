@@ -24,7 +24,7 @@ func findingsCommand(a *app) *cobra.Command {
 		Example: `  marcaudit findings --institution AAA001
   marcaudit findings --rule isbn-check-digit --format csv > isbn.csv
   marcaudit findings --format jsonl | jq -r .record`,
-		Args: cobra.NoArgs,
+		Args: arguments(0, 0),
 		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, c *config.Config, _ []string) error {
 			list, err := listing.New(os.Stdout, format, cmp.Or(language, c.Language), useColour())
 			if err != nil {

@@ -26,7 +26,7 @@ them, in the configured language. A number in brackets refers to a serial of the
 same history. ◀ marks the one asked for, and ✗ a link that is wrong or missing.`,
 		Example: `  marcaudit history 000123456
   marcaudit history 0075-2363 --source union`,
-		Args: cobra.ExactArgs(1),
+		Args: arguments(1, 1),
 		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, c *config.Config, args []string) error {
 			histories, err := p.History(ctx, source, args[0])
 			if err != nil {

@@ -22,10 +22,10 @@ func mailCommand(a *app) *cobra.Command {
 Messages go through an outbox in the database, so running the command again
 sends only what has not been sent. A library gets at most one report within
 min_interval, and none from an incomplete harvest.`,
-		Example: `  marcaudit mail --dry-run --out previews                write the messages, send nothing
-  marcaudit mail --to me@national.example --institution ABA001   try one on yourself
-  marcaudit mail                                         send them`,
-		Args: cobra.NoArgs,
+		Example: `  marcaudit mail --dry-run --out previews                        write the messages, send nothing
+  marcaudit mail --to you@national.example --institution AAA001  try one on yourself
+  marcaudit mail                                                 send them`,
+		Args: arguments(0, 0),
 		// An unset variable in a script must not turn a trial into a mailing to everyone.
 		PreRunE: func(cmd *cobra.Command, _ []string) error {
 			for _, name := range []string{"to", "institution", "out"} {

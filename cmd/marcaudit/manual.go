@@ -13,7 +13,7 @@ func init() {
 		return &cobra.Command{
 			Use:    "manual DIR",
 			Hidden: true,
-			Args:   cobra.ExactArgs(1),
+			Args:   arguments(1, 1),
 			RunE: func(cmd *cobra.Command, args []string) error {
 				root := cmd.Root()
 				root.DisableAutoGenTag = true

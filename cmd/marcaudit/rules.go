@@ -32,7 +32,7 @@ rules that are on, with the severities in force and the local rules.`,
 		Example: `  marcaudit rules
   marcaudit rules series-untraced --language cs
   marcaudit rules --profile cz --format json`,
-		Args: cobra.MaximumNArgs(1),
+		Args: arguments(0, 1),
 		RunE: l.run,
 		ValidArgsFunction: func(*cobra.Command, []string, string) (ids []string, _ cobra.ShellCompDirective) {
 			for _, rule := range audit.Rules() {

@@ -21,7 +21,7 @@ func runCommand(a *app) *cobra.Command {
 says that it is incomplete, and the exit status is 3.`,
 		Example: `  marcaudit run
   marcaudit run -c /etc/marcaudit/marcaudit.toml`,
-		Args: cobra.NoArgs,
+		Args: arguments(0, 0),
 		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
 			return p.Run(ctx, options)
 		}),
@@ -37,7 +37,7 @@ func auditCommand(a *app) *cobra.Command {
 		Long: `Check every stored record of the configured sources, and compare them with each
 other. No server is asked. An audit that is cut short changes nothing.`,
 		Example: `  marcaudit audit && marcaudit findings --rule series-untraced`,
-		Args:    cobra.NoArgs,
+		Args:    arguments(0, 0),
 		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
 			return p.Audit(ctx)
 		}),
@@ -53,7 +53,7 @@ summary.json, and print the path of the first page. New and fixed findings count
 from the audit that the previous report showed.`,
 		Example: `  marcaudit report
   xdg-open "$(marcaudit report)"`,
-		Args: cobra.NoArgs,
+		Args: arguments(0, 0),
 		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
 			if err := p.Report(ctx); err != nil {
 				return err

@@ -26,7 +26,7 @@ commands work meanwhile; status shows the last and next runs.
 SIGTERM or Ctrl-C stops it with exit status 0, and work resumes at the next start.`,
 		Example: `  marcaudit serve
   marcaudit serve -c /etc/marcaudit/marcaudit.toml --log-json`,
-		Args: cobra.NoArgs,
+		Args: arguments(0, 0),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			err := a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
 				return p.Serve(ctx)

@@ -33,7 +33,7 @@ func renameSourceCommand(a *app) *cobra.Command {
 		Use:     "rename OLD NEW",
 		Short:   "Rename a source, keeping its records, findings and trends",
 		Example: "  marcaudit source rename union national",
-		Args:    cobra.ExactArgs(2),
+		Args:    arguments(2, 2),
 		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, c *config.Config, args []string) error {
 			if err := p.RenameSource(ctx, args[0], args[1]); err != nil {
 				return err
@@ -53,7 +53,7 @@ func removeSourceCommand(a *app) *cobra.Command {
 		Use:     "remove NAME",
 		Short:   "Delete a source with its records, findings and trends",
 		Example: "  marcaudit source remove trial --yes",
-		Args:    cobra.ExactArgs(1),
+		Args:    arguments(1, 1),
 		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, c *config.Config, args []string) error {
 			source, err := p.StoredSource(ctx, args[0])
 			if err != nil {

@@ -20,7 +20,7 @@ func statusCommand(a *app) *cobra.Command {
 		Short: "Show each source's state, the last audit, the schedule and unsent mail",
 		Example: `  marcaudit status
   marcaudit status --json | jq -e 'all(.sources[]; .state == "complete")'`,
-		Args: cobra.NoArgs,
+		Args: arguments(0, 0),
 		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
 			status, err := p.Status(ctx)
 			if err != nil {

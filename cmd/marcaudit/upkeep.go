@@ -20,7 +20,7 @@ func backupCommand(a *app) *cobra.Command {
 service, remove the database with its -wal and -shm files, and put the copy in
 its place.`,
 		Example: `  marcaudit backup /var/backups/marcaudit-$(date +%F).db`,
-		Args:    cobra.ExactArgs(1),
+		Args:    arguments(1, 1),
 		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, args []string) error {
 			return p.Backup(ctx, args[0])
 		}),
@@ -36,7 +36,7 @@ func pruneCommand(a *app) *cobra.Command {
 library has yet to count as fixed. With keep_closed in the configuration, every
 audit does this by itself.`,
 		Example: `  marcaudit prune --older-than 730d`,
-		Args:    cobra.NoArgs,
+		Args:    arguments(0, 0),
 		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
 			var age config.Duration
 			if err := age.UnmarshalText([]byte(olderThan)); err != nil {

@@ -25,6 +25,10 @@ url = "https://catalogue.example/sru"
 func TestFaultsAreNamedWithLineAndRemedy(t *testing.T) {
 	for text, want := range map[string]string{
 		`databse = "x.db"`:                                     `m.toml:1: unknown key "databse"; did you mean "database"?`,
+		oneSource + `password = "x"`:                           `m.toml:6: unknown key "password"; a secret never stands in this file, so name a variable in password_env or`,
+		"<collection>":                                         `this looks like a file of records`,
+		"```toml\nprofile = 'cz'":                              `delete this line`,
+		"profile = 'cz'\rlanguage = 'cs'\r":                    `with Unix (LF) or Windows (CRLF) line ends`,
 		oneSource + `pagesize = 5`:                             `m.toml:6: unknown key "pagesize"; did you mean "page_size"?`,
 		oneSource + oneSource + `qurey = "x"`:                  `m.toml:11: unknown key "qurey"; did you mean "query"?`,
 		oneSource + `database = "x.db"`:                        `m.toml:6: unknown key "database" in this table; move it to the top`,

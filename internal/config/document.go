@@ -77,6 +77,12 @@ func syntaxHint(text []byte, number int) string {
 	lines := strings.Split(string(text), "\n")
 	line := lines[min(max(number, 1), len(lines))-1]
 	switch {
+	case strings.HasPrefix(line, "<") || strings.HasPrefix(line, "=LDR") || strings.Contains(line, "\x1e"):
+		return "; this looks like a file of records, and -c is for the configuration"
+	case strings.HasPrefix(line, "```"):
+		return "; delete this line, which only marks an example on a page"
+	case strings.Contains(strings.TrimSuffix(line, "\r"), "\r"):
+		return "; save the file again with Unix (LF) or Windows (CRLF) line ends"
 	case strings.ContainsAny(line, "“”„‘’«»"):
 		return `; use straight quotes (")`
 	case strings.Contains(line, "\u00a0"):
@@ -181,6 +187,9 @@ func unknownKey(name, tablePath string, known []string) string {
 	text := fmt.Sprintf("unknown key %q", name)
 	if _, belongsOnTop := keysOf(reflect.TypeFor[Config]())[name]; belongsOnTop && tablePath != "" {
 		return text + " in this table; move it to the top of the file, above the first [table]"
+	}
+	if slices.Contains(known, name+"_env") {
+		return fmt.Sprintf("%s; a secret never stands in this file, so name a variable in %[2]s_env or a file in %[2]s_file", text, name)
 	}
 	if nearest := suggest.Nearest(name, known); nearest != "" {
 		text += fmt.Sprintf("; did you mean %q?", nearest)
