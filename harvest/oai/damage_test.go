@@ -144,25 +144,38 @@ func TestALoopIsKnownByItsContent(t *testing.T) {
 }
 
 func TestOneTokenForAllPagesIsNoLoopAndLosesNoPage(t *testing.T) {
-	for lost := range 14 {
-		f := newFixture(t)
-		f.HidesSize = true
-		place := ""
-		f.spoil = func(_ http.ResponseWriter, arguments url.Values, proper func(url.Values) string) string {
-			if arguments.Has("resumptionToken") {
-				arguments.Set("resumptionToken", place)
+	for name, lose := range map[string]func() string{
+		"an empty answer": func() string { return "" },
+		// Then net/http asks again by itself.
+		"a dropped connection": func() string { panic(http.ErrAbortHandler) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			for lost := range 14 {
+				f := newFixture(t)
+				f.useOneToken(lost, lose)
+				f.wantExactCopy()
 			}
-			body := proper(arguments)
-			place = "ended"
-			if token := tokenElement.FindStringSubmatch(body); token != nil && token[2] != "" {
-				place, body = html.UnescapeString(token[2]), tokenElement.ReplaceAllString(body, "${1}session$3")
-			}
-			if len(f.requests) == lost {
-				return ""
-			}
-			return body
+		})
+	}
+}
+
+// useOneToken makes the server keep the place itself, and lose its answer to one request.
+func (f *fixture) useOneToken(lost int, lose func() string) {
+	f.HidesSize = true
+	place := ""
+	f.spoil = func(_ http.ResponseWriter, arguments url.Values, proper func(url.Values) string) string {
+		if arguments.Has("resumptionToken") {
+			arguments.Set("resumptionToken", place)
 		}
-		f.wantExactCopy()
+		body := proper(arguments)
+		place = "ended"
+		if token := tokenElement.FindStringSubmatch(body); token != nil && token[2] != "" {
+			place, body = html.UnescapeString(token[2]), tokenElement.ReplaceAllString(body, "${1}session$3")
+		}
+		if len(f.requests) == lost {
+			return lose()
+		}
+		return body
 	}
 }
 

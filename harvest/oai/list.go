@@ -67,7 +67,7 @@ func (c *Client) step(ctx context.Context, at *checkpoint, since time.Time, repe
 	}
 	p, err := c.listRecords(ctx, arguments)
 	at.ReusesToken = at.ReusesToken || token != "" && p.token == token
-	code := codeOf(err)
+	code, repeated := codeOf(err), repeated || p.resent
 	switch {
 	case token != "" && (code == badResumptionToken || code == badArgument):
 		return harvest.ListPage{}, c.loseToken(at, err)

@@ -65,6 +65,8 @@ type answer struct {
 	body *xmlquery.Node
 	// now is the time by the server's clock, or zero if it gave none.
 	now time.Time
+	// resent says that an earlier answer to the request may have been lost.
+	resent bool
 }
 
 // The error codes that a harvest can go on from.
@@ -125,6 +127,7 @@ func (c *Client) ask(ctx context.Context, arguments url.Values) (answer, error) 
 	}
 	verb := arguments.Get("verb")
 	a := answer{document: document, body: document.Root.SelectElement(verb), now: parseStamp(envelope.Text(document.Root, "responseDate"))}
+	a.resent = response.Resent
 	if a.body == nil {
 		return answer{}, temporary(fmt.Errorf("%s answered %s with neither a result nor an error", c.http.URL(), verb))
 	}

@@ -28,6 +28,7 @@ type page struct {
 	size int
 	// content is a hash of the headers, by which a page is known again.
 	content uint64
+	resent  bool
 }
 
 // listRecords adds the verb, and the prefix and set unless there is a token, which must stand alone.
@@ -43,7 +44,7 @@ func (c *Client) listRecords(ctx context.Context, arguments url.Values) (page, e
 	if err != nil {
 		return page{}, err
 	}
-	var p page
+	p := page{resent: a.resent}
 	// Some servers put the token after the list instead of in it.
 	if token := xmlquery.FindOne(a.document.Root, "ListRecords/resumptionToken | resumptionToken"); token != nil {
 		p.token = strings.TrimSpace(token.InnerText())

@@ -1,6 +1,6 @@
 // Package fetch is the one HTTP client for catalogue servers. It bounds the time
 // and size of an answer, keeps secrets with their server, and sorts failures into
-// the kinds of package harvest. It never retries.
+// the kinds of package harvest. It never retries, but see [Response.Resent].
 package fetch
 
 import (
@@ -12,8 +12,10 @@ import (
 	"maps"
 	"net"
 	"net/http"
+	"net/http/httptrace"
 	"net/url"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/go-resty/resty/v2"
@@ -65,6 +67,9 @@ type Response struct {
 	Header http.Header
 	// Body is decompressed.
 	Body []byte
+	// Resent says that the server may have had the request twice. When a kept
+	// connection ends without an answer, net/http repeats a GET unasked.
+	Resent bool
 }
 
 // New returns a client for the base URL, whose own parameters go with every request.
@@ -145,6 +150,11 @@ func (c *Client) exchange(ctx context.Context, parameters url.Values, trickles f
 	maps.Copy(all, parameters)
 	// Not every server reads + as a blank.
 	encoded := strings.ReplaceAll(all.Encode(), "+", "%20")
+	var unanswered atomic.Int32
+	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
+		WroteHeaders:         func() { unanswered.Add(1) },
+		GotFirstResponseByte: func() { unanswered.Add(-1) },
+	})
 	request, method, target := c.rest.R().SetContext(ctx), http.MethodGet, *c.base
 	if c.post {
 		method = http.MethodPost
@@ -158,7 +168,7 @@ func (c *Client) exchange(ctx context.Context, parameters url.Values, trickles f
 	}
 	defer answer.RawBody().Close()
 	body, err := readBody(answer.RawBody(), c.timeout/trickleShare, trickles)
-	return Response{Status: answer.StatusCode(), Header: answer.Header(), Body: body}, err
+	return Response{Status: answer.StatusCode(), Header: answer.Header(), Body: body, Resent: unanswered.Load() > 0}, err
 }
 
 // checkRedirect is stricter than net/http, which gives credentials to subdomains
