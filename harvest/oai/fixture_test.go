@@ -29,6 +29,8 @@ type fixture struct {
 	*testenv.OAIRepository
 	t   *testing.T
 	url string
+	// earlier is what an earlier run has listed, from where list goes on.
+	earlier listing
 
 	mutex sync.Mutex
 	// spoil gets each ListRecords request with a way to have it answered properly, and returns the body to send.
@@ -100,7 +102,8 @@ func (f *fixture) list(options Options, since time.Time) listing {
 		f.t.Fatal(err)
 	}
 	defer client.Close()
-	l := listing{live: map[string]string{}}
+	l := listing{live: map[string]string{}, last: f.earlier.last}
+	maps.Copy(l.live, f.earlier.live)
 	for requests := 0; !l.last.Done && l.err == nil; requests++ {
 		if requests == 2000 {
 			f.t.Fatal("the list does not end")

@@ -68,8 +68,10 @@ func (c *Client) step(ctx context.Context, at *checkpoint, since time.Time, repe
 	p, err := c.listRecords(ctx, arguments)
 	at.ReusesToken = at.ReusesToken || token != "" && p.token == token
 	code, repeated := codeOf(err), repeated || p.resent
+	tokenIsDead := code != noRecordsMatch && ctx.Err() == nil && c.doubtsOldToken(err)
+	c.pastOldToken = c.pastOldToken || err == nil || token == "" || tokenIsDead
 	switch {
-	case token != "" && (code == badResumptionToken || code == badArgument):
+	case token != "" && (code == badResumptionToken || code == badArgument || tokenIsDead):
 		return harvest.ListPage{}, c.loseToken(at, err)
 	case code == badArgument && at.Calendar.coarsen(since):
 		at.Pass = pass{}
@@ -89,6 +91,19 @@ func (c *Client) step(ctx context.Context, at *checkpoint, since time.Time, repe
 	// A list that ends on its first token has not shown whether that token is reused.
 	maySkip := repeated && token != "" && at.Pass.Pages <= 1
 	return c.accept(at, p, code == noRecordsMatch || maySkip)
+}
+
+// doubtsOldToken reports whether a failure is taken for the expiry of an earlier run's token.
+// A server that says so with a bare HTTP error would otherwise stop every later run at that place.
+func (c *Client) doubtsOldToken(err error) bool {
+	if err == nil || c.pastOldToken {
+		return false
+	}
+	failure, passing := errors.AsType[*harvest.Error](err)
+	if passing && failure.Kind == harvest.Temporary && failure.RetryAfter == 0 {
+		c.oldTokenFailures++
+	}
+	return !passing || c.oldTokenFailures > 1
 }
 
 // accept moves past a page. If that is the window's last, abrupt casts doubt on it.

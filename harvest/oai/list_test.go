@@ -175,3 +175,27 @@ func TestServersThatMishandleDates(t *testing.T) {
 		})
 	}
 }
+
+func TestATokenThatExpiredWithAnHTTPErrorStopsNoLaterRun(t *testing.T) {
+	for _, status := range []int{http.StatusNotFound, http.StatusInternalServerError} {
+		f := newFixture(t)
+		client, _ := New(f.url, Options{})
+		l := &f.earlier
+		for l.live = map[string]string{}; !strings.Contains(l.last.Checkpoint, `"Token"`); l.add(l.last.Entries) {
+			if l.last, l.err = client.List(t.Context(), harvest.ListRequest{Checkpoint: l.last.Checkpoint}); l.err != nil {
+				t.Fatal(l.err)
+			}
+		}
+		_ = client.Close()
+		f.ExpireTokens()
+		f.spoil = func(w http.ResponseWriter, arguments url.Values, proper func(url.Values) string) string {
+			body := proper(arguments)
+			if strings.Contains(body, badResumptionToken) {
+				w.WriteHeader(status)
+				return "no such session"
+			}
+			return body
+		}
+		f.wantExactCopy()
+	}
+}

@@ -39,6 +39,9 @@ type Client struct {
 	unspent string
 	// emptyPages and lostTokens count what has happened since the last progress.
 	emptyPages, lostTokens int
+	// pastOldToken says that no token of an earlier run is left to try.
+	pastOldToken     bool
+	oldTokenFailures int
 	// deliveredMARC tells one odd record from a prefix that is not MARC.
 	deliveredMARC bool
 }
