@@ -69,7 +69,7 @@ func (r *run) list(ctx context.Context, source Lister, state listState) (Result,
 		err = r.send(Batch{Entries: entries, Checkpoint: string(checkpoint), Restart: page.Restarted, Received: state.Received, Expected: page.Total})
 		if err != nil || page.Done {
 			return Result{
-				Received: state.Received, Expected: page.Total, Shortfall: page.Shortfall,
+				Received: state.Received, Expected: page.Total, Shortfall: page.Shortfall, Changed: page.Changed,
 				Watermark: page.Watermark, KeepsDeletions: page.KeepsDeletions,
 			}, err
 		}

@@ -118,6 +118,8 @@ type ListPage struct {
 	Watermark time.Time
 	// Shortfall, unless empty, is a sentence on why the list may lack records. The harvest is then incomplete.
 	Shortfall string
+	// Changed says that edits during the harvest may have shifted a record out of the list, so its absence proves nothing.
+	Changed bool
 	// KeepsDeletions says that every deletion is announced for good, so that updates alone keep a copy exact.
 	KeepsDeletions bool
 }

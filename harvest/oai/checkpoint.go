@@ -3,6 +3,7 @@ package oai
 import (
 	"cmp"
 	"fmt"
+	"slices"
 )
 
 // maxPasses bounds how often a window that cannot be narrowed is listed to its end.
@@ -13,9 +14,13 @@ type checkpoint struct {
 	Calendar       calendar
 	KeepsDeletions bool `json:",omitempty"`
 	// ReusesToken marks a server that keeps the place itself, and moves on even if its answer is lost.
-	ReusesToken bool   `json:",omitempty"`
-	Shortfall   string `json:",omitempty"`
-	Pass        pass
+	ReusesToken bool `json:",omitempty"`
+	// MaySkip marks a list whose length would not show that an edit has shifted a record past the reader.
+	MaySkip bool `json:",omitempty"`
+	// Edited says that a record has come which changed after the harvest began.
+	Edited    bool   `json:",omitempty"`
+	Shortfall string `json:",omitempty"`
+	Pass      pass
 }
 
 // pass is one attempt to list the present window.
@@ -41,10 +46,11 @@ func (at *checkpoint) count(next page) {
 	if next.size > 0 {
 		p.Shrank, p.Announced = p.Shrank || next.size < p.Announced, next.size
 	}
-	if p.Token != "" && p.Announced == 0 {
-		// A skipped record would go unseen, so leave the periodic full harvest to find it.
-		at.KeepsDeletions = false
+	if p.Token != "" && (p.Announced == 0 || at.Calendar.isAbandoned()) {
+		// Leave the periodic full harvest to find a skipped record.
+		at.MaySkip, at.KeepsDeletions = true, false
 	}
+	at.Edited = at.Edited || slices.ContainsFunc(next.stamps, at.Calendar.isSinceStart)
 	if len(next.entries) == 0 {
 		return
 	}

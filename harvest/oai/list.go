@@ -41,6 +41,7 @@ func (c *Client) List(ctx context.Context, request harvest.ListRequest) (harvest
 	}
 	if result.Done {
 		result.Watermark, result.Shortfall, result.KeepsDeletions = at.Calendar.Start, at.Shortfall, at.KeepsDeletions
+		result.Changed = at.MaySkip && at.Edited
 	}
 	encoded, err := json.Marshal(at)
 	c.unspent, result.Checkpoint = string(encoded), string(encoded)

@@ -169,8 +169,8 @@ func TestServersThatMishandleDates(t *testing.T) {
 				change(arguments)
 				return proper(arguments)
 			}
-			if f.wantExactCopy(); len(f.requests) > 20 {
-				t.Errorf("%d requests for 12 pages", len(f.requests))
+			if l := f.wantExactCopy(); len(f.requests) > 20 || l.last.KeepsDeletions != (name == "takes only days") {
+				t.Errorf("%d requests for 12 pages; updates alone are trusted: %t", len(f.requests), l.last.KeepsDeletions)
 			}
 		})
 	}

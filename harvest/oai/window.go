@@ -107,6 +107,11 @@ func (c *calendar) abandon(since time.Time) {
 	c.From, c.Until = since.UTC().Truncate(c.Unit), time.Time{}
 }
 
+// isAbandoned reports whether the window holds both old datestamps and new, so that an edited record stays in it.
+func (c *calendar) isAbandoned() bool { return c.Until.IsZero() && !c.isSinceStart(c.From) }
+
+func (c *calendar) isSinceStart(stamp time.Time) bool { return !stamp.Before(c.Start.Truncate(c.Unit)) }
+
 // ignoredBy reports whether a datestamp shows that the server pays no heed to until.
 // It allows for time zones, and for records that changed while they were being listed.
 func (c *calendar) ignoredBy(stamp time.Time) bool {

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -176,6 +177,30 @@ func TestARecordListedWithoutMetadataKeepsItsCopy(t *testing.T) {
 	harvestAnew(t.Context(), t, dir, source, now)
 	repository.Put("7", testenv.OAIItem{Metadata: " "})
 	if stored, records := harvestAnew(t.Context(), t, dir, source, now.AddDate(0, 0, 2)); len(records) != 20 || stored.Unreadable != 1 {
+		t.Errorf("%d records, %+v", len(records), stored)
+	}
+}
+
+func TestARecordShiftedOutOfAListWithoutASizeIsNotDeleted(t *testing.T) {
+	now := time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
+	repository := testenv.NewOAIRepository(now)
+	repository.HidesSize = true
+	for number := range 20 {
+		repository.Put(fmt.Sprintf("%02d", number), testenv.OAIItem{Stamp: now.AddDate(0, 0, -10), Metadata: versionedRecord("first")})
+	}
+	var editing atomic.Bool
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.FormValue("resumptionToken") != "" && editing.Swap(false) {
+			repository.Advance(time.Minute)
+			repository.Put("00", testenv.OAIItem{Metadata: versionedRecord("second")})
+		}
+		repository.ServeHTTP(w, r)
+	}))
+	defer server.Close()
+	dir, source := t.TempDir(), fmt.Sprintf("protocol = 'oai'\nurl = '%s'\nfull_every = '1d'\n", server.URL)
+	harvestAnew(t.Context(), t, dir, source, now)
+	editing.Store(true)
+	if stored, records := harvestAnew(t.Context(), t, dir, source, now.AddDate(0, 0, 2)); len(records) != 20 || editing.Load() {
 		t.Errorf("%d records, %+v", len(records), stored)
 	}
 }
