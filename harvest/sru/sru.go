@@ -109,7 +109,8 @@ func (c *Client) search(ctx context.Context, request harvest.SearchRequest, vers
 	if err != nil {
 		return harvest.SearchPage{}, cmp.Or(status, fmt.Errorf("%s %w", c.http.URL(), err))
 	}
-	partial := false
+	// In SRU 2.0 a server can say that it stopped counting.
+	partial := strings.HasSuffix(envelope.Text(document.Root, "resultCountPrecision"), "minimum")
 	for _, node := range document.Root.SelectElements("diagnostics/diagnostic") {
 		code := readDiagnostic(node).code
 		partial = partial || code == partialResults || code == unpredictableResults

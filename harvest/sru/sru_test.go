@@ -123,3 +123,13 @@ func TestRecordedWalks(t *testing.T) {
 		}
 	}
 }
+
+func TestACountThatIsOnlyALowerBoundIsPartial(t *testing.T) {
+	const precision = "<resultCountPrecision>info:srw/vocabulary/resultCountPrecision/1/%s</resultCountPrecision>"
+	for sign, partial := range map[string]bool{fmt.Sprintf(precision, "minimum"): true, fmt.Sprintf(precision, "exact"): false, refusal(59, ""): true} {
+		client := clientOf(t, sru.Options{}, func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, answer(10_000, sign)) })
+		if page, err := client.Search(t.Context(), harvest.SearchRequest{}); err != nil || page.Partial != partial {
+			t.Errorf("%s: %+v, %v", sign, page, err)
+		}
+	}
+}
