@@ -143,11 +143,6 @@ func (s *Store) BeginAttempt(ctx context.Context, id int64, now time.Time) (body
 
 // EndAttempt records what the server said. A report that reached anyone becomes its reader's baseline.
 func (s *Store) EndAttempt(ctx context.Context, m Message, outcomes []mail.Outcome) error {
-	// Other commits may be lost to a power cut, since their work is simply done again. This one would repeat a message.
-	if _, err := s.writer.ExecContext(ctx, "PRAGMA synchronous = FULL"); err != nil {
-		return s.explain(err)
-	}
-	defer s.writer.ExecContext(ctx, "PRAGMA synchronous = NORMAL") //nolint:errcheck // Staying at FULL costs only time.
 	return s.write(ctx, func(tx *sql.Tx) error {
 		for _, o := range outcomes {
 			_, err := tx.ExecContext(ctx, `UPDATE deliveries SET state = ?, reason = ? WHERE message_id = ? AND address = ?`, o.State, o.Reason, m.ID, o.Address)
