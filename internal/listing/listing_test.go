@@ -55,6 +55,16 @@ func list(t *testing.T, format, language string, colour bool, all []listing.Entr
 	return out.String()
 }
 
+func TestTheSummaryNamesALocalRuleByItsMessage(t *testing.T) {
+	finding := audit.Finding{Rule: "no-frequency", Severity: audit.Notice}
+	if err := json.Unmarshal([]byte(`{"literal":"Give the frequency."}`), &finding.Message); err != nil {
+		t.Fatal(err)
+	}
+	if got := list(t, "text", "en", false, []listing.Entry{{Finding: finding}}); !strings.Contains(got, "1  notice  no-frequency  Give the frequency.\n") {
+		t.Errorf("got\n%s", got)
+	}
+}
+
 func TestTextMarksTheSpanAndSumsUp(t *testing.T) {
 	got := list(t, "text", "en", false, entries(t, "Řeky", "020 ## $a0075-2363", "490 0# $a文学 řada$v3"))
 	want := `union: 17 (AAA001)  Řeky

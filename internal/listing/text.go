@@ -39,6 +39,8 @@ type text struct {
 	labels   map[string]string
 	record   recordKey
 	counts   map[ruleKey]int
+	// examples holds a message of each rule, which is the title of a local one.
+	examples map[string]audit.Message
 	safe     int
 }
 
@@ -53,7 +55,8 @@ type ruleKey struct {
 }
 
 func newText(out *bufio.Writer, language string, colour bool) *text {
-	return &text{out: out, language: language, colour: colour, labels: map[string]string{}, counts: map[ruleKey]int{}}
+	return &text{out: out, language: language, colour: colour, labels: map[string]string{},
+		counts: map[ruleKey]int{}, examples: map[string]audit.Message{}}
 }
 
 func (t *text) label(name string) string {
@@ -77,6 +80,7 @@ func (t *text) write(e *Entry) error {
 	}
 	f := &e.Finding
 	t.counts[ruleKey{f.Rule, f.Severity}]++
+	t.examples[f.Rule] = f.Message
 	if f.Safe {
 		t.safe++
 	}
@@ -192,7 +196,7 @@ func (t *text) finish() error {
 	fmt.Fprintln(t.out, t.paint(bold, t.label("summary")))
 	rules := audit.Rules()
 	for _, key := range keys {
-		title := ""
+		title := plaintext.Line(t.examples[key.rule].Text(t.language))
 		if i := slices.IndexFunc(rules, func(r audit.Rule) bool { return r.ID == key.rule }); i >= 0 {
 			title = rules[i].Title(t.language)
 		}
