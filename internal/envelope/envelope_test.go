@@ -32,6 +32,7 @@ func variants() map[string]string {
 		"UTF-8 under a false name": `<?xml version="1.0" encoding="ISO-8859-1"?>` + wrap(record),
 		"a warning before it":      "\ufeff<b>Notice</b>: undefined index\n" + wrap(record) + "trailing",
 		"an unbound prefix":        strings.Replace(wrap(record), ` xmlns:e="urn:e"`, "", 1),
+		"a > in attributes":        strings.Replace(wrap(record), "<e:data>", `<request q="a > b"/><x a='"' b="/>"></x><e:data c='>'>`, 1),
 		"dirt in the envelope":     strings.Replace(wrap(record), "<e:count>", "<echo>a & b\xff\x01&#27;</echo><!-- <e:data> --><e:count>\x0b", 1),
 	}
 }

@@ -20,6 +20,7 @@ const (
 var (
 	cdataStart, cdataEnd = []byte("<![CDATA["), []byte("]]>")
 	namespaceDeclaration = regexp.MustCompile(`\sxmlns(:[^\s=]*)?\s*=\s*("[^"]*"|'[^']*')`)
+	wellFormedTag        = regexp.MustCompile(`^<[^\s<>"']+(?:\s+[^\s<>"'=]+\s*=\s*(?:"[^<"]*"|'[^<']*'))*\s*/?>`)
 
 	errCutShort = errors.New("answered with XML that is cut short")
 	errTooBig   = errors.New("answered with XML that is too large or too deeply nested outside its records; check the url, or lower page_size")
@@ -117,7 +118,12 @@ func nextMarkup(data []byte) (text, markup, rest []byte, found bool) {
 	if end < 0 {
 		return nil, nil, nil, false
 	}
-	return text, data[:end+len(closer)], data[end+len(closer):], true
+	end += len(closer)
+	// A > may stand in an attribute's value. Without an odd quote or an apostrophe before it, this one does not.
+	if head := data[:end]; len(closer) == 1 && (bytes.Count(head, []byte(`"`))%2 == 1 || bytes.IndexByte(head, '\'') >= 0) {
+		end = max(end, len(wellFormedTag.Find(data)))
+	}
+	return text, data[:end], data[end:], true
 }
 
 type tag struct {
