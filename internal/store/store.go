@@ -14,6 +14,21 @@ import (
 	"github.com/mattn/go-sqlite3"
 )
 
+const (
+	driverName = "sqlite3-marcaudit"
+	// maxIdleWAL is the size that the write-ahead log is cut back to when it starts anew.
+	// It is above the 16 MiB at which SQLite makes a checkpoint, so ordinary writing never cuts it.
+	maxIdleWAL = 32 << 20
+)
+
+// The limit has no option in the address, and must be set again whenever database/sql replaces a connection.
+func init() {
+	sql.Register(driverName, &sqlite3.SQLiteDriver{ConnectHook: func(conn *sqlite3.SQLiteConn) error {
+		_, err := conn.Exec(fmt.Sprintf("PRAGMA journal_size_limit = %d", maxIdleWAL), nil)
+		return err
+	}})
+}
+
 // Store is an open database. It is safe for concurrent use, also beside other processes.
 type Store struct {
 	path string
@@ -52,7 +67,7 @@ func connect(path, options string) (*sql.DB, error) {
 		return nil, err
 	}
 	location := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/"), RawQuery: options + "&_mutex=no"}
-	return sql.Open("sqlite3", location.String())
+	return sql.Open(driverName, location.String())
 }
 
 // Close closes the database.

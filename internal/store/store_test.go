@@ -43,6 +43,22 @@ func TestNewDatabaseUsesWALAtAnyPath(t *testing.T) {
 	}
 }
 
+func TestALargeWALShrinksAtTheNextWrite(t *testing.T) {
+	s := openAt(t, filepath.Join(t.TempDir(), "m.db"))
+	sizeAfter := func(script string) int64 {
+		_, err := s.writer.ExecContext(t.Context(), script)
+		info, statErr := os.Stat(s.path + "-wal")
+		if err := errors.Join(err, statErr); err != nil {
+			t.Fatal(err)
+		}
+		return info.Size()
+	}
+	large := sizeAfter(`CREATE TABLE filler AS SELECT zeroblob(36000000)`)
+	if later := sizeAfter(`INSERT INTO audits VALUES (1, 0, '')`); large <= maxIdleWAL || later > maxIdleWAL {
+		t.Errorf("the log had %d bytes, and then %d", large, later)
+	}
+}
+
 func TestManyCanCreateOneDatabaseAtOnce(t *testing.T) {
 	for range 10 {
 		path := filepath.Join(t.TempDir(), "m.db")
