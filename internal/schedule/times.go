@@ -53,10 +53,13 @@ func Parse(line string, zone *time.Location) (Times, error) {
 	return Times{line, zone, parsed}, nil
 }
 
-// sundayAsZero rewrites the weekday 7, which crontab takes and the library does not.
+// sundayAsZero rewrites Sunday as the week's last day, 7 or the end of "sat-sun", which the library refuses.
 func sundayAsZero(weekdays string) string {
 	days := strings.Split(weekdays, ",")
 	for i, day := range days {
+		if from, toSunday := strings.CutSuffix(day, "-sun"); toSunday && from != "sun" && from != "0" {
+			day = from + "-7"
+		}
 		if day == "7" {
 			days[i] = "0"
 		} else if from, toSunday := strings.CutSuffix(day, "-7"); toSunday {
