@@ -114,7 +114,8 @@ func (c *Client) ask(ctx context.Context, arguments url.Values) (answer, error) 
 		return answer{}, err
 	}
 	status := c.http.StatusError(response)
-	document, err := envelope.Parse(response.Body, "OAI-PMH", "metadata")
+	body := envelope.ToUTF8(response.Body, response.Header.Get("Content-Type"))
+	document, err := envelope.Parse(body, "OAI-PMH", "metadata")
 	if errors.Is(err, envelope.ErrForeign) {
 		err = fmt.Errorf("%w, which is not OAI-PMH; check the url", err)
 	}

@@ -98,10 +98,11 @@ func (c *Client) search(ctx context.Context, request harvest.SearchRequest, vers
 		return harvest.SearchPage{}, err
 	}
 	status := c.http.StatusError(response)
-	document, err := envelope.Parse(response.Body, "searchRetrieveResponse", "recordData")
+	body := envelope.ToUTF8(response.Body, response.Header.Get("Content-Type"))
+	document, err := envelope.Parse(body, "searchRetrieveResponse", "recordData")
 	if errors.Is(err, envelope.ErrForeign) {
 		// Some servers send diagnostics bare, or in the answer to another operation.
-		if bare, bareErr := envelope.Parse(response.Body, "diagnostics", ""); bareErr == nil && bare.Root.SelectElement("diagnostic") != nil {
+		if bare, bareErr := envelope.Parse(body, "diagnostics", ""); bareErr == nil && bare.Root.SelectElement("diagnostic") != nil {
 			return harvest.SearchPage{}, c.refused(bare.Root.SelectElement("diagnostic"), response)
 		}
 		err = fmt.Errorf("%w, which is not SRU; check the url", err)

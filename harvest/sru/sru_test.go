@@ -85,6 +85,17 @@ func TestAPositionThatIsPassedOverIsWithheld(t *testing.T) {
 	}
 }
 
+func TestACharsetInTheHeaderAloneIsUsed(t *testing.T) {
+	client := clientOf(t, sru.Options{}, func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "text/xml; charset=ISO-8859-2")
+		fmt.Fprint(w, answer(1, "<records><record><recordData><record><controlfield tag='001'>\xae\xe1ba</controlfield></record></recordData></record></records>"))
+	})
+	page, err := client.Search(t.Context(), harvest.SearchRequest{Start: 1, Count: 1})
+	if err != nil || len(page.Hits) != 1 || page.Hits[0].Entries[0].Record.ControlNumber() != "Žába" {
+		t.Errorf("%+v, %v", page, err)
+	}
+}
+
 func TestADiagnosticShowsNoSecret(t *testing.T) {
 	options := sru.Options{HTTP: sru.HTTP{SecretParameters: url.Values{"x-key": {"open sesame"}}}}
 	client := clientOf(t, options, func(w http.ResponseWriter, r *http.Request) {

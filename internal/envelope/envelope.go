@@ -7,15 +7,11 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"regexp"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/antchfx/xmlquery"
-	"golang.org/x/net/html/charset"
-	"golang.org/x/text/encoding/unicode"
 
 	"github.com/marcaudit/marcaudit/harvest"
 )
@@ -35,7 +31,7 @@ type Document struct {
 // element named container. Its errors read on from the server's address
 // ("answered with ..."), and are temporary, since busy servers send pages of excuses.
 func Parse(body []byte, root, container string) (*Document, error) {
-	body = toUTF8(body)
+	body = ToUTF8(body, "")
 	skeleton, err := cut(body, root, container)
 	if err != nil {
 		return nil, &harvest.Error{Kind: harvest.Temporary, Err: err}
@@ -77,30 +73,6 @@ func (d *Document) Payload(container *xmlquery.Node) []byte {
 	}
 	// The envelope's encoding holds, whatever a record declares.
 	return payload[len(declaration.Find(payload[:min(len(payload), 200)])):]
-}
-
-var (
-	declaration      = regexp.MustCompile(`^\x{feff}?\s*<\?xml\s[^>]*>\s*`)
-	declaredEncoding = regexp.MustCompile(`encoding\s*=\s*["']([\w.-]+)`)
-)
-
-func toUTF8(body []byte) []byte {
-	if bytes.HasPrefix(body, []byte("\xff\xfe")) || bytes.HasPrefix(body, []byte("\xfe\xff")) {
-		if text, err := unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Bytes(body); err == nil {
-			return text
-		}
-	}
-	label := declaredEncoding.FindSubmatch(declaration.Find(body[:min(len(body), 200)]))
-	if label == nil {
-		return body
-	}
-	// Bytes that are valid UTF-8 are hardly ever anything else, whatever is declared.
-	if encoding, name := charset.Lookup(string(label[1])); encoding != nil && !strings.HasPrefix(name, "utf-") && !utf8.Valid(body) {
-		if text, err := io.ReadAll(encoding.NewDecoder().Reader(bytes.NewReader(body))); err == nil {
-			return text
-		}
-	}
-	return body
 }
 
 type foreignError string

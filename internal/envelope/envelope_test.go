@@ -51,6 +51,22 @@ func TestEveryWrappingGivesTheSameRecord(t *testing.T) {
 	}
 }
 
+func TestTheCharsetOfTheHeaderIsTheLastResort(t *testing.T) {
+	const latin2 = `<?xml version="1.0" encoding="ISO-8859-2"?>`
+	for _, c := range []struct{ name, body, contentType, want string }{
+		{"only in the header", "<a>\xae\xe1ba</a>", `text/xml; Charset="ISO-8859-2"`, "<a>Žába</a>"},
+		{"Cyrillic", "<a>\xca\xe8\xbf\xe2</a>", "text/xml;charset=windows-1251", "<a>Київ</a>"},
+		{"the body declares another", latin2 + "<a>\xae\xe1ba</a>", "text/xml; charset=ISO-8859-1", latin2 + "<a>Žába</a>"},
+		{"UTF-8 under a false name", "<a>Žába</a>", "text/xml; charset=ISO-8859-1", "<a>Žába</a>"},
+		{"and with a stray byte", "<a>Žába\xc5</a>", "text/xml; charset=ISO-8859-1", "<a>Žába\xc5</a>"},
+		{"an unknown name", "<a>\xae</a>", "text/xml; charset=local", "<a>\xae</a>"},
+	} {
+		if got := envelope.ToUTF8([]byte(c.body), c.contentType); string(got) != c.want {
+			t.Errorf("%s: got %q", c.name, got)
+		}
+	}
+}
+
 func TestNoPartOfAnAnswerPassesForTheWhole(t *testing.T) {
 	whole := wrap(record)
 	for size := range len(whole) {
