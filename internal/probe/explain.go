@@ -45,7 +45,7 @@ func (p *prober) explain(ctx context.Context) (e explanation, err error) {
 		if err != nil {
 			return err
 		}
-		if e, err = readExplanation(response.Body); err != nil {
+		if e, err = readExplanation(envelope.ToUTF8(response.Body, response.Header.Get("Content-Type"))); err != nil {
 			return cmp.Or(client.StatusError(response), fmt.Errorf("%s %w", client.URL(), err))
 		}
 		return nil

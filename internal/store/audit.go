@@ -135,6 +135,11 @@ func (d *Draft) AddSource(sourceID int64, seen SourceAudit, summary audit.Summar
 // Commit writes what differs from the last audit, in one transaction. settings is a
 // digest of the rules and settings.
 func (d *Draft) Commit(ctx context.Context, at time.Time, settings string) error {
+	// SQLite journals each of the many small statements, and would write every such journal to a file.
+	if _, err := d.store.writer.ExecContext(ctx, `PRAGMA temp_store = MEMORY`); err != nil {
+		return d.store.explain(err)
+	}
+	defer d.store.writer.Exec(`PRAGMA temp_store = DEFAULT`) //nolint:errcheck // It is only a matter of memory.
 	return d.store.write(ctx, func(tx *sql.Tx) error {
 		w := &auditWriter{statements: newStatements(ctx, tx), stage: d.stage.tx, committed: d.store.reader}
 		w.row(`INSERT INTO audits (at, settings) VALUES (?, ?) RETURNING id`, at.Unix(), settings)(&w.auditID)

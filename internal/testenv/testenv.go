@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"testing"
 )
 
@@ -22,6 +23,9 @@ func Data(t testing.TB, name string) string {
 	dir := filepath.Join(Root(), "..", "shared", "data")
 	if _, err := os.Stat(dir); err != nil {
 		t.Skip("the real records are not part of the project, and ../shared/data is absent")
+	}
+	if testing.Short() && strings.HasSuffix(name, ".xz") {
+		t.Skip("-short leaves out the large sets of real records")
 	}
 	return filepath.Join(dir, name)
 }
