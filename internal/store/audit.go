@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"encoding/binary"
 	"errors"
 	"time"
 
@@ -82,7 +83,7 @@ func (s *Store) NewDraft(ctx context.Context) (*Draft, error) {
 	}
 	d := &Draft{store: s, stage: newStatements(ctx, tx)}
 	d.stage.exec(`CREATE TEMP TABLE staged_findings (record_id, key, rule, severity, detail, institutions, waived)`)
-	d.stage.exec(`CREATE TEMP TABLE staged_serials (record_id INTEGER PRIMARY KEY, detail)`)
+	d.stage.exec(`CREATE TEMP TABLE staged_serials (record_id INTEGER PRIMARY KEY, detail, identifier, issn, targets)`)
 	if err := d.stageError(); err != nil {
 		return nil, errors.Join(err, d.Close())
 	}
@@ -119,7 +120,13 @@ func (d *Draft) AddSerial(serial audit.Serial) error {
 	if err != nil {
 		return err
 	}
-	d.stage.exec(`INSERT INTO staged_serials VALUES (?, ?)`, serial.Key, detail)
+	targets := []byte{}
+	for _, link := range serial.Links {
+		if link.Target != 0 {
+			targets = binary.BigEndian.AppendUint64(targets, uint64(link.Target))
+		}
+	}
+	d.stage.exec(`INSERT INTO staged_serials VALUES (?, ?, ?, ?, ?)`, serial.Key, detail, serial.ID, serial.ISSN, targets)
 	return d.stageError()
 }
 
@@ -135,11 +142,12 @@ func (d *Draft) AddSource(sourceID int64, seen SourceAudit, summary audit.Summar
 // Commit writes what differs from the last audit, in one transaction. settings is a
 // digest of the rules and settings.
 func (d *Draft) Commit(ctx context.Context, at time.Time, settings string) error {
-	// SQLite journals each of the many small statements, and would write every such journal to a file.
-	if _, err := d.store.writer.ExecContext(ctx, `PRAGMA temp_store = MEMORY`); err != nil {
+	// SQLite would write the journal of each small statement to a file. The larger
+	// cache holds the index by institution, which is written all over.
+	if _, err := d.store.writer.ExecContext(ctx, `PRAGMA temp_store = MEMORY; PRAGMA cache_size = -196608`); err != nil {
 		return d.store.explain(err)
 	}
-	defer d.store.writer.Exec(`PRAGMA temp_store = DEFAULT`) //nolint:errcheck // It is only a matter of memory.
+	defer d.store.writer.Exec(`PRAGMA temp_store = DEFAULT; PRAGMA cache_size = ` + usualCache) //nolint:errcheck // It is only a matter of memory.
 	return d.store.write(ctx, func(tx *sql.Tx) error {
 		w := &auditWriter{statements: newStatements(ctx, tx), stage: d.stage.tx, committed: d.store.reader}
 		w.row(`INSERT INTO audits (at, settings) VALUES (?, ?) RETURNING id`, at.Unix(), settings)(&w.auditID)

@@ -75,10 +75,12 @@ func (w *auditWriter) writeFindings(ctx context.Context, sourceID int64, since c
 }
 
 func (w *auditWriter) openFinding(f stagedFinding, isNew bool) {
-	var id int64
-	w.row(`INSERT INTO findings (record_id, key, rule, severity, present, detail) VALUES (?, ?, ?, ?, 1, ?)
-		ON CONFLICT DO UPDATE SET severity = excluded.severity, present = 1, detail = excluded.detail RETURNING id`,
-		f.recordID, f.key, f.rule, f.severity, f.detail)(&id)
+	id := w.insert(`INSERT OR IGNORE INTO findings (record_id, key, rule, severity, present, detail) VALUES (?, ?, ?, ?, 1, ?)`,
+		f.recordID, f.key, f.rule, f.severity, f.detail)
+	if id == 0 {
+		w.row(`UPDATE findings SET severity = ?, present = 1, detail = ? WHERE record_id = ? AND key = ? RETURNING id`,
+			f.severity, f.detail, f.recordID, f.key)(&id)
+	}
 	for _, code := range splitCodes(f.institutions) {
 		w.openCharge(id, code, isNew)
 	}

@@ -3,6 +3,8 @@ package store
 import (
 	"context"
 	"database/sql"
+	"encoding/binary"
+	"slices"
 
 	"github.com/marcaudit/marcaudit/audit"
 )
@@ -14,32 +16,36 @@ type serialRow struct {
 
 func (r serialRow) record() int64 { return r.recordID }
 
-func scanSerialRow(rows *sql.Rows) (r serialRow, err error) {
-	err = rows.Scan(&r.recordID, &r.detail)
-	return r, err
+// stagedSerial repeats what the tables need from the detail, which would be slow to decode again.
+type stagedSerial struct {
+	serialRow
+	identifier, issn string
+	// targets holds row IDs of 8 bytes each.
+	targets []byte
 }
 
 func (w *auditWriter) writeSerials(ctx context.Context, sourceID int64) error {
 	first, last := recordIDs(sourceID)
-	before := each(ctx, w.committed, scanSerialRow, `SELECT record_id, detail FROM serials WHERE record_id BETWEEN ? AND ? ORDER BY 1`, first, last)
-	now := each(ctx, w.stage, scanSerialRow, `SELECT record_id, detail FROM staged_serials WHERE record_id BETWEEN ? AND ? ORDER BY 1`, first, last)
-	return mergeByRecord(before, now, func(recordID int64, before, now []serialRow) error {
-		if len(before) > 0 && len(now) > 0 && before[0] == now[0] {
+	before := each(ctx, w.committed, func(rows *sql.Rows) (r serialRow, err error) {
+		err = rows.Scan(&r.recordID, &r.detail)
+		return r, err
+	}, `SELECT record_id, detail FROM serials WHERE record_id BETWEEN ? AND ? ORDER BY 1`, first, last)
+	now := each(ctx, w.stage, func(rows *sql.Rows) (r stagedSerial, err error) {
+		err = rows.Scan(&r.recordID, &r.detail, &r.identifier, &r.issn, &r.targets)
+		return r, err
+	}, `SELECT record_id, detail, identifier, issn, targets FROM staged_serials WHERE record_id BETWEEN ? AND ? ORDER BY 1`, first, last)
+
+	return mergeByRecord(before, now, func(recordID int64, before []serialRow, now []stagedSerial) error {
+		if len(before) > 0 && len(now) > 0 && before[0] == now[0].serialRow {
 			return nil
 		}
 		if len(before) > 0 {
 			w.exec(`DELETE FROM serials WHERE record_id = ?`, recordID)
 		}
-		for _, row := range now {
-			serial, err := decodeJSON[audit.Serial](row.detail)
-			if err != nil {
-				return err
-			}
-			w.exec(`INSERT INTO serials VALUES (?, ?, nullif(?, ''), ?)`, recordID, serial.ID, serial.ISSN, row.detail)
-			for _, link := range serial.Links {
-				if link.Target != 0 {
-					w.exec(`INSERT OR IGNORE INTO serial_links (record_id, target_id) VALUES (?, ?)`, recordID, link.Target)
-				}
+		for _, s := range now {
+			w.exec(`INSERT INTO serials VALUES (?, ?, nullif(?, ''), ?)`, recordID, s.identifier, s.issn, s.detail)
+			for target := range slices.Chunk(s.targets, 8) {
+				w.exec(`INSERT OR IGNORE INTO serial_links (record_id, target_id) VALUES (?, ?)`, recordID, int64(binary.BigEndian.Uint64(target)))
 			}
 		}
 		return w.err

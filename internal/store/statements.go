@@ -32,6 +32,23 @@ func (s *statements) exec(query string, args ...any) {
 	}
 }
 
+// insert runs an INSERT OR IGNORE, and returns the new row's ID, or 0 if it was ignored.
+// RETURNING would build a temporary table at every call.
+func (s *statements) insert(query string, args ...any) (id int64) {
+	statement := s.prepare(query)
+	if s.err != nil {
+		return 0
+	}
+	var result sql.Result
+	if result, s.err = statement.ExecContext(s.ctx, args...); s.err != nil {
+		return 0
+	}
+	if rows, _ := result.RowsAffected(); rows > 0 {
+		id, s.err = result.LastInsertId()
+	}
+	return id
+}
+
 // row runs a query that gives one row, and returns the function that scans it.
 func (s *statements) row(query string, args ...any) func(into ...any) {
 	return func(into ...any) {

@@ -29,6 +29,9 @@ func init() {
 	}})
 }
 
+// usualCache is the size of the writer's cache, as SQLite takes it: in KiB, negated.
+const usualCache = "-32768"
+
 // Store is an open database. It is safe for concurrent use, also beside other processes.
 type Store struct {
 	path string
@@ -48,7 +51,7 @@ func Open(ctx context.Context, path string) (*Store, error) {
 	// The long wait lets a harvest outlast the first audit of a very large catalogue writing its findings.
 	// Commits are synced, or a power cut could undo the note that a message was sent. The cache is
 	// small, since the C library keeps a large one once for every thread that has used it.
-	if s.writer, err = connect(path, "_txlock=immediate&_busy_timeout=600000&_foreign_keys=1&_synchronous=FULL&_cache_size=-32768"); err != nil {
+	if s.writer, err = connect(path, "_txlock=immediate&_busy_timeout=600000&_foreign_keys=1&_synchronous=FULL&_cache_size="+usualCache); err != nil {
 		return nil, err
 	}
 	s.writer.SetMaxOpenConns(1)
