@@ -126,7 +126,12 @@ func TestSafeFixesKeepTheirPromises(t *testing.T) {
 	for _, c := range recordCases(t) {
 		checkCorrection(t, mustAuditor(t, audit.Settings{Profile: c.Profile}), c.Records[0])
 	}
-	if safe < 100 {
+	least := 100
+	if testing.Short() {
+		// rapid then draws a fifth as many records.
+		least /= 5
+	}
+	if safe < least {
 		t.Errorf("only %d safe fixes were drawn", safe)
 	}
 }
