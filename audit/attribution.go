@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/marcaudit/marcaudit/audit/internal/fold"
-	"github.com/marcaudit/marcaudit/internal/suggest"
+	"github.com/marcaudit/marcaudit/internal/text/suggest"
 	"github.com/marcaudit/marcaudit/marc"
 )
 

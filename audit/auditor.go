@@ -17,7 +17,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
-	"github.com/marcaudit/marcaudit/internal/suggest"
+	"github.com/marcaudit/marcaudit/internal/text/suggest"
 	"github.com/marcaudit/marcaudit/marc"
 )
 

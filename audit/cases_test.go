@@ -11,7 +11,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/audit/internal/casefile"
-	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/marc"
 )
 

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/audit/internal/casefile"
-	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/marc"
 )
 

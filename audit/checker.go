@@ -3,7 +3,7 @@ package audit
 import (
 	"time"
 
-	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/marc"
 )
 

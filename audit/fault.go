@@ -8,7 +8,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/marcaudit/marcaudit/audit/internal/fold"
-	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
 // fault is what a rule says of a place. A wording turns it into a [Finding].

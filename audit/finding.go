@@ -3,7 +3,7 @@ package audit
 import (
 	"encoding/json"
 
-	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
 // Severity says how much a finding weighs.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
 // FixKind says what a rule offers beside its message.

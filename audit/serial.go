@@ -1,6 +1,6 @@
 package audit
 
-import "github.com/marcaudit/marcaudit/internal/message"
+import "github.com/marcaudit/marcaudit/internal/text/message"
 
 // Serial is a record's place in the graph of title changes. Its JSON form is stable, since databases keep it.
 type Serial struct {

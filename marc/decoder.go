@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"unicode/utf8"
 
-	"github.com/marcaudit/marcaudit/internal/charset"
+	"github.com/marcaudit/marcaudit/internal/text/charset"
 )
 
 // lookAhead is how much of the input helps to tell the character set of a record.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/marcaudit/marcaudit/internal/charset"
+	"github.com/marcaudit/marcaudit/internal/text/charset"
 )
 
 // dataFieldHead starts a packed data field with a tag of three characters.

@@ -6,7 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/marcaudit/marcaudit/internal/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 // ErrNotMARC is matched by the error for input that holds no MARC records at all.

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/marcaudit/marcaudit/marc/internal/xmlscan"
+	"github.com/marcaudit/marcaudit/internal/text/xmlscan"
 )
 
 // jsonForm finds the records of MARC-in-JSON: one alone, one to a line, an

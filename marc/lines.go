@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/marcaudit/marcaudit/internal/charset"
+	"github.com/marcaudit/marcaudit/internal/text/charset"
 )
 
 // lineSyntax is a form that has one field to a line.

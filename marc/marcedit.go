@@ -6,7 +6,7 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/marcaudit/marcaudit/internal/charset"
+	"github.com/marcaudit/marcaudit/internal/text/charset"
 )
 
 // marcEdit is the text form of MarcEdit and MARCMaker, with \ for a blank and

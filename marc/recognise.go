@@ -3,7 +3,7 @@ package marc
 import (
 	"bytes"
 
-	"github.com/marcaudit/marcaudit/internal/charset"
+	"github.com/marcaudit/marcaudit/internal/text/charset"
 )
 
 // sniffSize is how far into the input the first record may start.

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/marcaudit/marcaudit/marc/internal/xmlscan"
+	"github.com/marcaudit/marcaudit/internal/text/xmlscan"
 )
 
 // xmlForm finds records anywhere in a document. A record is any element with a

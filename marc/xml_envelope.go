@@ -8,7 +8,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/marcaudit/marcaudit/marc/internal/xmlscan"
+	"github.com/marcaudit/marcaudit/internal/text/xmlscan"
 )
 
 // envelope is what the XML around the records has said so far: a collection, or

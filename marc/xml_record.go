@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"unicode/utf8"
 
-	"github.com/marcaudit/marcaudit/marc/internal/xmlscan"
+	"github.com/marcaudit/marcaudit/internal/text/xmlscan"
 )
 
 const dividedSubfield = "a subfield held the delimiter of ISO 2709, and was divided there"

@@ -3,7 +3,7 @@ package marc
 import (
 	"bytes"
 
-	"github.com/marcaudit/marcaudit/marc/internal/xmlscan"
+	"github.com/marcaudit/marcaudit/internal/text/xmlscan"
 )
 
 // This file is the fast path of xmlRecord. It matches the few spellings of a

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
 // Limits on what an e-mail shows. Its attachments have the rest.

@@ -8,7 +8,7 @@ import (
 	"unicode"
 
 	"github.com/marcaudit/marcaudit/audit"
-	"github.com/marcaudit/marcaudit/internal/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 // marked is a field in line form, cut around the part that matters.

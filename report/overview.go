@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/marcaudit/marcaudit/audit"
-	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/marcaudit/marcaudit/internal/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 // longestCell keeps within the 32,767 UTF-16 units of a spreadsheet's cell, whatever the script.

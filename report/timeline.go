@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/marcaudit/marcaudit/audit"
-	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
 // timelineRow is the height of a serial in pixels. The style sheet has it too.

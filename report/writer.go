@@ -6,7 +6,7 @@ import (
 	"io"
 
 	"github.com/marcaudit/marcaudit/audit"
-	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
 const defaultSmallSample = 50

@@ -11,9 +11,9 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/check"
-	"github.com/marcaudit/marcaudit/internal/listing"
-	"github.com/marcaudit/marcaudit/internal/message"
 	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/terminal/listing"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
 func init() { commands = append(commands, newCheck) }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/marcaudit/marcaudit/internal/suggest"
+	"github.com/marcaudit/marcaudit/internal/text/suggest"
 )
 
 // choiceFlag adds a flag that takes one of a few words, which shells then complete. Its default is what value holds.

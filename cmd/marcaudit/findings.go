@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/listing"
-	"github.com/marcaudit/marcaudit/internal/message"
 	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/terminal/listing"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
 func init() { commands = append(commands, findingsCommand) }

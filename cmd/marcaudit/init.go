@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/plaintext"
 	"github.com/marcaudit/marcaudit/internal/probe"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 func init() { commands = append(commands, initCommand) }

@@ -11,7 +11,7 @@ import (
 	"syscall"
 
 	"github.com/marcaudit/marcaudit/internal/pipeline"
-	"github.com/marcaudit/marcaudit/internal/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 const (

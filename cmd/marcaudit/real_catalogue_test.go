@@ -16,8 +16,8 @@ import (
 	"testing"
 
 	"github.com/marcaudit/marcaudit/internal/input"
-	"github.com/marcaudit/marcaudit/internal/message"
 	"github.com/marcaudit/marcaudit/internal/testenv"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
 var gpoRecords = flag.Int("gpo-records", 3000, "how many of the 63,370 GPO records TestRealCatalogue serves")

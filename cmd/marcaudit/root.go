@@ -13,7 +13,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/pipeline"
-	"github.com/marcaudit/marcaudit/internal/progress"
+	"github.com/marcaudit/marcaudit/internal/terminal/progress"
 )
 
 // version is set by scripts/package.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/message"
-	"github.com/marcaudit/marcaudit/internal/rulebook"
+	"github.com/marcaudit/marcaudit/internal/terminal/rulebook"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
 func init() { commands = append(commands, newRules) }

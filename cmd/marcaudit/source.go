@@ -9,7 +9,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/pipeline"
-	"github.com/marcaudit/marcaudit/internal/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 func init() { commands = append(commands, sourceCommand) }

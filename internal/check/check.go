@@ -7,7 +7,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/input"
-	"github.com/marcaudit/marcaudit/internal/listing"
+	"github.com/marcaudit/marcaudit/internal/terminal/listing"
 	"github.com/marcaudit/marcaudit/marc"
 )
 

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"unicode"
 
-	"github.com/marcaudit/marcaudit/internal/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 // namedRepeats is how many records are named for one cause before the rest are only counted.

@@ -14,7 +14,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
 // DefaultFile is the configuration that is read when none is named.

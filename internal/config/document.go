@@ -13,8 +13,8 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 
-	"github.com/marcaudit/marcaudit/internal/plaintext"
-	"github.com/marcaudit/marcaudit/internal/suggest"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/suggest"
 )
 
 // document is the file being read: where its keys stand, and what is wrong with it.

@@ -7,7 +7,7 @@ import (
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/institutions"
 	"github.com/marcaudit/marcaudit/internal/mail"
-	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
 // Institution is a member library.

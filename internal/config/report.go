@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/report"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/marcaudit/marcaudit/internal/suggest"
+	"github.com/marcaudit/marcaudit/internal/text/suggest"
 )
 
 // table is one table of the file, to the code that checks its values.

@@ -16,8 +16,8 @@ import (
 
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/demo/sample"
-	"github.com/marcaudit/marcaudit/internal/listing"
 	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/terminal/listing"
 )
 
 func must[T any](value T, err error) T {

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/marcaudit/marcaudit/harvest"
-	"github.com/marcaudit/marcaudit/internal/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 var secretName = regexp.MustCompile(`(?i)passw|pwd|secret|token|api.?key|wskey`)

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/marcaudit/marcaudit/internal/charset"
+	"github.com/marcaudit/marcaudit/internal/text/charset"
 )
 
 const saveAgain = "save it from the spreadsheet as XLSX, or as \"CSV UTF-8\""

@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/marcaudit/marcaudit/internal/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 var (

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/listing"
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/terminal/listing"
 	"github.com/marcaudit/marcaudit/marc"
 	"github.com/marcaudit/marcaudit/report"
 )

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/marcaudit/marcaudit/audit"
-	"github.com/marcaudit/marcaudit/internal/suggest"
+	"github.com/marcaudit/marcaudit/internal/text/suggest"
 )
 
 // FindingFilter narrows a list of findings. An empty field means any.

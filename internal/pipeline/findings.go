@@ -3,8 +3,8 @@ package pipeline
 import (
 	"context"
 
-	"github.com/marcaudit/marcaudit/internal/listing"
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/terminal/listing"
 )
 
 // Findings passes the open findings of the last audit to use, by source and record.

@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/suggest"
+	"github.com/marcaudit/marcaudit/internal/text/suggest"
 )
 
 // HarvestOptions choose what to harvest. The zero value brings every source up to date.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/plaintext"
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 	"github.com/marcaudit/marcaudit/marc"
 )
 

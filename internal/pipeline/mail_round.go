@@ -13,7 +13,7 @@ import (
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/mail"
 	"github.com/marcaudit/marcaudit/internal/store"
-	"github.com/marcaudit/marcaudit/internal/suggest"
+	"github.com/marcaudit/marcaudit/internal/text/suggest"
 	"github.com/marcaudit/marcaudit/report"
 )
 

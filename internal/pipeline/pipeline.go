@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/progress"
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/terminal/progress"
 )
 
 // Options are what a pipeline takes from its surroundings. The zero value is silent and uses the real clock.

@@ -12,9 +12,9 @@ import (
 
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/input"
-	"github.com/marcaudit/marcaudit/internal/listing"
-	"github.com/marcaudit/marcaudit/internal/message"
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/terminal/listing"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/report"
 )
 

@@ -11,10 +11,10 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/mail"
-	"github.com/marcaudit/marcaudit/internal/message"
-	"github.com/marcaudit/marcaudit/internal/plaintext"
 	"github.com/marcaudit/marcaudit/internal/schedule"
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/text/message"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 const refusalsAlert = "refusals"

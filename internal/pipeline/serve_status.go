@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/mail"
-	"github.com/marcaudit/marcaudit/internal/plaintext"
 	"github.com/marcaudit/marcaudit/internal/schedule"
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 // ServiceStatus is the state of the schedules and of the outbox.

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/marcaudit/marcaudit/internal/plaintext"
 	"github.com/marcaudit/marcaudit/internal/testenv"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 const (

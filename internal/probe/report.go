@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/marcaudit/marcaudit/internal/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 // maxComment bounds what a server can put on one line.

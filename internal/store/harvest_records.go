@@ -9,7 +9,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/internal/identity"
-	"github.com/marcaudit/marcaudit/internal/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 	"github.com/marcaudit/marcaudit/marc"
 )
 

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/harvest/z3950/internal/ber"
-	"github.com/marcaudit/marcaudit/internal/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 const (

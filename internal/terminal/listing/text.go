@@ -14,8 +14,8 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/marcaudit/marcaudit/audit"
-	"github.com/marcaudit/marcaudit/internal/message"
-	"github.com/marcaudit/marcaudit/internal/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/message"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 	"github.com/marcaudit/marcaudit/marc"
 )
 

@@ -14,7 +14,7 @@ import (
 
 var update = flag.Bool("update", false, "write the reference in docs/rules.md anew")
 
-const marker = "<!-- The rest is generated from the rules: go test ./internal/rulebook -update -->\n"
+const marker = "<!-- The rest is generated from the rules: go test ./internal/terminal/rulebook -update -->\n"
 
 // escape keeps a renderer from reading subfield codes as formulas, or brackets as tags.
 var escape = strings.NewReplacer("$", `\$`, "<", `\<`).Replace
@@ -60,6 +60,6 @@ func TestThePageIsInStepWithTheRules(t *testing.T) {
 			t.Fatal(err)
 		}
 	case generated != reference():
-		t.Errorf("%s is out of date; run go test ./internal/rulebook -update", path)
+		t.Errorf("%s is out of date; run go test ./internal/terminal/rulebook -update", path)
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/marcaudit/marcaudit/internal/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 // NewLogHandler returns a handler for people: the time, the sentence, then key=value pairs.

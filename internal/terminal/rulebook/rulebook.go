@@ -11,8 +11,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/marcaudit/marcaudit/audit"
-	"github.com/marcaudit/marcaudit/internal/message"
-	"github.com/marcaudit/marcaudit/internal/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/message"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 // Book writes about rules in one language.

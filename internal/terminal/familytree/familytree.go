@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/marcaudit/marcaudit/audit"
-	"github.com/marcaudit/marcaudit/internal/message"
-	"github.com/marcaudit/marcaudit/internal/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/message"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 // Family is the serials of one source that are connected with the first of them.

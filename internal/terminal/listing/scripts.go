@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/marcaudit/marcaudit/audit"
-	"github.com/marcaudit/marcaudit/internal/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 type jsonLines struct {

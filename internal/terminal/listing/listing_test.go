@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/marcaudit/marcaudit/audit"
-	"github.com/marcaudit/marcaudit/internal/listing"
-	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/terminal/listing"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/marc"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/marcaudit/marcaudit/audit"
-	"github.com/marcaudit/marcaudit/internal/message"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
 // Formats lists the names that [New] takes. The first is the usual one.
