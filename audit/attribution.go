@@ -6,7 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/marcaudit/marcaudit/audit/internal/fold"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/text/fold"
 	"github.com/marcaudit/marcaudit/internal/text/suggest"
 	"github.com/marcaudit/marcaudit/marc"
 )
@@ -15,65 +16,33 @@ import (
 type way func(codes []string, r marc.Record) []string
 
 var namedWays = map[string]way{
-	"creator": func(codes []string, r marc.Record) []string {
-		return append(codes, r.Field("040").Subfield('a'))
-	},
-	"last-editor": func(codes []string, r marc.Record) []string {
-		editors := slices.DeleteFunc(everySubfield("040", 'd')(nil, r), func(code string) bool { return strings.TrimSpace(code) == "" })
-		return append(codes, editors[max(len(editors)-1, 0):]...)
-	},
-	"supplier": supplier,
-	"holders":  everySubfield("910", 'a'),
+	"creator":     single(marc21.Creator),
+	"last-editor": single(marc21.LastEditor),
+	"supplier":    single(marc21.Supplier),
+	"holders":     marc21.AppendHolders,
 }
 
-func everySubfield(tag string, code rune) way {
-	return func(codes []string, r marc.Record) []string {
-		for f := range r.Fields() {
-			if f.Tag() != tag {
-				continue
-			}
-			for s := range f.Subfields() {
-				if s.Code == code {
-					codes = append(codes, s.Value)
-				}
-			}
-		}
-		return codes
-	}
-}
-
-// supplier finds nobody where several libraries happen to have the record's number as their own.
-func supplier(codes []string, r marc.Record) []string {
-	number, found := r.ControlNumber(), ""
-	for f := range r.Fields() {
-		if f.Tag() != "910" || number == "" || strings.TrimSpace(f.Subfield('x')) != number {
-			continue
-		}
-		if found != "" && codeKey(found) != codeKey(f.Subfield('a')) {
-			return codes
-		}
-		found = f.Subfield('a')
-	}
-	return append(codes, found)
+// single makes a way of a function that finds one code.
+func single(find func(marc.Record) string) way {
+	return func(codes []string, r marc.Record) []string { return append(codes, find(r)) }
 }
 
 func parseWay(name string) (way, error) {
 	if w, ok := namedWays[name]; ok {
 		return w, nil
 	}
-	if match := regexp.MustCompile(`^(\w{3}) ?\$(\w)$`).FindStringSubmatch(name); match != nil && !strings.HasPrefix(name, "00") {
-		return everySubfield(match[1], rune(match[2][0])), nil
+	isControl := strings.HasPrefix(name, "00")
+	if match := regexp.MustCompile(`^(\w{3}) ?\$(\w)$`).FindStringSubmatch(name); match != nil && !isControl {
+		tag, code := match[1], rune(match[2][0])
+		return func(codes []string, r marc.Record) []string { return marc21.AppendSubfields(codes, r, tag, code) }, nil
 	}
-	if len(name) == 3 && strings.HasPrefix(name, "00") {
-		return func(codes []string, r marc.Record) []string { return append(codes, r.Field(name).Value()) }, nil
+	if isControl && len(name) == 3 {
+		return single(func(r marc.Record) string { return r.Field(name).Value() }), nil
 	}
 	names := []string{"creator", "last-editor", "supplier", "holders"}
 	return nil, fmt.Errorf("attribute_to cannot have %q; did you mean %q? The choices are %s, or a subfield such as 850$a",
 		name, suggest.Nearest(name, names), strings.Join(names, ", "))
 }
-
-// codeKey returns the form in which institutions' codes are compared, and in which unlisted ones are shown.
-func codeKey(code string) string { return strings.ToUpper(fold.NFC(strings.TrimSpace(code))) }
 
 // attribution finds the institutions of records.
 type attribution struct {
@@ -96,7 +65,7 @@ func newAttribution(s Settings) (*attribution, error) {
 	}
 	for _, institution := range s.Institutions {
 		for _, code := range append([]string{institution.Code}, institution.Aliases...) {
-			at.listed[codeKey(code)] = strings.TrimSpace(institution.Code)
+			at.listed[fold.Code(code)] = strings.TrimSpace(institution.Code)
 		}
 	}
 	return at, nil
@@ -104,7 +73,7 @@ func newAttribution(s Settings) (*attribution, error) {
 
 // named returns the code of the institution that a person means.
 func (at *attribution) named(code string) string {
-	key := codeKey(code)
+	key := fold.Code(code)
 	if listed, ok := at.listed[key]; ok {
 		return listed
 	}
@@ -149,7 +118,8 @@ func (at *attributor) institutions(r marc.Record) []string {
 	for i := 0; i < len(at.ways) && codes == nil; i++ {
 		at.raw = at.ways[i](at.raw[:0], r)
 		for _, raw := range at.raw {
-			switch s := at.spelling(raw); {
+			s := at.spelling(raw)
+			switch {
 			case s.unlisted:
 				at.passed = append(at.passed, s.alone...)
 			case codes == nil:
@@ -180,9 +150,9 @@ func (at *attributor) spelling(raw string) spelling {
 	if known {
 		return s
 	}
-	// A copy, or the cache would keep the whole record alive.
+	// Without a copy, the cache would keep the whole record in memory.
 	raw = strings.Clone(raw)
-	if key := codeKey(raw); key != "" {
+	if key := fold.Code(raw); key != "" {
 		s = spelling{alone: []string{key}, unlisted: len(at.listed) > 0}
 		if code, ok := at.listed[key]; ok {
 			s = spelling{alone: []string{code}}

@@ -6,6 +6,8 @@ import (
 	"runtime"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/marcaudit/marcaudit/audit/internal/rule"
 )
 
 // A batch is large enough that handing it over costs nothing, and small enough to stay in a core's cache.
@@ -22,7 +24,7 @@ type batch struct {
 
 type checkedRecord struct {
 	Input
-	verdict      verdict
+	outcome      outcome
 	institutions []string
 	trimmed      bool
 }
@@ -38,11 +40,13 @@ func (w *worker) check(b *batch) error {
 	for i := range b.records {
 		r := &b.records[i]
 		r.institutions = w.attributor.institutions(r.Record)
-		if r.verdict = w.checker.check(r.Record, r.ID); r.verdict.notChecked != "" {
+		r.outcome = w.checker.check(r.Record, r.ID)
+		if r.outcome.notChecked != "" {
 			continue
 		}
 		r.trimmed = r.Record.Trimmed()
-		if err := w.collector.add(ref{key: r.Key, id: r.ID, institutions: r.institutions}, r.verdict); err != nil {
+		label := rule.Label{Key: r.Key, ID: r.ID, Institutions: r.institutions, Created: r.outcome.created, Applicable: r.outcome.applicable}
+		if err := w.collector.add(&label, &w.checker.current.Record); err != nil {
 			return err
 		}
 	}
@@ -50,7 +54,7 @@ func (w *worker) check(b *batch) error {
 	return nil
 }
 
-func (a *Auditor) newWorkers(c *catalogue) []*worker {
+func (a *Auditor) newWorkers(c *comparisons) []*worker {
 	workers := make([]*worker, runtime.GOMAXPROCS(0))
 	for i := range workers {
 		workers[i] = &worker{a.newChecker(), a.attribution.newAttributor(), c.newCollector()}
@@ -101,7 +105,8 @@ func readBatches(ctx context.Context, records iter.Seq2[Input, error], queues ..
 			return err
 		}
 		pending = append(pending, checkedRecord{Input: in})
-		if size += in.Record.Size(); len(pending) == batchRecords || size >= batchBytes {
+		size += in.Record.Size()
+		if len(pending) == batchRecords || size >= batchBytes {
 			if err := send(); err != nil {
 				return err
 			}

@@ -1,201 +1,220 @@
-package audit_test
+package audit
 
 import (
+	"context"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/audit/internal/casefile"
 	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
-func mustAuditor(t testing.TB, s audit.Settings) *audit.Auditor {
+// fataler is what *testing.T, *testing.B and *rapid.T have in common.
+type fataler interface {
+	Helper()
+	Fatalf(format string, args ...any)
+}
+
+// wholeAudit is all that an audit said, by record ID.
+type wholeAudit struct {
+	findings map[string][]Finding
+	serials  []Serial
+	links    Coverage
+}
+
+func auditWhole(t fataler, s Settings, complete bool, records []marc.Record) wholeAudit {
 	t.Helper()
-	s.Now = auditDay
-	a, err := audit.New(s)
+	s.Now = time.Date(2026, 6, 1, 0, 0, 0, 0, time.UTC)
+	a, err := New(s)
 	if err != nil {
-		t.Fatal(err)
+		t.Fatalf("%v", err)
 	}
-	return a
-}
-
-// recordOf builds one record from lines in the notation of the cases.
-func recordOf(t testing.TB, profile string, lines ...string) marc.Record {
-	t.Helper()
-	records, err := casefile.Records(strings.Join(lines, "\n"), profile)
-	if err != nil || len(records) != 1 {
-		t.Fatalf("%d records, %v", len(records), err)
-	}
-	return records[0]
-}
-
-func ruleIDs(findings []audit.Finding) []string {
-	var ids []string
-	for _, f := range findings {
-		ids = append(ids, f.Rule)
-	}
-	return ids
-}
-
-// recordCases returns the cases of the rules inside a record.
-func recordCases(t testing.TB) []casefile.Case {
-	t.Helper()
-	var all []casefile.Case
-	for _, pattern := range []string{"numbers*.txt", "series*.txt", "links*.txt"} {
-		paths, err := filepath.Glob(filepath.Join("testdata", "cases", pattern))
-		if err != nil || len(paths) == 0 {
-			t.Fatalf("no files match %s: %v", pattern, err)
-		}
-		for _, path := range paths {
-			text, err := os.ReadFile(path)
-			if err != nil {
-				t.Fatal(err)
+	w := wholeAudit{findings: map[string][]Finding{}}
+	summary, err := a.Run(context.Background(), Catalogue{
+		Records: numberedInputs(records), Complete: complete,
+		Found: func(r Result) error {
+			for _, charge := range r.Findings {
+				w.findings[r.ID] = append(w.findings[r.ID], charge.Finding)
 			}
-			cases, err := casefile.Cases(string(text))
-			if err != nil {
-				t.Fatal(err)
+			return nil
+		},
+		Linked: func(s Serial) error { w.serials = append(w.serials, s); return nil },
+	})
+	if err != nil {
+		t.Fatalf("%v", err)
+	}
+	w.links = summary.Links
+	return w
+}
+
+func numberedInputs(records []marc.Record) func(func(Input, error) bool) {
+	return func(yield func(Input, error) bool) {
+		for i, r := range records {
+			if !yield(Input{Key: int64(i + 1), ID: r.ControlNumber(), Record: r}, nil) {
+				return
 			}
-			all = append(all, cases...)
 		}
 	}
-	return all
 }
 
-// Notices count here too, so that a look-alike is silent altogether.
-func TestRecordCases(t *testing.T) {
-	for _, c := range recordCases(t) {
+// said returns "ID:RULE" once for each record and rule whose findings pass the test.
+func (w wholeAudit) said(keep func(Finding) bool) (list []string) {
+	for id, findings := range w.findings {
+		for _, f := range findings {
+			if keep(f) {
+				list = append(list, id+":"+f.Rule)
+			}
+		}
+	}
+	slices.Sort(list)
+	return slices.Compact(list)
+}
+
+var builtIn = Rules()
+
+func comparesRecords(f Finding) bool {
+	return slices.ContainsFunc(builtIn, func(r Rule) bool { return r.ID == f.Rule && r.Across })
+}
+
+func writtenRecords(t fataler, profile, text string) []marc.Record {
+	t.Helper()
+	records, err := casefile.Records(text, profile)
+	if err != nil {
+		t.Fatalf("%v", err)
+	}
+	return records
+}
+
+// AllCases returns the cases in the folders of all families.
+func AllCases(t testing.TB) []casefile.Case {
+	t.Helper()
+	cases, err := casefile.Load(os.DirFS(filepath.Join("internal", "rules")))
+	if err != nil || len(cases) == 0 {
+		t.Fatalf("%d cases: %v", len(cases), err)
+	}
+	return cases
+}
+
+// The records of a case are audited together, and must get just the findings that it lists.
+// A case of several records need not list a notice that one of them would also get alone.
+func TestCases(t *testing.T) {
+	for _, c := range AllCases(t) {
 		t.Run(c.Name, func(t *testing.T) {
-			results, _ := runOver(t, audit.Settings{Profile: c.Profile}, c.Records...)
-			var findings []audit.Charge
-			for _, result := range results {
-				findings = append(findings, result.Findings...)
+			w := auditWhole(t, Settings{Profile: c.Profile}, true, c.Records)
+			counts := func(f Finding) bool {
+				isListed := slices.ContainsFunc(c.Want, func(want string) bool { return strings.HasSuffix(want, ":"+f.Rule) })
+				return len(c.Records) == 1 || isListed || f.Severity != Notice || comparesRecords(f) || f.Related != nil
 			}
-			var got, fixes []string
-			for _, f := range findings {
-				got = append(got, "r:"+f.Rule)
-				fixes = append(fixes, f.Fix)
-				checkWording(t, f.Finding)
-			}
-			slices.Sort(got)
-			if got = slices.Compact(got); !slices.Equal(got, c.Want) {
-				t.Errorf("got %v, want %v", got, c.Want)
+			if got := w.said(counts); !slices.Equal(got, c.Want) {
+				t.Errorf("%s: got %v, want %v", c.Path, got, c.Want)
 			}
 			for _, fix := range c.Fixes {
-				if !slices.Contains(fixes, norm.NFC.String(fix)) {
-					t.Errorf("no fix %q among %q", fix, fixes)
+				if w.said(func(f Finding) bool { return f.Fix == norm.NFC.String(fix) }) == nil {
+					t.Errorf("%s: nothing proposes %q among %+v", c.Path, fix, w.findings)
 				}
 			}
+			for _, findings := range w.findings {
+				for _, f := range findings {
+					CheckWording(t, f)
+				}
+			}
+			checkProposals(t, c.Profile, c.Records, w)
 		})
 	}
 }
 
-// checkWording fails where a finding cannot be shown in full in every language.
-func checkWording(t interface{ Errorf(string, ...any) }, f audit.Finding) {
+func TestEveryRuleHasACaseInItsFamilysFolder(t *testing.T) {
+	fires := map[string]bool{}
+	for _, c := range AllCases(t) {
+		family, _, _ := strings.Cut(c.Path, "/")
+		for _, want := range c.Want {
+			_, id, _ := strings.Cut(want, ":")
+			fires[family+"/"+id] = true
+		}
+	}
+	for _, r := range builtIn {
+		if !fires[string(r.Family)+"/"+r.ID] {
+			t.Errorf("no case in internal/rules/%s gives %s", r.Family, r.ID)
+		}
+	}
+}
+
+// CheckWording fails where a finding cannot be shown in full in every language.
+func CheckWording(t interface{ Errorf(string, ...any) }, f Finding) {
 	for _, language := range message.Languages {
 		if text := f.Message.Text(language); text == "" || strings.Contains(text, message.Missing) || strings.Contains(text, "<no value>") {
 			t.Errorf("%s in %s: %q", f.Rule, language, text)
 		}
 	}
-	if f.Span.Start < 0 || f.Span.Start >= f.Span.End || f.Span.End > len([]rune(f.Field)) {
+	inField := 0 <= f.Span.Start && f.Span.Start < f.Span.End && f.Span.End <= len([]rune(f.Field))
+	if f.Field != "" && !inField {
 		t.Errorf("%s: span %v is not in %q", f.Rule, f.Span, f.Field)
 	}
 }
 
-func TestEveryRecordRuleIsDocumentedAndItsExamplesHold(t *testing.T) {
-	for _, rule := range audit.Rules() {
-		if rule.Across {
-			continue
-		}
-		t.Run(rule.ID, func(t *testing.T) {
-			profile := append(slices.Clone(rule.Profiles), "marc21")[0]
-			a := mustAuditor(t, audit.Settings{Profile: profile})
-			if got := ruleIDs(a.Check(recordOf(t, profile, rule.Wrong))); !slices.Equal(got, []string{rule.ID}) {
-				t.Errorf("the wrong example gives %v", got)
+// checkProposals makes each proposed edit, and demands that its finding goes and that the new field has none.
+func checkProposals(t *testing.T, profile string, records []marc.Record, before wholeAudit) {
+	t.Helper()
+	for i, r := range records {
+		for _, f := range before.findings[r.ControlNumber()] {
+			if f.Related == nil || f.Fix == "" {
+				continue
 			}
-			if got := ruleIDs(a.Check(recordOf(t, profile, rule.Right))); got != nil {
-				t.Errorf("the right example gives %v", got)
-			}
-			for _, language := range message.Languages {
-				if text := rule.Title(language) + rule.Reason(language); strings.Contains(text, message.Missing) || rule.Citation == "" {
-					t.Errorf("%s: %q, cited as %q", language, text, rule.Citation)
+			mended := slices.Clone(records)
+			mended[i] = applyEdits(r, f.Edits)
+			for _, after := range auditWhole(t, Settings{Profile: profile}, true, mended).findings[r.ControlNumber()] {
+				if after.ID == f.ID || after.Field == f.Fix && after.Severity != Notice {
+					t.Errorf("after %q, %s says %s", f.Fix, r.ControlNumber(), after.Rule)
 				}
 			}
+		}
+	}
+}
+
+func TestExamplesOfCatalogueRules(t *testing.T) {
+	for _, r := range slices.DeleteFunc(Rules(), func(r Rule) bool { return !r.Across }) {
+		t.Run(r.ID, func(t *testing.T) {
+			profile := append(slices.Clone(r.Profiles), "marc21")[0]
+			if got := auditWhole(t, Settings{Profile: profile}, true, writtenRecords(t, profile, r.Right)); len(got.findings) > 0 {
+				t.Errorf("the right example gets %+v", got.findings)
+			}
+			wrong := writtenRecords(t, profile, r.Wrong)
+			w := auditWhole(t, Settings{Profile: profile}, true, wrong)
+			if len(w.findings) == 0 {
+				t.Error("the wrong example gets no finding")
+			}
+			for id, findings := range w.findings {
+				for _, f := range findings {
+					if f.Rule != r.ID || (f.Fix != "") != (r.Fix != NoFix) || f.Safe {
+						t.Errorf("%s gets %+v", id, f)
+					}
+					CheckWording(t, f)
+					checkNamesOtherRecord(t, r, f)
+				}
+			}
+			checkProposals(t, profile, wrong, w)
 		})
 	}
 }
 
-func TestExamplesOfISBNRulesFollowTheProfile(t *testing.T) {
-	for _, profile := range audit.Profiles() {
-		a := mustAuditor(t, audit.Settings{Profile: profile})
-		for _, rule := range a.Rules() {
-			// An SBN needs an English book, which is not what these profiles assume.
-			if rule.Family != audit.Number || rule.Across || rule.ID == "isbn-sbn" {
-				continue
-			}
-			wrong, right := ruleIDs(a.Check(recordOf(t, profile, rule.Wrong))), a.Check(recordOf(t, profile, rule.Right))
-			if !slices.Contains(wrong, rule.ID) || slices.ContainsFunc(right, func(f audit.Finding) bool { return f.Severity != audit.Notice }) {
-				t.Errorf("%s in %s: the wrong example gives %v, and the right one %v", rule.ID, profile, wrong, ruleIDs(right))
-			}
-		}
+func checkNamesOtherRecord(t *testing.T, r Rule, f Finding) {
+	t.Helper()
+	if r.ID == "link-self" || r.ID == "link-return-title" {
+		return
 	}
-}
-
-func TestRulesOfferTheKindOfFixThatTheyDeclare(t *testing.T) {
-	safe, proposed := map[string]bool{}, map[string]bool{}
-	note := func(profile string, r marc.Record) {
-		for _, f := range mustAuditor(t, audit.Settings{Profile: profile}).Check(r) {
-			checkWording(t, f)
-			safe[f.Rule] = safe[f.Rule] || f.Safe
-			proposed[f.Rule] = proposed[f.Rule] || !f.Safe && len(f.Edits) > 0
-		}
+	if f.Related == nil || !slices.Equal(f.Related.Institutions, []string{"AAA001"}) {
+		t.Fatalf("the other record is %+v", f.Related)
 	}
-	for _, c := range recordCases(t) {
-		note(c.Profile, c.Records[0])
-	}
-	for _, rule := range audit.Rules() {
-		// The heading that series-untraced proposes comes from the rest of the catalogue.
-		if rule.Across || rule.ID == "series-untraced" {
-			continue
-		}
-		profile := append(slices.Clone(rule.Profiles), "marc21")[0]
-		note(profile, recordOf(t, profile, rule.Wrong))
-		if want := rule.Fix == audit.SafeFix || rule.Fix == audit.SafeOrProposed; safe[rule.ID] != want {
-			t.Errorf("%s declares %q, and has a safe fix: %v", rule.ID, rule.Fix, safe[rule.ID])
-		}
-		if want := rule.Fix == audit.ProposedFix || rule.Fix == audit.SafeOrProposed; proposed[rule.ID] != want {
-			t.Errorf("%s declares %q, and has a proposal: %v", rule.ID, rule.Fix, proposed[rule.ID])
-		}
-	}
-}
-
-func TestSpansMarkTheFaultyCharacters(t *testing.T) {
-	for line, want := range map[string]string{
-		"020 ## $aISBN 0385133553 (pbk.)":           "ISBN",
-		"020 ## $a0385133554 (pbk.)":                "0385133554",
-		"020 ## $a03851335S3 :$c5":                  "03851335S3",
-		"020 #1 $a0385133553":                       "1",
-		"020 ## $a0385133553$dcloth$qred":           "$dcloth",
-		"022 ## $a1211-7366 (online)":               "(online)",
-		"490 0# $aŽlutá řada$v12":                   "a$v",
-		"490 0# $aZ\u030Cluta\u0301 (edice ;$v12":   "(",
-		"490 0# $aБібліотека ; № 12":                "№ 12",
-		"490 0# $aŽlutá edice ;":                    ";",
-		"490 0# $aŘeky U. S. A. dnes":               "U. S. A.",
-		"780 00 $tŽlutá řeka.  Příloha$w(XX)123456": "  ",
-	} {
-		findings := mustAuditor(t, audit.Settings{}).Check(recordOf(t, "marc21", line))
-		if len(findings) != 1 {
-			t.Errorf("%s gives %v", line, ruleIDs(findings))
-			continue
-		}
-		if f := findings[0]; string([]rune(f.Field)[f.Span.Start:f.Span.End]) != want {
-			t.Errorf("%s: marked %q, want %q", line, string([]rune(f.Field)[f.Span.Start:f.Span.End]), want)
+	for _, language := range message.Languages {
+		if text := f.Message.Text(language); !strings.Contains(text, f.Related.Record+", AAA001") {
+			t.Errorf("%s does not name the other record and its institution: %s", language, text)
 		}
 	}
 }

@@ -12,28 +12,32 @@ import (
 	"testing"
 	"time"
 
-	"github.com/marcaudit/marcaudit/audit/internal/casefile"
 	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
+const (
+	forestReview = "record A serial 1950-1960\n245 00 $aForest review\n"
+	mountainNews = "record B serial 1961-\n245 00 $aMountain news\n"
+)
+
 // Whatever record an incomplete catalogue lacks, it gets no finding that the whole does not.
 func TestNoFindingRestsOnAnAbsence(t *testing.T) {
-	eachCatalogueCase(t, func(t *testing.T, c casefile.Case) {
+	for _, c := range AllCases(t) {
 		// Here what the other records say is wrong as it stands, and only a further one casts doubt on that.
-		if c.Name == "numbers-of-two-records" || c.Name == "set-isbn-qualified-once" {
-			return
+		if c.Name == "numbers-of-two-records" || c.Name == "set-isbn-qualified-once" || len(c.Records) == 1 {
+			continue
 		}
 		whole := auditWhole(t, Settings{Profile: c.Profile}, true, c.Records).said(comparesRecords)
 		for absent := range c.Records {
 			part := auditWhole(t, Settings{Profile: c.Profile}, false, slices.Delete(slices.Clone(c.Records), absent, absent+1))
 			for _, said := range part.said(comparesRecords) {
 				if !slices.Contains(whole, said) {
-					t.Errorf("without record %d: %s", absent+1, said)
+					t.Errorf("%s without record %d: %s", c.Name, absent+1, said)
 				}
 			}
 		}
-	})
+	}
 }
 
 func TestRulesOfAnIncompleteCatalogue(t *testing.T) {

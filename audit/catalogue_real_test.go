@@ -11,7 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/marcaudit/marcaudit/audit/internal/lineage"
+	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/internal/testenv"
 	"github.com/marcaudit/marcaudit/marc"
 )
@@ -89,7 +90,7 @@ func planRemovals(serials []Serial, records []marc.Record, tag string) (rounds [
 			other := byKey[l.Target]
 			if l.Tag != tag || l.Occurrence == 0 || l.Target == 0 || l.Broken == "link-cycle" ||
 				!slices.ContainsFunc(other.Links, func(back SerialLink) bool { return back.Target == s.Key && back.Occurrence > 0 }) ||
-				lineage.CarrierOf(records[s.Key-1]) != lineage.CarrierOf(records[other.Key-1]) {
+				marc21.Carrier(records[s.Key-1]) != marc21.Carrier(records[other.Key-1]) {
 				continue
 			}
 			var round int64
@@ -140,7 +141,7 @@ func checkProposedLink(t *testing.T, a *Auditor, r marc.Record, missing Finding)
 	t.Helper()
 	// These ask for more than the one field: the status in 008, and the other partners of a merger.
 	further := []string{"link-status-current", "link-merger-incomplete"}
-	for _, f := range a.Check(withEdit(r, missing.Edits[0])) {
+	for _, f := range a.Check(applyEdits(r, missing.Edits)) {
 		if f.Field == missing.Fix && !slices.Contains(further, f.Rule) {
 			t.Errorf("%q gets %s", missing.Fix, f.Rule)
 		}
@@ -156,18 +157,21 @@ func BenchmarkCatalogue(b *testing.B) {
 	}
 	var collecting, finishing time.Duration
 	for b.Loop() {
-		c, checker := a.newCatalogue(true), a.newChecker()
+		c, checker := a.newComparisons(true), a.newChecker()
 		collector := c.newCollector()
 		for i, r := range records {
-			v := checker.check(r, "")
-			own, start := ref{key: int64(i + 1), id: r.ControlNumber()}, time.Now()
-			if err := collector.add(own, v); err != nil {
+			o := checker.check(r, "")
+			if o.notChecked != "" {
+				continue
+			}
+			label, start := rule.Label{Key: int64(i + 1), ID: r.ControlNumber(), Applicable: o.applicable}, time.Now()
+			if err := collector.add(&label, &checker.current.Record); err != nil {
 				b.Fatal(err)
 			}
 			collecting += time.Since(start)
 		}
 		start := time.Now()
-		_, err := c.finish(context.Background(), func(ref, string, time.Time, []Finding) error { return nil }, nil)
+		err := c.compare(context.Background(), func(*rule.Kept, []Finding) error { return nil })
 		finishing += time.Since(start)
 		if err := errors.Join(err, c.close()); err != nil {
 			b.Fatal(err)

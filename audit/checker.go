@@ -1,8 +1,11 @@
 package audit
 
 import (
+	"slices"
 	"time"
 
+	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/marc"
 )
@@ -36,33 +39,29 @@ func reasonNotToCheck(r marc.Record) Reason {
 	}
 }
 
-// verdict is what the rules inside a record say of it.
-type verdict struct {
+// outcome is what the rules inside a record say of it.
+type outcome struct {
 	notChecked Reason
-	// applicable includes the rules that compare records, whose N the record alone decides.
-	applicable ruleSet
+	// applicable includes the rules that compare records, since the record alone decides whether they apply.
+	applicable rule.Set
 	findings   []Finding
-	// created is 008/00-05, or zero.
+	// created is the day on which the record was made, or zero.
 	created time.Time
-	// view is valid until the next check.
-	view *view
 }
 
 // checker runs the rules on one record after another. Each goroutine needs its own.
 type checker struct {
 	*Auditor
-	view    view
-	verdict verdict
-	wording wording
-	// rule is the one that is running.
-	rule *Rule
+	// current is what the rules see of the record in hand.
+	current rule.Checker
+	outcome outcome
+	ids     findingIDs
 	// today is the day of the audit, as YYYYMMDD.
-	today   int
-	scratch []byte
+	today int
+	// onFault, if set, gets each fault, and no finding is made.
+	onFault func(*activeRule, *rule.Fault)
 	// trial checks a record as a fix would leave it.
 	trial *checker
-	// unworded means that a finding needs only its rule, as in a trial.
-	unworded bool
 }
 
 func (a *Auditor) newChecker() *checker {
@@ -70,77 +69,81 @@ func (a *Auditor) newChecker() *checker {
 	return &checker{Auditor: a, today: year*10000 + int(month)*100 + day}
 }
 
-func (c *checker) check(r marc.Record, recordID string) verdict {
-	v := c.runRules(r, recordID)
-	c.confirmSafeFixes(r, v.findings)
-	return v
+func (c *checker) check(r marc.Record, recordID string) outcome {
+	o := c.runRules(r, recordID)
+	c.confirmSafeFixes(r, o.findings)
+	return o
 }
 
-func (c *checker) runRules(r marc.Record, recordID string) verdict {
+func (c *checker) runRules(r marc.Record, recordID string) outcome {
 	if reason := reasonNotToCheck(r); reason != "" {
-		return verdict{notChecked: reason}
+		return outcome{notChecked: reason}
 	}
-	if c.view.read(r, &c.profile); c.view.oversized {
-		return verdict{notChecked: OversizedRecord}
+	withinLimits := c.current.Read(r, c.ruleSettings)
+	if !withinLimits {
+		return outcome{notChecked: OversizedRecord}
 	}
-	c.wording = wording{recordID: recordID}
-	c.verdict = verdict{view: &c.view, created: c.created()}
-	for i := range c.view.fields {
-		f := &c.view.fields[i]
-		c.apply(c.byTag[f.kind.slot()], f)
+	c.ids = findingIDs{recordID: recordID}
+	c.outcome = outcome{created: marc21.Created(r, c.today)}
+	for _, f := range c.current.AuditedFields() {
+		c.apply(c.rulesFor(f.Kind), f)
+	}
+	if len(c.byTag) > 0 || c.unauditedKinds != 0 {
+		c.applyToOtherFields()
 	}
 	c.apply(c.wholeRecord, nil)
-	return c.verdict
+	return c.outcome
 }
 
-func (c *checker) apply(positions []int, f *field) {
-	is880 := f != nil && f.is880()
+// applyToOtherFields runs the rules that name tags, or kinds of field that few rules look at.
+func (c *checker) applyToOtherFields() {
+	isWanted := func(tag string) bool { return c.byTag[tag] != nil || marc21.Define(tag).Kind.Is(c.unauditedKinds) }
+	for f := range c.current.Select(isWanted) {
+		if f.Is(c.unauditedKinds) {
+			c.apply(c.rulesFor(f.Kind), f)
+		}
+		c.apply(c.byTag[f.Definition.Tag], f)
+		if f.Tag != f.Definition.Tag {
+			c.apply(c.byTag[f.Tag], f)
+		}
+	}
+}
+
+func (c *checker) apply(positions []int, f *rule.Field) {
+	inOtherScript := f != nil && f.InOtherScript
 	for _, position := range positions {
 		r := &c.rules[position]
-		if r.ISBD && !c.view.isbd || is880 && !r.in880 ||
-			!r.createdSince.IsZero() && c.verdict.created.Before(r.createdSince) ||
-			r.applies != nil && !r.applies(&c.view, f) {
+		d := r.definition
+		if d.ISBD && !c.current.ISBD {
 			continue
 		}
-		c.verdict.applicable.add(position)
-		if r.check != nil {
-			c.rule = r
-			r.check(c, f)
+		if inOtherScript && !d.OtherScripts && !slices.Contains(d.Tags, f.Tag) {
+			continue
+		}
+		if !r.createdSince.IsZero() && c.outcome.created.Before(r.createdSince) {
+			continue
+		}
+		if d.Applies != nil && !d.Applies(&c.current.Record, f) {
+			continue
+		}
+		c.outcome.applicable.Add(position)
+		if d.Check != nil {
+			d.Check(&c.current, f)
+		}
+		if len(c.current.Faults) > 0 {
+			c.takeFaults(r)
 		}
 	}
 }
 
-// report records a fault under the rule that is running.
-func (c *checker) report(ft fault) {
-	found := Finding{Rule: c.rule.ID}
-	if !c.unworded {
-		found = c.wording.finding(c.rule, ft)
-	}
-	c.verdict.findings = append(c.verdict.findings, found)
-}
-
-// created reads 008/00-05, whose year is the latest one that is not in the future.
-func (c *checker) created() time.Time {
-	fixed := c.view.other(tag008).Value()
-	if len(fixed) < 6 {
-		return time.Time{}
-	}
-	date := 0
-	for _, digit := range []byte(fixed[:6]) {
-		if digit-'0' > 9 {
-			return time.Time{}
+func (c *checker) takeFaults(r *activeRule) {
+	for i := range c.current.Faults {
+		fault := &c.current.Faults[i]
+		if c.onFault != nil {
+			c.onFault(r, fault)
+		} else {
+			c.outcome.findings = append(c.outcome.findings, newFinding(&r.Rule, fault, &c.ids))
 		}
-		date = date*10 + int(digit-'0')
 	}
-	const century = 1_00_00_00
-	// A catalogue in a time zone ahead of ours has records of tomorrow.
-	if date += c.today / century * century; date > c.today+1 {
-		date -= century
-	}
-	month, day := time.Month(date/100%100), date%100
-	created := time.Date(date/10000, month, day, 0, 0, 0, 0, time.UTC)
-	if month < time.January || month > time.December || day < 1 || day > 28 && created.Day() != day {
-		return time.Time{}
-	}
-	return created
+	c.current.Faults = c.current.Faults[:0]
 }

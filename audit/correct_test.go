@@ -143,7 +143,8 @@ func TestFindingsAreWellFormedAndTheSameInEitherNormalForm(t *testing.T) {
 			t.Errorf("NFC gives %v\nNFD gives %v", composed, decomposed)
 		}
 		for _, f := range composed {
-			if checkWording(t, f); ids[f.ID] || len(f.ID) != 10 {
+			audit.CheckWording(t, f)
+			if ids[f.ID] || len(f.ID) != 10 {
 				t.Errorf("the ID %q is not new, or not of 10 characters", f.ID)
 			}
 			ids[f.ID] = true

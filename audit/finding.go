@@ -74,6 +74,8 @@ type Edit struct {
 	// Indicators are two characters, with a space for a blank.
 	Indicators string         `json:"indicators,omitempty"`
 	Subfields  []EditSubfield `json:"subfields,omitempty"`
+	// Value is the new content of a control field or of the leader, whose tag is LDR.
+	Value string `json:"value,omitempty"`
 }
 
 // EditSubfield is a subfield of the field that an [Edit] writes.

@@ -2,11 +2,15 @@ package audit
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
-	"time"
 
+	"github.com/marcaudit/marcaudit/audit/internal/profile"
+	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/audit/internal/rules"
 	"github.com/marcaudit/marcaudit/internal/text/message"
+	"github.com/marcaudit/marcaudit/internal/text/suggest"
 )
 
 // FixKind says what a rule offers beside its message.
@@ -36,46 +40,70 @@ type Rule struct {
 	// Wrong and Right are examples, a field to a line, under the first of Profiles. A line such as
 	// "record A serial 1950-1960" starts a record and stands for its leader, 001 and 008.
 	Wrong, Right string
+	// History means that a finding is best understood with the serial's history of titles beside it.
+	History bool
 
-	// tags are the fields that applies and check are called for. With none, they are called once, with nil.
-	tags tagSet
-	// in880 extends tags to their other-script forms.
-	in880 bool
-	// applies, if set, narrows the rule. A record is in the rule's N when it holds for any field.
-	applies func(*view, *field) bool
-	// check is nil for a rule that compares records.
-	check func(*checker, *field)
-	// revision goes up with every change that makes the rule judge some record differently.
-	revision int
-	// uses returns the settings that the rule's judgement rests on, apart from the profile.
-	uses func(*Auditor) string
-	// texts names a table of messages that siblings share. The title is always the rule's own.
-	texts string
-	// literal is the message of a local rule.
-	literal      string
-	createdSince time.Time
-	fingerprint  string
+	// texts names the table of messages, and literal is the message of a local rule.
+	texts, literal string
+	fingerprint    string
 }
 
-var builtInRules []Rule
-
-// register is called from the init function of each file of rules.
-func register(rules ...Rule) { builtInRules = append(builtInRules, rules...) }
-
 // Rules returns every built-in rule, by family, with those that compare records last.
-func Rules() []Rule {
-	families := []Family{Number, Series, Link}
-	place := func(r *Rule) int {
-		if r.Across {
-			return len(families) + slices.Index(families, r.Family)
+func Rules() []Rule { return publicRules(listRules(rules.Families)) }
+
+func listRules(families []rule.Family) []activeRule {
+	var inside, across []activeRule
+	for _, family := range families {
+		var own []activeRule
+		for i := range family.Rules {
+			own = append(own, describe(&family.Rules[i], Family(family.Name)))
 		}
-		return slices.Index(families, r.Family)
+		slices.SortFunc(own, func(a, b activeRule) int { return strings.Compare(a.ID, b.ID) })
+		for _, r := range own {
+			if r.Across {
+				across = append(across, r)
+			} else {
+				inside = append(inside, r)
+			}
+		}
 	}
-	rules := slices.Clone(builtInRules)
-	slices.SortFunc(rules, func(a, b Rule) int {
-		return cmp.Or(place(&a)-place(&b), strings.Compare(a.ID, b.ID))
-	})
-	return rules
+	return append(inside, across...)
+}
+
+func describe(d *rule.Rule, family Family) activeRule {
+	r := Rule{
+		ID: d.ID, Family: family, Severity: Severity(d.Severity), Across: d.Check == nil, ISBD: d.ISBD, Fix: FixKind(d.Fix),
+		Citation: d.Citation, Wrong: d.Wrong, Right: d.Right, History: d.History, texts: d.Texts, literal: d.Literal,
+	}
+	for _, name := range profile.Names {
+		if isOn(d, profile.BuiltIn(name), nil) {
+			r.Profiles = append(r.Profiles, name)
+		}
+	}
+	if len(r.Profiles) == len(profile.Names) {
+		r.Profiles = nil
+	}
+	return activeRule{Rule: r, definition: d}
+}
+
+func publicRules(all []activeRule) []Rule {
+	list := make([]Rule, len(all))
+	for i := range all {
+		list[i] = all[i].Rule
+	}
+	return list
+}
+
+// FindRule returns the rule with this ID, or an error that names the nearest one.
+func FindRule(rules []Rule, id string) (Rule, error) {
+	ids := make([]string, len(rules))
+	for i, r := range rules {
+		if r.ID == id {
+			return r, nil
+		}
+		ids[i] = r.ID
+	}
+	return Rule{}, fmt.Errorf("there is no rule %q; the nearest is %q, and `marcaudit rules` lists them all", id, suggest.Nearest(id, ids))
 }
 
 // Title names the fault in a few words, in "en", "cs" or "uk".
@@ -101,13 +129,3 @@ func (r Rule) Fingerprint() string { return r.fingerprint }
 func (r Rule) messageID(name string) string {
 	return "rule." + cmp.Or(r.texts, r.ID) + "." + name
 }
-
-// maxRules is the most rules, local ones included, that can be on at once.
-const maxRules = 256
-
-// ruleSet holds positions in Auditor.rules.
-type ruleSet [maxRules / 64]uint64
-
-func (s *ruleSet) has(position int) bool { return s[position>>6]&(1<<(position&63)) != 0 }
-
-func (s *ruleSet) add(position int) { s[position>>6] |= 1 << (position & 63) }

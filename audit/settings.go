@@ -4,7 +4,7 @@ import "time"
 
 // Settings are all that an audit depends on, apart from the records. The zero value is plain MARC 21.
 type Settings struct {
-	// Profile is "marc21" (the default), "cz" or "ua".
+	// Profile is "marc21" (the default), "cz" or "ua". With ProfileFile it is that file's name, for messages.
 	Profile string
 	// ISBNHyphens overrides the profile with "forbid", "require" or "allow".
 	ISBNHyphens string
@@ -23,6 +23,8 @@ type Settings struct {
 	Institutions []Institution
 	// Now is the day of the audit. It defaults to the clock.
 	Now time.Time
+	// ProfileFile is the TOML text of a profile of one's own, which extends a built-in one.
+	ProfileFile []byte
 }
 
 // RuleSettings adjusts one rule. A zero field leaves what the profile says.

@@ -1,76 +1,77 @@
 package audit
 
 import (
-	"math/bits"
 	"slices"
+
+	"github.com/marcaudit/marcaudit/audit/internal/rule"
 )
 
-// counter is a [Tally] in the making, with rules by position, since every record passes through two.
+// counter builds a [Tally]. It has rules by position instead of in a map, since every record is counted in two of them.
 type counter struct {
 	tally Tally
 	rules []RuleCount
-	// families follows ledger.families.
+	// families is in the order of counters.families.
 	families []Rates
 }
 
-// ledger keeps the counters of an audit.
-type ledger struct {
-	rules     []Rule
+// counters holds those of an audit: one for the total, and one for each institution.
+type counters struct {
+	rules     []activeRule
 	positions map[string]int
 	families  []Family
-	// inFamily follows families. It and the next three are sets of rules.
-	inFamily                 []ruleSet
-	across, errors, warnings ruleSet
+	// inFamily holds the rules of each of families.
+	inFamily                 []rule.Set
+	across, errors, warnings rule.Set
 
 	total        *counter
 	institutions map[string]*counter
 }
 
-func newLedger(a *Auditor) *ledger {
-	l := &ledger{rules: a.rules, positions: a.positions, institutions: map[string]*counter{}}
+func newCounters(a *Auditor) *counters {
+	all := &counters{rules: a.rules, positions: a.positions, institutions: map[string]*counter{}}
 	for position, r := range a.rules {
 		switch r.Severity {
 		case Error:
-			l.errors.add(position)
+			all.errors.Add(position)
 		case Warning:
-			l.warnings.add(position)
+			all.warnings.Add(position)
 		case Notice:
 		}
 		if r.Across {
-			l.across.add(position)
+			all.across.Add(position)
 			continue
 		}
-		if !slices.Contains(l.families, r.Family) {
-			l.families, l.inFamily = append(l.families, r.Family), append(l.inFamily, ruleSet{})
+		if !slices.Contains(all.families, r.Family) {
+			all.families, all.inFamily = append(all.families, r.Family), append(all.inFamily, rule.Set{})
 		}
-		l.inFamily[slices.Index(l.families, r.Family)].add(position)
+		all.inFamily[slices.Index(all.families, r.Family)].Add(position)
 	}
-	l.total = l.newCounter()
-	return l
+	all.total = all.newCounter()
+	return all
 }
 
-func (l *ledger) newCounter() *counter {
-	return &counter{rules: make([]RuleCount, len(l.rules)), families: make([]Rates, len(l.families))}
+func (all *counters) newCounter() *counter {
+	return &counter{rules: make([]RuleCount, len(all.rules)), families: make([]Rates, len(all.families))}
 }
 
-func (l *ledger) institution(code string) *counter {
-	c := l.institutions[code]
+func (all *counters) institution(code string) *counter {
+	c := all.institutions[code]
 	if c == nil {
-		c = l.newCounter()
-		l.institutions[code] = c
+		c = all.newCounter()
+		all.institutions[code] = c
 	}
 	return c
 }
 
-// addRecord counts a record in the N of the rules that applied to it.
-func (l *ledger) addRecord(r *Result, applicable ruleSet) {
-	l.addRecordTo(l.total, r, applicable)
+// addRecord counts a record under the rules that applied to it.
+func (all *counters) addRecord(r *Result, applicable rule.Set) {
+	all.addRecordTo(all.total, r, applicable)
 	for _, code := range r.Institutions {
-		l.addRecordTo(l.institution(code), r, applicable)
+		all.addRecordTo(all.institution(code), r, applicable)
 	}
 }
 
-func (l *ledger) addRecordTo(c *counter, r *Result, applicable ruleSet) {
+func (all *counters) addRecordTo(c *counter, r *Result, applicable rule.Set) {
 	c.tally.Records++
 	if r.NotChecked != "" {
 		return
@@ -78,43 +79,43 @@ func (l *ledger) addRecordTo(c *counter, r *Result, applicable ruleSet) {
 	recent := oneIf(r.Recent)
 	c.tally.Checked.Applicable++
 	c.tally.Recent.Applicable += recent
-	c.tally.Across.Applicable += oneIf(applicable.meets(l.across))
-	for i, rules := range l.inFamily {
-		c.families[i].Applicable += oneIf(applicable.meets(rules))
+	c.tally.Across.Applicable += oneIf(applicable.Intersects(all.across))
+	for i, rules := range all.inFamily {
+		c.families[i].Applicable += oneIf(applicable.Intersects(rules))
 	}
-	for position := range applicable.all {
+	for position := range applicable.All {
 		c.rules[position].Applicable++
 		c.rules[position].RecentApplicable += recent
 	}
 }
 
-// addFindings counts a record in the n of the rules that it fails, by itself or when compared with others.
-func (l *ledger) addFindings(r *Result, compared bool) {
-	var failing ruleSet
-	byInstitution := make(map[string]ruleSet, len(r.Institutions))
+// addFindings counts a record under the rules that it fails, by itself or when compared with others.
+func (all *counters) addFindings(r *Result, compared bool) {
+	var failing rule.Set
+	byInstitution := make(map[string]rule.Set, len(r.Institutions))
 	for _, charge := range r.Findings {
-		position := l.positions[charge.Rule]
+		position := all.positions[charge.Rule]
 		for _, code := range charge.Institutions {
-			failing.add(position)
+			failing.Add(position)
 			own := byInstitution[code]
-			own.add(position)
+			own.Add(position)
 			byInstitution[code] = own
 		}
 	}
-	l.addFailingTo(l.total, failing, r.Recent, compared)
+	all.addFailingTo(all.total, failing, r.Recent, compared)
 	for code, own := range byInstitution {
-		l.addFailingTo(l.institution(code), own, r.Recent, compared)
+		all.addFailingTo(all.institution(code), own, r.Recent, compared)
 	}
 }
 
-func (l *ledger) addFailingTo(c *counter, failing ruleSet, recent, compared bool) {
-	for position := range failing.all {
+func (all *counters) addFailingTo(c *counter, failing rule.Set, recent, compared bool) {
+	for position := range failing.All {
 		c.rules[position].Failing++
 		c.rules[position].RecentFailing += oneIf(recent)
 	}
-	count := func(rates *Rates, rules ruleSet) {
-		rates.WithErrors += oneIf(rules.meets(l.errors))
-		rates.WithWarnings += oneIf(rules.meets(l.warnings))
+	count := func(rates *Rates, rules rule.Set) {
+		rates.WithErrors += oneIf(rules.Intersects(all.errors))
+		rates.WithWarnings += oneIf(rules.Intersects(all.warnings))
 	}
 	if compared {
 		count(&c.tally.Across, failing)
@@ -124,22 +125,22 @@ func (l *ledger) addFailingTo(c *counter, failing ruleSet, recent, compared bool
 	if recent {
 		count(&c.tally.Recent, failing)
 	}
-	for i, rules := range l.inFamily {
-		count(&c.families[i], failing.within(rules))
+	for i, rules := range all.inFamily {
+		count(&c.families[i], failing.Intersection(rules))
 	}
 }
 
-func (l *ledger) tally(c *counter) Tally {
+func (all *counters) tally(c *counter) Tally {
 	t := c.tally
 	t.Families, t.Rules = map[Family]Rates{}, map[string]RuleCount{}
 	for i, rates := range c.families {
 		if rates != (Rates{}) {
-			t.Families[l.families[i]] = rates
+			t.Families[all.families[i]] = rates
 		}
 	}
 	for position, count := range c.rules {
 		if count != (RuleCount{}) {
-			t.Rules[l.rules[position].ID] = count
+			t.Rules[all.rules[position].ID] = count
 		}
 	}
 	return t
@@ -150,23 +151,4 @@ func oneIf(condition bool) int {
 		return 1
 	}
 	return 0
-}
-
-func (s *ruleSet) within(other ruleSet) ruleSet {
-	for i := range s {
-		other[i] &= s[i]
-	}
-	return other
-}
-
-func (s *ruleSet) meets(other ruleSet) bool { return s.within(other) != ruleSet{} }
-
-func (s *ruleSet) all(yield func(position int) bool) {
-	for i, word := range s {
-		for ; word != 0; word &= word - 1 {
-			if !yield(i<<6 | bits.TrailingZeros64(word)) {
-				return
-			}
-		}
-	}
 }

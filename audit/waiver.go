@@ -26,7 +26,8 @@ func newWaivers(s Settings, at *attribution) *waivers {
 	for i := range ws.all {
 		w := &ws.all[i]
 		w.Institution, w.Record = at.named(w.Institution), strings.TrimSpace(w.Record)
-		switch finding := strings.ToLower(strings.TrimSpace(w.Finding)); {
+		finding := strings.ToLower(strings.TrimSpace(w.Finding))
+		switch {
 		case w.Expired(s.Now):
 		case finding != "":
 			ws.byFinding[finding] = append(ws.byFinding[finding], i)
@@ -44,8 +45,10 @@ func (ws *waivers) charge(f Finding, record string, institutions []string) (c Ch
 	c = Charge{Finding: f, Institutions: institutions}
 	for _, i := range slices.Concat(ws.byFinding[f.ID], ws.byRecord[record], ws.general) {
 		w := &ws.all[i]
-		if w.Rule != "" && w.Rule != f.Rule || w.Record != "" && w.Record != record ||
-			w.Institution != "" && !slices.Contains(institutions, w.Institution) {
+		otherRule := w.Rule != "" && w.Rule != f.Rule
+		otherRecord := w.Record != "" && w.Record != record
+		otherInstitution := w.Institution != "" && !slices.Contains(institutions, w.Institution)
+		if otherRule || otherRecord || otherInstitution {
 			continue
 		}
 		used = append(used, i)

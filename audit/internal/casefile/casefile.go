@@ -1,18 +1,24 @@
 // Package casefile reads the short notation in which rules' examples and test cases are written:
 //
 //	case NAME: PROFILE -> clean | RULE ... | ID:RULE ...
-//	record ID [serial] [1950-1960 | 1961-] [online] [desc=c] [lang=eng] [country=xr]
+//	record ID [serial] [1950-1960 | 1961-] [online] [desc=c] [lang=eng] [country=xr] [ldr/17=7] [008/06=s1969####]
 //	490 1# $aA field in line form, with # for a blank indicator
 //	fix 490 1# $aWhat some finding of the case must propose
 //
-// The line "record" stands for the leader, 001, 003, 008 and 040. A case of one book, "r", needs none.
+// The line "record" stands for the leader, 001, 003, 008 and 040, and for a 245 if there is none.
+// In its options # is a blank, desc is Leader/18, and ldr/NN and 008/NN overwrite from a position on.
+// A case of one book, whose ID is then "r", needs no such line. A line that starts with # is a comment.
 package casefile
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"io/fs"
+	"path"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/marcaudit/marcaudit/marc"
@@ -21,6 +27,8 @@ import (
 // Case is some records and all the errors and warnings that they must get.
 type Case struct {
 	Name, Profile string
+	// Path is that of the case's file, where [Load] found it.
+	Path string
 	// Want holds "ID:RULE", sorted.
 	Want    []string
 	Fixes   []string
@@ -28,14 +36,42 @@ type Case struct {
 }
 
 var (
-	caseLine = regexp.MustCompile(`^(\S+): (\S+) -> (.+)$`)
-	years    = regexp.MustCompile(`^(\d{4})-(\d{4})?$`)
+	caseLine  = regexp.MustCompile(`^(\S+): (\S+) -> (.+)$`)
+	overwrite = regexp.MustCompile(`^(ldr|008)/(\d\d)=(.+)$`)
+	years     = regexp.MustCompile(`^(\d{4})-(\d{4})?$`)
 )
 
-// Cases reads a file of cases.
-func Cases(text string) ([]Case, error) {
+// Load reads every file in a tree but its Go source, so that no case can be overlooked.
+func Load(tree fs.FS) (all []Case, err error) {
+	err = fs.WalkDir(tree, ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() || path.Ext(name) == ".go" || strings.HasPrefix(entry.Name(), ".") {
+			return err
+		}
+		text, err := fs.ReadFile(tree, name)
+		if err != nil {
+			return err
+		}
+		cases, err := parse(string(text))
+		if err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+		for _, c := range cases {
+			c.Path = name
+			all = append(all, c)
+		}
+		return nil
+	})
+	return all, err
+}
+
+func parse(text string) ([]Case, error) {
+	text = strings.ReplaceAll(strings.TrimPrefix(text, "\ufeff"), "\r\n", "\n")
+	blocks := strings.Split("\n"+text, "\ncase ")
+	if stray, err := Records(blocks[0], ""); err != nil || len(stray) > 0 || len(blocks) == 1 {
+		return nil, errors.New("after its comments, a file of cases must start with a line such as \"case NAME: marc21 -> clean\"")
+	}
 	var cases []Case
-	for _, block := range strings.Split("\n"+strings.ReplaceAll(text, "\r\n", "\n"), "\ncase ")[1:] {
+	for _, block := range blocks[1:] {
 		head, body, _ := strings.Cut(block, "\n")
 		parts := caseLine.FindStringSubmatch(head)
 		if parts == nil {
@@ -55,10 +91,14 @@ func Cases(text string) ([]Case, error) {
 				c.Fixes = append(c.Fixes, fix)
 			}
 		}
-		var err error
-		if c.Records, err = Records(body, c.Profile); err != nil {
+		records, err := Records(body, c.Profile)
+		if err != nil {
 			return nil, fmt.Errorf("case %s: %w", c.Name, err)
 		}
+		if len(records) == 0 {
+			return nil, fmt.Errorf("case %s has no record", c.Name)
+		}
+		c.Records = records
 		cases = append(cases, c)
 	}
 	return cases, nil
@@ -82,7 +122,8 @@ func Records(text, profile string) ([]marc.Record, error) {
 			if err != nil {
 				return nil, err
 			}
-			if fields = append(fields, f); head == nil {
+			fields = append(fields, f)
+			if head == nil {
 				head = []string{"r"}
 			}
 		}
@@ -114,7 +155,8 @@ func record(head []string, fields []marc.Field, profile string) marc.Record {
 		level, dates = "s", "uuuuuuuuu"
 	}
 	for _, word := range head[1:] {
-		switch run := years.FindStringSubmatch(word); {
+		run := years.FindStringSubmatch(word)
+		switch {
 		case word == "online":
 			form = "o"
 		case run != nil && run[2] == "":
@@ -124,11 +166,34 @@ func record(head []string, fields []marc.Field, profile string) marc.Record {
 		}
 	}
 	fixed := fmt.Sprintf("200101%s%-3s     %s%11s%s d", dates, option("country", country), form, "", option("lang", language))
-	fields = append(fields, marc.ControlField("001", head[0]), marc.ControlField("003", "XX"), marc.ControlField("008", fixed),
-		marc.DataField("040", ' ', ' ', marc.Subfield{Code: 'a', Value: "AAA001"}, marc.Subfield{Code: 'b', Value: language}))
-	if !slices.ContainsFunc(fields, func(f marc.Field) bool { return f.Tag() == "245" }) {
-		fields = append(fields, marc.DataField("245", '0', '0', marc.Subfield{Code: 'a', Value: "Title"}))
+	leader := "00000na" + level + " a2200000 " + option("desc", "i") + " 4500"
+	usual := []marc.Field{
+		marc.ControlField("001", head[0]),
+		marc.ControlField("003", "XX"),
+		marc.ControlField("008", overwritten("008", fixed, head)),
+		marc.DataField("040", ' ', ' ', marc.Subfield{Code: 'a', Value: "AAA001"}, marc.Subfield{Code: 'b', Value: option("lang", language)}),
+		marc.DataField("245", '0', '0', marc.Subfield{Code: 'a', Value: "Title"}),
+	}
+	for _, f := range usual {
+		if !slices.ContainsFunc(fields, func(given marc.Field) bool { return given.Tag() == f.Tag() }) {
+			fields = append(fields, f)
+		}
 	}
 	slices.SortStableFunc(fields, func(a, b marc.Field) int { return cmp.Compare(a.Tag(), b.Tag()) })
-	return marc.NewRecord("00000na"+level+" a2200000 "+option("desc", "i")+" 4500", fields...)
+	return marc.NewRecord(overwritten("ldr", leader, head), fields...)
+}
+
+// overwritten applies options such as 008/06=c to the leader or 008.
+func overwritten(name, value string, options []string) string {
+	for _, option := range options {
+		parts := overwrite.FindStringSubmatch(option)
+		if parts == nil || parts[1] != name {
+			continue
+		}
+		// The pattern has made sure of the digits.
+		at, _ := strconv.Atoi(parts[2])
+		text := strings.ReplaceAll(parts[3], "#", " ")
+		value = value[:min(at, len(value))] + text + value[min(at+len(text), len(value)):]
+	}
+	return value
 }

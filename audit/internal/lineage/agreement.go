@@ -4,12 +4,13 @@ import (
 	"slices"
 
 	"github.com/marcaudit/marcaudit/audit/internal/titles"
+	"github.com/marcaudit/marcaudit/internal/dialect"
 )
 
 // checkAgreement compares what a node's links say with what their targets do.
 func (j *judge) checkAgreement(n Node) {
 	for i, e := range j.links(n) {
-		if e.role == ChangedBackTo && e.flags&setAside == 0 && j.returnsToNoTitle(n, i) {
+		if e.role == dialect.ChangedBackTo && e.flags&setAside == 0 && j.returnsToNoTitle(n, i) {
 			j.fault(ReturnTitle, n, i, j.trusted(e), noLink)
 		}
 		target := j.trusted(e)
@@ -20,11 +21,13 @@ func (j *judge) checkAgreement(n Node) {
 			j.fault(ISSNMismatch, n, i, target, noLink)
 		}
 		back := j.tie(target, n)
-		if back.trusted != 0 && j.tie(n, target).first == i && !j.answers(n, target) && !j.answers(target, n) {
+		isMutual := back.trusted != 0 && j.tie(n, target).first == i
+		if isMutual && !j.answers(n, target) && !j.answers(target, n) {
 			j.fault(TypeMismatch, n, i, target, back.first)
 		}
 		// A title or ISSN that only one side gives may be a namesake's.
-		if succession.has(e.role) && (e.step == byControlNumber || back.trusted&earlier != 0) && j.startsFirst(target, n) {
+		isSure := e.step == byControlNumber || back.trusted&dialect.Earlier != 0
+		if dialect.Succession.Has(e.role) && isSure && j.startsFirst(target, n) {
 			j.fault(Chronology, n, i, target, noLink)
 		}
 	}
@@ -42,17 +45,17 @@ func (j *judge) answers(n, other Node) bool {
 }
 
 // asMeant allows for a record that lacks the result of its merger, whose last 785 then names a partner.
-func (j *judge) asMeant(n Node, roles roleSet) roleSet {
-	if roles.has(MergedToForm) && (j.node(n).flags&lacksMergerResult != 0 || !j.complete) {
-		return roles | 1<<MergedWith
+func (j *judge) asMeant(n Node, roles dialect.Roles) dialect.Roles {
+	if roles.Has(dialect.MergedToForm) && (j.node(n).flags&lacksMergerResult != 0 || !j.complete) {
+		return roles | 1<<dialect.MergedWith
 	}
 	return roles
 }
 
 // unsettledRoles returns the roles of a node's links that have no trusted target.
-func (j *judge) unsettledRoles(n Node) (roles roleSet) {
+func (j *judge) unsettledRoles(n Node) (roles dialect.Roles) {
 	if j.node(n).edges > manyLinks {
-		return earlier | later
+		return dialect.Earlier | dialect.Later
 	}
 	for _, e := range j.links(n) {
 		if j.trusted(e) == 0 {
@@ -76,7 +79,7 @@ func (j *judge) checkMerger(n Node) {
 	}
 	for _, e := range j.links(n) {
 		partner := j.trusted(e)
-		if e.role != MergedWith || partner == 0 || !j.tie(partner, n).trusted.has(MergedWith) {
+		if e.role != dialect.MergedWith || partner == 0 || !j.tie(partner, n).trusted.Has(dialect.MergedWith) {
 			continue
 		}
 		if theirs, ok := j.mergerResult(partner); ok && j.nameDifferentSerials(n, result, partner, theirs) {
@@ -90,31 +93,45 @@ func (j *judge) checkMerger(n Node) {
 func (j *judge) mergerResult(n Node) (link int, ok bool) {
 	from := j.node(n)
 	for i := int(from.edges) - 1; i >= max(0, int(from.edges)-manyLinks); i-- {
-		if e := j.edge(n, i); e.role == MergedToForm {
-			return i, e.flags&setAside == 0 && from.flags&lacksMergerResult == 0 &&
-				(e.resolved() == 0 || j.tie(e.target, n).all&merger == 0 || j.tie(e.target, n).all.has(FormedByUnion))
+		e := j.edge(n, i)
+		if e.role != dialect.MergedToForm {
+			continue
 		}
+		var back dialect.Roles
+		if e.resolved() != 0 {
+			back = j.tie(e.target, n).all
+		}
+		namesPartner := back&dialect.Merger != 0 && !back.Has(dialect.FormedByUnion)
+		return i, e.flags&setAside == 0 && from.flags&lacksMergerResult == 0 && !namesPartner
 	}
 	return 0, false
 }
 
 func (j *judge) nameDifferentSerials(a Node, linkA int, b Node, linkB int) bool {
 	targetA, targetB := j.trusted(j.edge(a, linkA)), j.trusted(j.edge(b, linkB))
-	if targetA != 0 && targetA == targetB || !j.complete && (targetA == 0 || targetB == 0) {
+	bothHeld := targetA != 0 && targetB != 0
+	if bothHeld && targetA == targetB || !bothHeld && !j.complete {
 		return false
 	}
 	first, second := j.serial(a).Links[linkA], j.serial(b).Links[linkB]
-	if first.issn() != 0 && first.issn() == second.issn() ||
-		first.Field.Subfield('w') != "" && first.Field.Subfield('w') == second.Field.Subfield('w') ||
-		targetA != 0 && j.mentionsOf(b, targetA).includes(MergedToForm) ||
-		targetB != 0 && j.mentionsOf(a, targetB).includes(MergedToForm) {
+	sameISSN := first.issn() != 0 && first.issn() == second.issn()
+	sameNumber := first.Number() != "" && first.Number() == second.Number()
+	if sameISSN || sameNumber || j.namesAsResult(b, targetA) || j.namesAsResult(a, targetB) {
 		return false
 	}
-	return targetA != 0 && targetB != 0 ||
-		first.Title() != "" && second.Title() != "" && !titles.Alike(withoutQualifier(first.Title()), withoutQualifier(second.Title()))
+	if bothHeld {
+		return true
+	}
+	bothTitled := first.Title() != "" && second.Title() != ""
+	return bothTitled && !titles.Alike(withoutQualifier(first.Title()), withoutQualifier(second.Title()))
 }
 
-func (m mention) includes(r Role) bool { return (m.sure | m.elsewhere).has(r) }
+// namesAsResult reports whether a node gives another, which may be 0, as the result of its merger.
+func (j *judge) namesAsResult(n, result Node) bool {
+	return result != 0 && j.mentionsOf(n, result).includes(dialect.MergedToForm)
+}
+
+func (m mention) includes(r dialect.Role) bool { return (m.sure | m.elsewhere).Has(r) }
 
 // longestHistory bounds the search for an earlier title. No serial has had more.
 const longestHistory = 64
@@ -132,7 +149,7 @@ func (j *judge) returnsToNoTitle(n Node, i int) bool {
 			return false
 		}
 		for _, e := range j.links(at) {
-			if !earlier.has(e.role) {
+			if !dialect.Earlier.Has(e.role) {
 				continue
 			}
 			predecessor := j.trusted(e)

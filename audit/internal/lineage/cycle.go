@@ -1,5 +1,7 @@
 package lineage
 
+import "github.com/marcaudit/marcaudit/internal/dialect"
+
 // cycleSearch finds the strongly connected components of the succession links, by Tarjan's
 // algorithm with a stack of its own, since a chain may be longer than any call stack.
 type cycleSearch struct {
@@ -28,7 +30,8 @@ func newCycleSearch(j *judge) *cycleSearch {
 // successor returns where a link leads, or 0 for one that can be in no loop. A serial with a past
 // may have returned to an earlier title, so a match by that title or its ISSN proves no loop.
 func (c *cycleSearch) successor(e *edge, hasPast bool) Node {
-	if !succession.has(e.role) || e.step != byControlNumber && (hasPast || e.role == ChangedBackTo) {
+	mayReturn := hasPast || e.role == dialect.ChangedBackTo
+	if !dialect.Succession.Has(e.role) || mayReturn && e.step != byControlNumber {
 		return 0
 	}
 	return c.trusted(e)
@@ -36,7 +39,7 @@ func (c *cycleSearch) successor(e *edge, hasPast bool) Node {
 
 func (c *cycleSearch) hasPast(n Node) bool {
 	for _, e := range c.links(n) {
-		if earlier.has(e.role) {
+		if dialect.Earlier.Has(e.role) {
 			return true
 		}
 	}
@@ -54,7 +57,8 @@ func (c *cycleSearch) from(start Node) {
 	if c.low[start] != 0 {
 		return
 	}
-	for c.enter(start); len(c.path) > 0; {
+	c.enter(start)
+	for len(c.path) > 0 {
 		v := &c.path[len(c.path)-1]
 		if v.next == c.node(v.node).edges {
 			if c.low[v.node] == v.number {

@@ -8,6 +8,8 @@ import (
 	"sync"
 
 	"github.com/marcaudit/marcaudit/audit/internal/spool"
+	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
 // Node is a serial's number in a [Graph], from 1. It depends on the order of arrival, so no result may.
@@ -31,8 +33,8 @@ type node struct {
 	place spool.Place
 	// The node's edges are those from first on.
 	first, edges uint32
-	run          Run
-	carrier      Carrier
+	run          dialect.Run
+	carrier      dialect.Carrier
 	flags        nodeFlags
 }
 
@@ -59,7 +61,7 @@ type edge struct {
 	// target is what step found: one node, or several.
 	target Node
 	step   step
-	role   Role
+	role   dialect.Role
 	flags  edgeFlags
 }
 
@@ -106,7 +108,7 @@ func (g *Graph) Place(n Node) spool.Place { return g.node(n).place }
 func (g *Graph) Key(n Node) int64 { return g.node(n).key }
 
 // Answer returns the usual answer to a link.
-func (g *Graph) Answer(r Role) Role { return g.pairs.usualAnswer(r, 0) }
+func (g *Graph) Answer(r dialect.Role) dialect.Role { return g.pairs.usualAnswer(r, 0) }
 
 // Target returns the node that a link resolves to, or 0.
 func (g *Graph) Target(n Node, link int) Node { return g.edge(n, link).resolved() }
@@ -172,14 +174,19 @@ func (g *Graph) add(n node, edges []edge) Node {
 	return Node(g.nodes.Append(n))
 }
 
+// setNumberKey makes b.key the key of a number, and reports whether there is one.
+func (b *Builder) setNumberKey(n controlNumber) (ok bool) {
+	b.key, ok = n.appendKey(b.key[:0])
+	return ok
+}
+
 func (b *Builder) newEdge(s *Serial, l Link) edge {
 	e := edge{step: unresolved, role: l.Role}
 	for n := range s.linkedNumbers(l) {
-		var ok bool
-		if b.key, ok = n.appendKey(b.key[:0]); ok && s.hasNumber(b.key) {
+		if b.setNumberKey(n) && s.hasNumber(b.key) {
 			e.flags |= toSelf | setAside
 		}
-		if n.bare {
+		if n.Bare {
 			e.flags |= bareNumber
 		}
 	}
@@ -189,8 +196,7 @@ func (b *Builder) newEdge(s *Serial, l Link) edge {
 func (b *Builder) fileSerial(s *Serial, added Node) {
 	b.value = entry{node: added, link: noLink}.appendTo(b.value[:0])
 	for n := range s.numbers() {
-		var ok bool
-		if b.key, ok = n.appendKey(b.key[:0]); ok {
+		if b.setNumberKey(n) {
 			b.filer.File(b.key, b.value)
 		}
 	}
@@ -211,7 +217,7 @@ func (b *Builder) fileSerial(s *Serial, added Node) {
 	}
 }
 
-func (b *Builder) fileOn(carrier Carrier, key []byte) {
+func (b *Builder) fileOn(carrier dialect.Carrier, key []byte) {
 	b.onCarrier = append(append(b.onCarrier[:0], key...), byte(carrier))
 	b.filer.File(b.onCarrier, b.value)
 }
@@ -226,21 +232,21 @@ func (b *Builder) fileLink(s *Serial, l Link, asker entry) {
 	b.value = asker.appendTo(b.value[:0])
 	sameNumbering := false
 	for n := range s.linkedNumbers(l) {
-		var ok bool
-		if b.key, ok = n.appendKey(b.key[:0]); ok {
+		if b.setNumberKey(n) {
 			b.filer.File(b.key, b.value)
-			sameNumbering = sameNumbering || !n.bare && s.hasNumbering(n)
+			sameNumbering = sameNumbering || !n.Bare && s.hasNumbering(n)
 		}
 	}
 	if sameNumbering {
-		// Were the target held, it would have this number.
+		// If the catalogue had the target, this number would find it.
 		return
 	}
 	if issn != 0 {
 		b.fileOn(s.carrier, appendISSNKey(b.key[:0], issn))
 	}
-	for _, code := range "ts" {
-		if b.key = appendLinkedTitle(b.key[:0], l.Field.Subfield(code), l.Field.Subfield('a')); len(b.key) > 0 {
+	for _, code := range [...]rune{marc21.LinkTitle, marc21.LinkUniformTitle} {
+		b.key = appendLinkedTitle(b.key[:0], l.Field.Subfield(code), l.Name())
+		if len(b.key) > 0 {
 			b.fileOn(s.carrier, b.key)
 		}
 	}

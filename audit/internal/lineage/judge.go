@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/marcaudit/marcaudit/audit/internal/spool"
+	"github.com/marcaudit/marcaudit/internal/dialect"
 )
 
 // Kind is what is wrong with a link.
@@ -27,7 +28,7 @@ const (
 type Fault struct {
 	Kind Kind
 	// Missing is the link that a record with a fault of the kind NotReciprocal lacks.
-	Missing Role
+	Missing dialect.Role
 	// Other is the node at the other end, or 0.
 	Node, Other Node
 	// Link and OtherLink are places in the [Serial.Links] of the two, or negative.
@@ -40,7 +41,7 @@ type judge struct {
 	load   func(spool.Place) (*Serial, error)
 	report func(Fault)
 	err    error
-	// hubs holds the ties of each node that has too many links to search them.
+	// hubs caches the ties of each node that has too many links to search one by one.
 	hubs map[Node]map[Node]tie
 	// noted holds the missing links of each node that has a note on its links.
 	noted map[Node][]Fault
@@ -61,10 +62,12 @@ func (g *Graph) Judge(ctx context.Context, load func(spool.Place) (*Serial, erro
 
 func (j *judge) eachLinking(ctx context.Context, check func(Node)) {
 	for n := Node(1); uint32(n) < j.nodes.Len() && j.err == nil; n++ {
-		if j.node(n).edges > 0 {
-			if j.err = ctx.Err(); j.err == nil {
-				check(n)
-			}
+		if j.node(n).edges == 0 {
+			continue
+		}
+		j.err = ctx.Err()
+		if j.err == nil {
+			check(n)
 		}
 	}
 }
@@ -112,7 +115,8 @@ func (j *judge) checkTargets(n Node) {
 
 func (j *judge) checkTarget(n Node, i int, e *edge) {
 	link, target := j.serial(n).Links[i], j.serial(e.target)
-	switch issn := link.issn(); {
+	issn := link.issn()
+	switch {
 	case link.fits(target):
 		if issn != 0 && len(target.ISSNs) > 0 && !target.knowsISSN(issn) {
 			e.flags |= wrongISSN
@@ -131,7 +135,7 @@ func (j *judge) checkTarget(n Node, i int, e *edge) {
 // tie is the links from one node to another.
 type tie struct {
 	// all has the roles of every link, and trusted those of the links that findings may rest on.
-	all, trusted roleSet
+	all, trusted dialect.Roles
 	// first is the first trusted link.
 	first int
 }

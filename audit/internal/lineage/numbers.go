@@ -6,50 +6,32 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/marcaudit/marcaudit/marc"
+	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
-// controlNumber is a record's number in some agency's numbering.
-type controlNumber struct {
-	agency, number string
-	// bare means that a $w names no agency, and is taken to be in its own record's numbering.
-	bare bool
-}
+// controlNumber adds the comparison of two spellings to a control number.
+type controlNumber dialect.ControlNumber
 
-const (
-	libraryOfCongress = "DLC"
-	oclc              = "OCoLC"
-	libraryOfCanada   = "CaOONL"
-)
-
-// parseNumber reads "(agency)number".
-func parseNumber(text string) controlNumber {
-	text = strings.TrimSpace(text)
-	if agency, number, closed := strings.Cut(text, ")"); closed && text[0] == '(' {
-		return controlNumber{agency: strings.TrimSpace(agency[1:]), number: number}
-	}
-	return controlNumber{number: text, bare: true}
-}
-
-func (n controlNumber) of(agency string) bool { return strings.EqualFold(n.agency, agency) }
+func (n controlNumber) of(agency string) bool { return strings.EqualFold(n.Agency, agency) }
 
 func (n controlNumber) appendAgency(key []byte) []byte {
-	return append(appendSqueezed(append(key, numberKey), n.agency), 0)
+	return append(appendSqueezed(append(key, numberKey), n.Agency), 0)
 }
 
 // appendKey appends the form in which two spellings of a number are equal, and reports whether there is a number.
 func (n controlNumber) appendKey(key []byte) ([]byte, bool) {
 	key = n.appendAgency(key)
 	start := len(key)
-	key = appendSqueezed(key, n.number)
+	key = appendSqueezed(key, n.Number)
 	number := key[start:]
 	for len(number) > 0 && isClosingMark(number[len(number)-1]) {
 		number = number[:len(number)-1]
 	}
 	switch {
-	case n.of(oclc):
+	case n.of(dialect.OCLC):
 		number = bytes.TrimLeft(bytes.TrimPrefix(number, []byte("ocl7")), "ocmn")
-	case n.of(libraryOfCongress):
+	case n.of(dialect.LibraryOfCongress):
 		number = normaliseLCCN(number)
 	}
 	number = bytes.TrimLeft(number, "0")
@@ -81,22 +63,22 @@ func appendSqueezed(key []byte, text string) []byte {
 	return key
 }
 
-// numbers returns those that stand in $a of the record's number fields, and its 001.
+// numbers returns the record's numbers in other catalogues, and its own.
 func (s *Serial) numbers() iter.Seq[controlNumber] {
 	return func(yield func(controlNumber) bool) {
 		// Many systems put their own number in 001 and leave the 003 of the agency that they
 		// copied from. That agency's number then stands in another field.
 		borrowed := false
 		for _, f := range s.numberFields {
-			if n := numberIn(f, f.Subfield('a')); n.agency != "" && n.number != "" {
-				borrowed = borrowed || n.of(s.agency) && (n.of(oclc) || n.of(libraryOfCongress))
+			if n := controlNumber(marc21.OtherNumber(f)); n.Agency != "" && n.Number != "" {
+				borrowed = borrowed || n.of(s.agency) && (n.of(dialect.OCLC) || n.of(dialect.LibraryOfCongress))
 				if !yield(n) {
 					return
 				}
 			}
 		}
 		if !borrowed {
-			yield(controlNumber{agency: s.agency, number: s.number})
+			yield(controlNumber{Agency: s.agency, Number: s.number})
 		}
 	}
 }
@@ -104,33 +86,18 @@ func (s *Serial) numbers() iter.Seq[controlNumber] {
 // cancelledNumbers returns those that the record had before it was merged with another.
 func (s *Serial) cancelledNumbers() (numbers []controlNumber) {
 	for _, f := range s.numberFields {
-		for sub := range f.Subfields() {
-			if sub.Code == 'z' {
-				numbers = append(numbers, numberIn(f, sub.Value))
-			}
+		for n := range marc21.CancelledNumbers(f) {
+			numbers = append(numbers, controlNumber(n))
 		}
 	}
 	return numbers
-}
-
-func numberIn(f marc.Field, text string) controlNumber {
-	switch f.Tag() {
-	case "010":
-		return controlNumber{agency: libraryOfCongress, number: text}
-	case "016":
-		if source, _ := f.Indicators(); source == ' ' {
-			return controlNumber{agency: libraryOfCanada, number: text}
-		}
-		return controlNumber{agency: strings.TrimSpace(f.Subfield('2')), number: text}
-	}
-	return parseNumber(text)
 }
 
 // linkedNumbers returns those in a link's $w.
 func (s *Serial) linkedNumbers(l Link) iter.Seq[controlNumber] {
 	return func(yield func(controlNumber) bool) {
 		for sub := range l.Field.Subfields() {
-			if sub.Code == 'w' && !yield(s.linkedNumber(sub.Value)) {
+			if sub.Code == marc21.LinkNumber && !yield(s.linkedNumber(sub.Value)) {
 				return
 			}
 		}
@@ -138,9 +105,9 @@ func (s *Serial) linkedNumbers(l Link) iter.Seq[controlNumber] {
 }
 
 func (s *Serial) linkedNumber(text string) controlNumber {
-	n := parseNumber(text)
-	if n.bare {
-		n.agency = s.agency
+	n := controlNumber(marc21.ParseControlNumber(text))
+	if n.Bare {
+		n.Agency = s.agency
 	}
 	return n
 }

@@ -4,38 +4,45 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/marcaudit/marcaudit/audit/internal/fold"
+	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/text/fold"
 )
 
 // checkReciprocity charges each of a node's targets that does not name it.
 func (j *judge) checkReciprocity(n Node) {
 	for i, e := range j.links(n) {
 		target := j.trusted(e)
-		if target == 0 || j.node(target).carrier != j.node(n).carrier || j.tie(target, n).all != 0 || j.tie(n, target).first != i {
+		if target == 0 || j.node(target).carrier != j.node(n).carrier {
+			continue
+		}
+		linksBack, isFirst := j.tie(target, n).all != 0, j.tie(n, target).first == i
+		if linksBack || !isFirst {
 			continue
 		}
 		role, told := j.meaning(n, e)
-		if !told || e.step == byTitle && !j.surelyMeant(n, i, role, target) || j.isSuspect(n, role, target) || j.namesBack(target, n, role) {
+		isSure := told && (e.step != byTitle || j.surelyMeant(n, i, role, target))
+		if !isSure || j.isSuspect(n, role, target) || j.namesBack(target, n, role) {
 			continue
 		}
 		missing := j.answer(role, n, target)
 		j.reportMissing(Fault{Kind: NotReciprocal, Node: target, Link: noLink, Other: n, OtherLink: int32(i), Missing: missing})
 		switch {
-		case earlier.has(missing):
+		case dialect.Earlier.Has(missing):
 			j.node(target).flags |= lacksEarlier
-		case missing == MergedToForm:
+		case missing == dialect.MergedToForm:
 			j.node(target).flags |= lacksMergerResult
 		}
 	}
 }
 
-// summarised is from how many links of one type a note in 580 may stand for them, as in
+// summarised is the least number of missing links that a note may stand for, as in
 // "Supersedes the editions for Alabama and the other 49 states".
 const summarised = 10
 
-// reportMissing holds a fault back while the record may turn out to have summarised such links.
+// reportMissing holds a fault back if the record has a note, which may turn out to stand for many such links.
 func (j *judge) reportMissing(f Fault) {
-	if s := j.serial(f.Node); s.hasNote && s.roles.has(f.Missing) {
+	if s := j.serial(f.Node); s.hasNote && s.roles.Has(f.Missing) {
 		j.noted[f.Node] = append(j.noted[f.Node], f)
 		return
 	}
@@ -53,12 +60,12 @@ func (j *judge) reportNoted(n Node) {
 
 // isSuspect reports whether a link is more likely wrong than its target is: it runs
 // against the years, or it skips a title that the target and the node both link with.
-func (j *judge) isSuspect(n Node, role Role, target Node) bool {
-	const replacing = succession | 1<<Continues | 1<<Supersedes
+func (j *judge) isSuspect(n Node, role dialect.Role, target Node) bool {
+	const replacing = dialect.Succession | 1<<dialect.Continues | 1<<dialect.Supersedes
 	switch {
-	case !replacing.has(role):
+	case !replacing.Has(role):
 		return false
-	case later.has(role) && j.startsFirst(target, n), earlier.has(role) && j.startsFirst(n, target):
+	case dialect.Later.Has(role) && j.startsFirst(target, n), dialect.Earlier.Has(role) && j.startsFirst(n, target):
 		return true
 	case j.node(target).edges > manyLinks:
 		return false
@@ -66,7 +73,11 @@ func (j *judge) isSuspect(n Node, role Role, target Node) bool {
 	towards := replacing & opposite(role)
 	for _, e := range j.links(target) {
 		between := e.resolved()
-		if towards.has(e.role) && (between == 0 && !j.complete || between != 0 && j.tie(between, n).all&towards != 0) {
+		if !towards.Has(e.role) {
+			continue
+		}
+		mayBeAbsent := between == 0 && !j.complete
+		if mayBeAbsent || between != 0 && j.tie(between, n).all&towards != 0 {
 			return true
 		}
 	}
@@ -75,57 +86,57 @@ func (j *judge) isSuspect(n Node, role Role, target Node) bool {
 
 // meaning returns a link's role, if it can be told. In a merger whose fields are short of one,
 // the last may name a partner, so the years decide.
-func (j *judge) meaning(n Node, e *edge) (Role, bool) {
-	if e.role != loneMerger && e.role != MergedToForm {
-		return e.role, !untyped.has(e.role)
+func (j *judge) meaning(n Node, e *edge) (dialect.Role, bool) {
+	if e.role != dialect.LoneMerger && e.role != dialect.MergedToForm {
+		return e.role, !dialect.Untyped.Has(e.role)
 	}
 	own, target := j.node(n).run, j.node(e.target).run
-	partner, result := bearsOut(MergedWith, own, target), bearsOut(MergedToForm, own, target)
-	if e.role == MergedToForm || result && !partner {
-		return MergedToForm, true
+	partner, result := bearsOut(dialect.MergedWith, own, target), bearsOut(dialect.MergedToForm, own, target)
+	if e.role == dialect.MergedToForm || result && !partner {
+		return dialect.MergedToForm, true
 	}
-	return MergedWith, partner && !result
+	return dialect.MergedWith, partner && !result
 }
 
 // surelyMeant reports whether a match by title alone is firm enough to blame the target.
-func (j *judge) surelyMeant(n Node, i int, role Role, target Node) bool {
+func (j *judge) surelyMeant(n Node, i int, role dialect.Role, target Node) bool {
 	if !bearsOut(role, j.node(n).run, j.node(target).run) {
 		return false
 	}
 	own, other := j.serial(n), j.serial(target)
-	link := own.Links[i].Field
-	if link.Subfield('b') != "" {
+	link := own.Links[i]
+	if link.Field.Subfield(marc21.LinkEdition) != "" {
 		// Editions share their title and their years.
 		return false
 	}
 	// Without $a, "Annual report" is not known to be that of another body than the linking serial's.
-	return link.Subfield('a') != "" || other.name.Tag() == "" ||
-		fold.Key(other.name.Subfield('a')) == fold.Key(own.name.Subfield('a'))
+	return link.Name() != "" || other.name.Tag() == "" ||
+		fold.Key(marc21.Lead(other.name)) == fold.Key(marc21.Lead(own.name))
 }
 
 // answer returns the link that the target should have to a node.
-func (j *judge) answer(role Role, n, target Node) Role {
+func (j *judge) answer(role dialect.Role, n, target Node) dialect.Role {
 	answer := j.pairs.usualAnswer(role, j.serial(target).roles)
-	if (answer == ContinuedBy || answer == SupersededBy) && j.returnsTo(target, n) {
-		return ChangedBackTo
+	if (answer == dialect.ContinuedBy || answer == dialect.SupersededBy) && j.returnsTo(target, n) {
+		return dialect.ChangedBackTo
 	}
 	return answer
 }
 
 // returnsTo reports whether a serial came from the very title proper that its successor has.
 func (j *judge) returnsTo(n, successor Node) bool {
-	return j.mentionsOf(n, successor).elsewhere&(1<<Continues|1<<Supersedes) != 0
+	return j.mentionsOf(n, successor).elsewhere&(1<<dialect.Continues|1<<dialect.Supersedes) != 0
 }
 
 // mention is the roles of a record's links that give some number or title.
 type mention struct {
 	// elsewhere has the links that give a title, but are known to mean another record with it.
-	sure, elsewhere roleSet
+	sure, elsewhere dialect.Roles
 }
 
 // namesBack reports whether a target has a link that a cataloguer would take to mean the node.
 // A link to its print version or to a duplicate record counts, and so does a title typed loosely.
-func (j *judge) namesBack(target, n Node, role Role) bool {
+func (j *judge) namesBack(target, n Node, role dialect.Role) bool {
 	if m := j.mentionsOf(target, n); m.sure != 0 || m.elsewhere&opposite(role) != 0 {
 		return true
 	}
@@ -133,7 +144,7 @@ func (j *judge) namesBack(target, n Node, role Role) bool {
 		return false
 	}
 	for i, e := range j.links(target) {
-		if !j.pairs[role].has(e.role) {
+		if !j.pairs[role].Has(e.role) {
 			continue
 		}
 		// A link that is set aside may have been meant for the node, and has a finding of its own.
@@ -146,8 +157,8 @@ func (j *judge) namesBack(target, n Node, role Role) bool {
 
 // resembles also reads a title that was typed into $a. A link with another's number must come closer.
 func (l Link) resembles(s *Serial) bool {
-	title := withoutQualifier(cmp.Or(l.Title(), l.Field.Subfield('a')))
-	if l.Field.Subfield('w') != "" {
+	title := withoutQualifier(cmp.Or(l.Title(), l.Name()))
+	if l.Number() != "" {
 		return s.Vocabulary().Spells(title)
 	}
 	return s.Vocabulary().Covers(title)
@@ -192,10 +203,10 @@ func (s *Serial) addMentions(l Link, resolved bool) {
 	if issn := l.issn(); issn != 0 {
 		add(appendISSNKey(nil, issn), true)
 	}
-	name := l.Field.Subfield('a')
-	for _, title := range []string{l.Field.Subfield('t'), l.Field.Subfield('s'), withoutQualifier(l.Title())} {
+	name := l.Name()
+	for _, title := range []string{l.Field.Subfield(marc21.LinkTitle), l.Field.Subfield(marc21.LinkUniformTitle), withoutQualifier(l.Title())} {
 		if key := appendLinkedTitle(nil, title, name); len(key) > 0 {
-			add(key, !resolved && !numbered && l.Role != ChangedBackTo)
+			add(key, !resolved && !numbered && l.Role != dialect.ChangedBackTo)
 		}
 	}
 }

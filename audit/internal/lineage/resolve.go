@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/marcaudit/marcaudit/audit/internal/spool"
+	"github.com/marcaudit/marcaudit/internal/dialect"
 )
 
 // entry is a serial that has a key, or a link that asks for it.
@@ -106,24 +107,24 @@ const (
 )
 
 // yearsWanted returns the least score of a target that does not overlap the link's own serial by over a year.
-func yearsWanted(role Role, own Run) (direction, int) {
+func yearsWanted(role dialect.Role, own dialect.Run) (direction, int) {
 	switch {
-	case role == ChangedBackTo && own.Ended == 0:
+	case role == dialect.ChangedBackTo && own.Ended == 0:
 		return surelyStartsLate, math.MaxInt
-	case role == ChangedBackTo:
+	case role == dialect.ChangedBackTo:
 		return surelyStartsLate, int(own.Ended) - 1
-	case followedBy.has(role):
-		return startsLate, int(own.lastsUntil()) - 1
-	case following.has(role) && own.Began != 0:
+	case followedBy.Has(role):
+		return startsLate, int(lastsUntil(own)) - 1
+	case following.Has(role) && own.Began != 0:
 		return endsEarly, -int(own.Began) - 1
 	}
 	return anyYears, math.MinInt
 }
 
-func (d direction) score(r Run) int {
+func (d direction) score(r dialect.Run) int {
 	switch {
 	case d == endsEarly:
-		return -int(r.lastsUntil())
+		return -int(lastsUntil(r))
 	case d == startsLate && r.Began == 0:
 		return endless
 	}
@@ -143,7 +144,8 @@ func (g *Graph) shortlist(holders []Node, want direction, withoutISSN bool) *sho
 	var list shortlist
 	for _, n := range holders {
 		holder := g.node(n)
-		if withoutISSN && holder.flags&hasISSN != 0 || n == list[0].node || n == list[1].node || n == list[2].node {
+		isListed := n == list[0].node || n == list[1].node || n == list[2].node
+		if isListed || withoutISSN && holder.flags&hasISSN != 0 {
 			continue
 		}
 		c := candidate{n, want.score(holder.run)}
@@ -165,7 +167,8 @@ type Coverage struct {
 func (g *Graph) Coverage() Coverage {
 	var c Coverage
 	for i := range g.edges.Len() {
-		switch e := g.edges.At(i); {
+		e := g.edges.At(i)
+		switch {
 		case e.target == several:
 			c.Ambiguous++
 		case e.step == byTitle:

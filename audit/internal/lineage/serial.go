@@ -1,4 +1,4 @@
-// Package lineage resolves the links in 780 and 785 among the serials of a catalogue,
+// Package lineage resolves the links to earlier and later titles among the serials of a catalogue,
 // and finds where the two ends of a link disagree.
 package lineage
 
@@ -9,26 +9,28 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 	"github.com/marcaudit/marcaudit/audit/internal/titles"
+	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
 // Serial is what a record says of a serial's identity and relations.
 type Serial struct {
-	Run Run
-	// ISSNs are the valid ones in 022 $a.
+	Run dialect.Run
+	// ISSNs are its own valid ones.
 	ISSNs []uint32
 	Links []Link
 
 	record  marc.Record
-	carrier Carrier
-	// agency and number are 003 and 001.
+	carrier dialect.Carrier
+	// agency and number make the record's own control number.
 	agency, number string
-	// numberFields are 010, 016 and 035, and issnFields 022 and 776.
+	// numberFields hold its numbers in other catalogues, and issnFields its ISSNs on any carrier.
 	numberFields, issnFields []marc.Field
-	// name is the 1XX, and titleFields are 130, 222, 240 and 245.
+	// name is the main entry, and titleFields hold the title proper and the uniform titles.
 	name        marc.Field
 	titleFields []marc.Field
-	roles       roleSet
+	roles       dialect.Roles
 	hasNote     bool
 
 	// The rest is worked out when it is first needed.
@@ -38,51 +40,51 @@ type Serial struct {
 	mentions   map[string]mention
 }
 
-// Link is a 780 or 785.
+// Link is a field that names an earlier or a later title.
 type Link struct {
 	Field      marc.Field
 	Occurrence int
-	Role       Role
+	Role       dialect.Role
 }
 
 // Read makes s describe a record, and reuses its memory.
 func (s *Serial) Read(r marc.Record) {
 	*s = Serial{
-		record: r, Run: readRun(r), carrier: CarrierOf(r), ISSNs: s.ISSNs[:0], Links: s.Links[:0],
+		record: r, Run: marc21.Run(r), carrier: marc21.Carrier(r), ISSNs: s.ISSNs[:0], Links: s.Links[:0],
 		numberFields: s.numberFields[:0], issnFields: s.issnFields[:0], titleFields: s.titleFields[:0],
 	}
 	var earlierLinks, laterLinks int
 	for f := range r.Fields() {
-		switch f.Tag() {
-		case "001":
+		switch marc21.KindOf(f) {
+		case dialect.RecordNumber:
 			s.number = strings.TrimSpace(f.Value())
-		case "003":
+		case dialect.NumberingAgency:
 			s.agency = strings.TrimSpace(f.Value())
-		case "010", "016", "035":
+		case dialect.OtherRecordNumber:
 			s.numberFields = append(s.numberFields, f)
-		case "022":
-			if issn := issnOf(f.Subfield('a')); issn != 0 {
+		case dialect.ISSN:
+			if issn := issnOf(marc21.OwnISSN(f)); issn != 0 {
 				s.ISSNs = append(s.ISSNs, issn)
 			}
-			fallthrough
-		case "776":
 			s.issnFields = append(s.issnFields, f)
-		case "100", "110", "111":
+		case dialect.OtherCarrierLink:
+			s.issnFields = append(s.issnFields, f)
+		case dialect.MainName:
 			s.name = f
-		case "130", "222", "240", "245":
+		case dialect.TitleProper, dialect.UniformTitle:
 			s.titleFields = append(s.titleFields, f)
-		case "580":
+		case dialect.LinkNote:
 			s.hasNote = true
-		case "780":
+		case dialect.EarlierLink:
 			earlierLinks++
 			s.addLink(f, earlierLinks)
-		case "785":
+		case dialect.LaterLink:
 			laterLinks++
 			s.addLink(f, laterLinks)
 		}
 	}
 	s.markMergerResult()
-	if s.roles&ceasing != 0 {
+	if s.roles&dialect.Ceasing != 0 {
 		// The link is newer than the status, which has a finding of its own.
 		s.Run.Current = false
 	}
@@ -90,20 +92,20 @@ func (s *Serial) Read(r marc.Record) {
 
 func (s *Serial) addLink(f marc.Field, occurrence int) {
 	_, linkType := f.Indicators()
-	role := roleOf(f.Tag(), linkType)
+	role := marc21.LinkRole(f.Tag(), linkType)
 	s.Links = append(s.Links, Link{f, occurrence, role})
 	s.roles |= 1 << role
 }
 
 func (s *Serial) markMergerResult() {
-	isMerger := func(l Link) bool { return l.Role == MergedWith }
+	isMerger := func(l Link) bool { return l.Role == dialect.MergedWith }
 	for i, l := range slices.Backward(s.Links) {
 		if !isMerger(l) {
 			continue
 		}
-		s.Links[i].Role = loneMerger
+		s.Links[i].Role = dialect.LoneMerger
 		if slices.ContainsFunc(s.Links[:i], isMerger) {
-			s.Links[i].Role = MergedToForm
+			s.Links[i].Role = dialect.MergedToForm
 		}
 		return
 	}
@@ -119,7 +121,7 @@ func issnOf(text string) uint32 {
 func (s *Serial) knowsISSN(issn uint32) bool {
 	for _, f := range s.issnFields {
 		for sub := range f.Subfields() {
-			if (f.Tag() == "022" || sub.Code == 'x') && issnOf(sub.Value) == issn {
+			if (marc21.KindOf(f) == dialect.ISSN || sub.Code == marc21.LinkISSN) && issnOf(sub.Value) == issn {
 				return true
 			}
 		}
@@ -137,16 +139,28 @@ func (s *Serial) Vocabulary() *titles.Vocabulary {
 
 // Title returns the title that the link gives, or "".
 func (l Link) Title() string {
-	return strings.TrimSpace(cmp.Or(l.Field.Subfield('t'), l.Field.Subfield('s')))
+	return strings.TrimSpace(cmp.Or(l.Field.Subfield(marc21.LinkTitle), l.Field.Subfield(marc21.LinkUniformTitle)))
 }
 
-func (l Link) issn() uint32 { return issnOf(l.Field.Subfield('x')) }
+// Name returns the main entry that the link gives, or "".
+func (l Link) Name() string { return l.Field.Subfield(marc21.LinkName) }
+
+// Number returns the first control number that the link gives, or "".
+func (l Link) Number() string { return l.Field.Subfield(marc21.LinkNumber) }
+
+// Label returns what the link calls its target, for display. It keeps the punctuation at its end.
+func (l Link) Label() string {
+	named := strings.TrimSpace(l.Name() + " " + l.Title())
+	return strings.TrimSpace(cmp.Or(named, l.Field.Subfield(marc21.LinkISSN), l.Number()))
+}
+
+func (l Link) issn() uint32 { return issnOf(l.Field.Subfield(marc21.LinkISSN)) }
 
 // fits reports whether the link's title, if it has one, could be one of the serial's.
 func (l Link) fits(target *Serial) bool {
 	titled := false
 	for sub := range l.Field.Subfields() {
-		if sub.Code != 't' && sub.Code != 's' || strings.TrimSpace(sub.Value) == "" {
+		if sub.Code != marc21.LinkTitle && sub.Code != marc21.LinkUniformTitle || strings.TrimSpace(sub.Value) == "" {
 			continue
 		}
 		titled = true
@@ -161,7 +175,7 @@ func (l Link) fits(target *Serial) bool {
 func (s *Serial) hasTitle(title string) bool {
 	const ending = " /:;=."
 	title = strings.TrimRight(title, ending)
-	return slices.ContainsFunc(s.titleFields, func(f marc.Field) bool { return strings.TrimRight(f.Subfield('a'), ending) == title })
+	return slices.ContainsFunc(s.titleFields, func(f marc.Field) bool { return strings.TrimRight(marc21.Lead(f), ending) == title })
 }
 
 // withoutQualifier cuts "(Washington, D.C. : Online)" and the like off the end of a title.
@@ -175,7 +189,8 @@ func withoutQualifier(title string) string {
 		case ')':
 			depth++
 		case '(':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return title[:i]
 			}
 		}

@@ -12,7 +12,7 @@ import (
 	"github.com/antchfx/xmlquery"
 	"github.com/antchfx/xpath"
 
-	"github.com/marcaudit/marcaudit/audit/internal/fold"
+	"github.com/marcaudit/marcaudit/internal/text/fold"
 	"github.com/marcaudit/marcaudit/marc"
 )
 

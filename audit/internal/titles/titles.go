@@ -7,7 +7,9 @@ import (
 
 	"github.com/agnivade/levenshtein"
 
-	"github.com/marcaudit/marcaudit/audit/internal/fold"
+	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/text/fold"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -26,33 +28,20 @@ const longest = 4096
 func Of(r marc.Record) *Vocabulary {
 	v := &Vocabulary{words: append(make([]byte, 0, 256), '^')}
 	for f := range r.Fields() {
-		if !NamesThePublication(f) {
+		if !marc21.NamesThePublication(f) {
 			continue
 		}
 		for sub := range f.Subfields() {
-			if sub.Code >= 'a' && sub.Code != 'h' && sub.Code != 'i' && len(v.words) < longest {
+			if marc21.HasNamingWords(sub.Code) && len(v.words) < longest {
 				v.words = fold.AppendWords(v.words, clip(sub.Value))
 			}
-			if f.Tag() == "245" && strings.ContainsRune("anp", sub.Code) && len(v.proper) < longest {
+			if marc21.KindOf(f) == dialect.TitleProper && marc21.IsTitlePart(f, sub.Code) && len(v.proper) < longest {
 				v.proper += " " + sub.Value
 			}
 		}
 	}
 	v.words = append(v.words, ' ')
 	return v
-}
-
-// NamesThePublication reports whether a field is a title or the main entry, in any script.
-func NamesThePublication(f marc.Field) bool {
-	tag := f.Tag()
-	if tag == "880" {
-		tag, _, _ = strings.Cut(f.Subfield('6'), "-")
-	}
-	switch tag {
-	case "100", "110", "111", "130", "222", "240", "245", "246", "247":
-		return true
-	}
-	return false
 }
 
 func clip(text string) string { return text[:min(len(text), longest)] }
@@ -68,7 +57,8 @@ func (v *Vocabulary) Covers(title string) bool {
 		if len(word) < stem {
 			wanted = append(wanted, ' ')
 		}
-		if all++; bytes.Contains(v.words, wanted) {
+		all++
+		if bytes.Contains(v.words, wanted) {
 			found++
 		}
 	}

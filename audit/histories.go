@@ -1,0 +1,88 @@
+package audit
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/marcaudit/marcaudit/audit/internal/lineage"
+	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
+	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+)
+
+// coverage is known after compare.
+func (c *comparisons) coverage() Coverage {
+	if c.historian == nil {
+		return Coverage{}
+	}
+	return Coverage(c.historian.Graph().Coverage())
+}
+
+// eachSerial passes on the graph of title changes in the order of the records' keys, after compare.
+func (c *comparisons) eachSerial(ctx context.Context, linked func(Serial) error) error {
+	if c.historian == nil {
+		return nil
+	}
+	graph := c.historian.Graph()
+	byKey := func(a, b lineage.Node) int { return cmp.Compare(graph.Key(a), graph.Key(b)) }
+	for _, n := range slices.SortedFunc(graph.Notable(), byKey) {
+		s, err := c.newSerial(graph, n)
+		if err != nil {
+			return err
+		}
+		if err := cmp.Or(c.markBrokenLinks(&s), ctx.Err()); err != nil {
+			return err
+		}
+		if err := linked(s); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *comparisons) newSerial(graph *lineage.Graph, n lineage.Node) (Serial, error) {
+	k, err := c.catalogue.Load(graph.Place(n))
+	if err != nil {
+		return Serial{}, err
+	}
+	own := k.Serial()
+	s := Serial{
+		Key: k.Key, ID: k.ID, Title: k.Title(), Institutions: slices.Clone(k.Institutions),
+		Began: int(own.Run.Began), Ended: int(own.Run.Ended), Current: own.Run.Current,
+	}
+	if len(own.ISSNs) > 0 {
+		s.ISSN = stdnum.FormatISSN(own.ISSNs[0])
+	}
+	for i, l := range own.Links {
+		_, linkType := l.Field.Indicators()
+		s.Links = append(s.Links, SerialLink{
+			Tag: l.Field.Tag(), Occurrence: l.Occurrence, Type: string(linkType), Result: l.Role == dialect.MergedToForm,
+			Title: c.ruleSettings.LinkedTitle(l), Target: graph.Key(graph.Target(n, i)),
+		})
+	}
+	return s, nil
+}
+
+// markBrokenLinks names the first rule that faults each link, and adds the links that are missing.
+func (c *comparisons) markBrokenLinks(s *Serial) error {
+	suspects, err := c.load(c.suspicionsOf(s.Key))
+	for _, suspect := range suspects {
+		_, isOfLinks := c.byRule[suspect.Rule].(rule.Historian)
+		// A rule that also works inside a record is about how a link is written, and not about where it leads.
+		if !isOfLinks || !c.rules[c.positions[suspect.Rule]].Across {
+			continue
+		}
+		if link := suspect.Own.Field; link >= 0 {
+			s.Links[link].Broken = cmp.Or(s.Links[link].Broken, suspect.Rule)
+			continue
+		}
+		missing := dialect.Role(suspect.Detail)
+		s.Links = append(s.Links, SerialLink{
+			Tag: marc21.LinkTag(missing), Type: string(marc21.LinkType(missing)), Result: missing == dialect.MergedToForm,
+			Title: suspect.OtherRecord.Title(), Target: suspect.OtherRecord.Key, Broken: suspect.Rule,
+		})
+	}
+	return err
+}

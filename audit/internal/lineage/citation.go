@@ -1,0 +1,57 @@
+package lineage
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
+	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+)
+
+// Cite returns what a link in another record should say of the serial.
+func (s *Serial) Cite(in *Serial) dialect.Citation {
+	c := marc21.Cite(s.name, s.titleFields)
+	if len(s.ISSNs) > 0 && !slices.Contains(in.ISSNs, s.ISSNs[0]) {
+		c.ISSN = stdnum.FormatISSN(s.ISSNs[0])
+	}
+	c.Numbers = s.numbersFor(in)
+	return c
+}
+
+// numbersFor returns one number in each numbering that the other record has too. Any other is of no help to its catalogue.
+func (s *Serial) numbersFor(other *Serial) (numbers []string) {
+	agencies := map[string]bool{}
+	for n := range s.numbers() {
+		key, ok := n.appendKey(nil)
+		agency := string(n.appendAgency(nil))
+		if !ok || n.Agency == "" || agencies[agency] {
+			continue
+		}
+		if !other.hasNumbering(n) || other.hasNumber(key) {
+			continue
+		}
+		agencies[agency] = true
+		switch {
+		case n.of(dialect.OCLC):
+			n.Number = string(key[len(agency):])
+		case n.of(dialect.LibraryOfCongress):
+			n.Number = formatLCCN(n.Number)
+		}
+		numbers = append(numbers, "("+n.Agency+")"+strings.TrimRight(n.Number, " "))
+	}
+	return numbers
+}
+
+// formatLCCN pads the prefix: to three characters before eight digits, and to two before ten.
+func formatLCCN(number string) string {
+	lccn := string(normaliseLCCN(appendSqueezed(nil, number)))
+	digits := strings.TrimLeftFunc(lccn, unicode.IsLetter)
+	width := 3
+	if len(digits) == 10 {
+		width = 2
+	}
+	return fmt.Sprintf("%-*s%s", width, strings.TrimSuffix(lccn, digits), digits)
+}

@@ -1,0 +1,61 @@
+package rule
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/marcaudit/marcaudit/audit/internal/isbd"
+	"github.com/marcaudit/marcaudit/audit/internal/profile"
+	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
+	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+)
+
+// Settings are the profile as the configuration has changed it.
+type Settings struct {
+	profile.Options
+	Words *profile.Words
+	// ISBNHyphens is one of the three values in package profile.
+	ISBNHyphens string
+	ISBNRanges  *stdnum.Ranges
+	// LocalSubfields gives, by tag, the codes that are allowed beside the standard ones.
+	LocalSubfields map[string]string
+	// Enabled holds the IDs of the rules that are on.
+	Enabled map[string]bool
+}
+
+// WithoutClosingMark takes off what only ends a field or leads to its next element.
+func (s *Settings) WithoutClosingMark(text string) string {
+	return isbd.WithoutClosingMark(text, s.Words)
+}
+
+// IsLocal reports whether the format leaves a subfield to the library, or the settings declare it.
+func (s *Settings) IsLocal(f *Field, code rune) bool {
+	return code == '9' || strings.ContainsRune(s.LocalSubfields[f.Definition.Tag], code)
+}
+
+// Lacks reports whether a field has none of the subfields. It is false where one is empty, or
+// where its text may be under an undefined code, since the structure rules report those faults.
+func (s *Settings) Lacks(f *Field, codes string) bool {
+	for _, sub := range f.Subfields {
+		isUndefined := !f.Defines(sub.Code) && !s.IsLocal(f, sub.Code)
+		if isUndefined || strings.ContainsRune(codes, sub.Code) {
+			return false
+		}
+	}
+	return true
+}
+
+// UsesLocalSubfields returns the [Rule.Uses] of a rule that calls IsLocal or Lacks on fields of these kinds.
+func UsesLocalSubfields(kinds dialect.Kind) func(*Settings) string {
+	return func(s *Settings) string {
+		var declared strings.Builder
+		for _, tag := range marc21.Tags(kinds) {
+			if codes := []rune(s.LocalSubfields[tag]); len(codes) > 0 {
+				slices.Sort(codes)
+				declared.WriteString(tag + string(codes))
+			}
+		}
+		return declared.String()
+	}
+}

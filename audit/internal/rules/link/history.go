@@ -1,0 +1,138 @@
+package link
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/marcaudit/marcaudit/audit/internal/citation"
+	"github.com/marcaudit/marcaudit/audit/internal/lineage"
+	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/audit/internal/spool"
+	"github.com/marcaudit/marcaudit/internal/dialect"
+)
+
+var histories = &rule.Comparer{New: func(c *rule.Catalogue) rule.Comparison {
+	return &history{Catalogue: c, graph: lineage.NewGraph(c.Spool, c.WiderLinkPairs, c.Complete)}
+}}
+
+// history resolves the links between serials. Package lineage finds their faults.
+type history struct {
+	*rule.Catalogue
+	graph *lineage.Graph
+
+	// hasSureArticle is remembered for the last record that it was asked of, which may have hundreds of links.
+	articlesOf     *rule.Kept
+	hasSureArticle bool
+}
+
+// graphRule is the rule for one kind of fault in the graph.
+type graphRule struct {
+	id       string
+	describe func(*history, rule.Suspect) (rule.Fault, bool)
+}
+
+var graphRules = [...]graphRule{
+	lineage.Self:            {selfID, (*history).describeSelfLink},
+	lineage.TitleMismatch:   {titleMismatchID, describeAt("ts")},
+	lineage.Cycle:           {cycleID, describeAt("")},
+	lineage.ISSNMismatch:    {issnMismatchID, (*history).describeISSNMismatch},
+	lineage.NotReciprocal:   {notReciprocalID, (*history).describeMissingLink},
+	lineage.TypeMismatch:    {typeMismatchID, (*history).describeTypeMismatch},
+	lineage.Chronology:      {chronologyID, (*history).describeChronology},
+	lineage.MergerDisagrees: {mergerDisagreesID, (*history).describeMergerDisagrees},
+	lineage.ReturnTitle:     {returnTitleID, describeAt("ts")},
+	lineage.InitialArticle:  {initialArticleID, (*history).describeSkippedArticle},
+}
+
+func (h *history) Graph() *lineage.Graph { return h.graph }
+
+func (h *history) Keeps(r *rule.Record) dialect.Kind {
+	if r.Serial {
+		return dialect.SerialFacts
+	}
+	return 0
+}
+
+func (h *history) NewCollector() rule.Collector {
+	builder := h.graph.NewBuilder()
+	var serial lineage.Serial
+	return func(r *rule.Record, at rule.Ref) error {
+		serial.Read(r.MARC)
+		return builder.Add(&serial, at.Key, at.Place)
+	}
+}
+
+func (h *history) Compare(ctx context.Context) error {
+	load := func(at spool.Place) (*lineage.Serial, error) {
+		kept, err := h.Load(at)
+		if err != nil {
+			return nil, err
+		}
+		return kept.Serial(), nil
+	}
+	return h.graph.Judge(ctx, load, func(f lineage.Fault) {
+		s := rule.Suspicion{Rule: graphRules[f.Kind].id, Own: h.ref(f.Node, f.Link), Detail: uint8(f.Missing)}
+		if f.Other != 0 {
+			s.Other = h.ref(f.Other, f.OtherLink)
+		}
+		h.Report(s)
+	})
+}
+
+func (h *history) ref(n lineage.Node, link int32) rule.Ref {
+	return rule.Ref{Place: h.graph.Place(n), Key: h.graph.Key(n), Field: link}
+}
+
+func (h *history) Describe(s rule.Suspect) (rule.Fault, bool) {
+	kind := slices.IndexFunc(graphRules[:], func(r graphRule) bool { return r.id == s.Rule })
+	return graphRules[kind].describe(h, s)
+}
+
+func ownLink(s rule.Suspect) lineage.Link { return s.Record.Serial().Links[s.Own.Field] }
+
+func otherLink(s rule.Suspect) lineage.Link { return s.OtherRecord.Serial().Links[s.Other.Field] }
+
+func fieldOf(l lineage.Link) *rule.Field { return rule.ParseField(l.Field, l.Occurrence) }
+
+// faultInLink starts a fault at the first of some subfields that the link has, or else at its type.
+func faultInLink(s rule.Suspect, codes string) rule.Fault {
+	f := fieldOf(ownLink(s))
+	fault := rule.Fault{At: f.AtIndicators(2, 2), Subject: f.Text('a') + f.Text('s') + f.Text('t') + f.Text('w')}
+	for _, code := range codes {
+		if i := f.Index(code); i >= 0 {
+			fault.At = f.AtSubfield(i)
+			break
+		}
+	}
+	if s.OtherRecord != nil && s.Other.Field >= 0 {
+		fault.Evidence = fieldOf(otherLink(s))
+	}
+	return fault
+}
+
+// describeAt describes a fault that needs nothing but its place.
+func describeAt(codes string) func(*history, rule.Suspect) (rule.Fault, bool) {
+	return func(_ *history, s rule.Suspect) (rule.Fault, bool) { return faultInLink(s, codes), true }
+}
+
+// inRoles returns the test for a serial's link in any of some roles.
+func inRoles(roles dialect.Roles) func(*rule.Record, *rule.Field) bool {
+	return func(r *rule.Record, f *rule.Field) bool { return r.Serial && roles.Has(f.Role()) }
+}
+
+// withSubfield returns the test for a serial's link that has any of some subfields.
+func withSubfield(codes string) func(*rule.Record, *rule.Field) bool {
+	return func(r *rule.Record, f *rule.Field) bool { return r.Serial && strings.ContainsFunc(codes, f.Has) }
+}
+
+func isSerial(r *rule.Record, _ *rule.Field) bool { return r.Serial }
+
+const patternCitation = citation.MARCLinks + "; " + citation.CzechLinks
+
+// The examples of these rules are about two serials.
+const (
+	forestReview = "record A serial 1950-1960\n245 00 $aForest review\n"
+	mountainNews = "record B serial 1961-\n245 00 $aMountain news\n"
+	soundHistory = forestReview + "785 00 $tMountain news$w(XX)B\n" + mountainNews + "780 00 $tForest review$w(XX)A"
+)

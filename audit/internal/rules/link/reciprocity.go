@@ -1,0 +1,73 @@
+package link
+
+import (
+	"strings"
+
+	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+)
+
+const (
+	notReciprocalID = "link-not-reciprocal"
+	typeMismatchID  = "link-type-mismatch"
+)
+
+var notReciprocalRule = rule.Rule{
+	ID: notReciprocalID, Severity: rule.Error, Fix: rule.ProposedFix, Citation: patternCitation, History: true,
+	Wrong:   forestReview + "785 00 $tMountain news$w(XX)B\n" + strings.TrimSpace(mountainNews),
+	Right:   soundHistory,
+	Applies: isSerial, Compare: histories,
+}
+
+func (h *history) describeMissingLink(s rule.Suspect) (rule.Fault, bool) {
+	missing := dialect.Role(s.Detail)
+	fault := rule.Fault{
+		Add:      []*rule.Field{h.linkTo(s.OtherRecord, missing, s.Record)},
+		Args:     rule.Args("Theirs", marc21.LinkCode(otherLink(s).Role), "Own", marc21.LinkCode(missing)),
+		Evidence: fieldOf(otherLink(s)), Subject: s.OtherRecord.ID,
+	}
+	switch {
+	case missing == dialect.MergedWith:
+		fault.Message = "partner"
+	case missing == dialect.MergedToForm:
+		fault.Message = "result"
+	case dialect.Ceasing.Has(missing) && s.Record.Serial().Run.Current:
+		fault.Message = "ceased"
+	}
+	return fault, true
+}
+
+// linkTo builds the field with which one record should name another.
+func (h *history) linkTo(target *rule.Kept, role dialect.Role, in *rule.Kept) *rule.Field {
+	cited := target.Serial().Cite(in.Serial())
+	if !h.LinkByNumber && cited.Title != "" {
+		cited.Numbers = nil
+	}
+	cited.Name = h.WithoutClosingMark(cited.Name)
+	cited.UniformTitle = h.WithoutClosingMark(cited.UniformTitle)
+	cited.Title = h.WithoutClosingMark(cited.Title)
+	lacksPeriod := cited.Name != "" && !strings.ContainsAny(cited.Name[len(cited.Name)-1:], ".?!-")
+	if lacksPeriod && !marc21.OmitsPunctuation(in.MARC) {
+		cited.Name += "."
+	}
+	return h.Corrected(rule.ParseField(marc21.NewLink(role, cited), 0), in.MARC)
+}
+
+var typeMismatchRule = rule.Rule{
+	ID: typeMismatchID, Severity: rule.Error, Citation: patternCitation, History: true,
+	Wrong: forestReview + "785 00 $tMountain news$w(XX)B\n" + mountainNews + "780 05 $tForest review$w(XX)A",
+	Right: soundHistory,
+	Kinds: dialect.Links, Applies: isSerial, Compare: histories,
+}
+
+func (h *history) describeTypeMismatch(s rule.Suspect) (rule.Fault, bool) {
+	fault := faultInLink(s, "")
+	own, theirs := ownLink(s).Role, otherLink(s).Role
+	fault.Args = rule.Args("Own", marc21.LinkCode(own), "Theirs", marc21.LinkCode(theirs),
+		"OwnInstead", marc21.LinkCode(h.graph.Answer(theirs)), "TheirsInstead", marc21.LinkCode(h.graph.Answer(own)))
+	if dialect.Merger.Has(own) && dialect.Merger.Has(theirs) {
+		fault.Message = "order"
+	}
+	return fault, true
+}

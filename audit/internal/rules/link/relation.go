@@ -1,0 +1,134 @@
+package link
+
+import (
+	"cmp"
+	"strconv"
+	"strings"
+
+	"github.com/marcaudit/marcaudit/audit/internal/citation"
+	"github.com/marcaudit/marcaudit/audit/internal/isbd"
+	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/text/fold"
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+const mergerNoteID = "link-merger-note"
+
+func isMerger(f *rule.Field) bool {
+	role := f.Role()
+	return role == dialect.MergedWith || role == dialect.FormedByUnion
+}
+
+// endsSerial reports whether a link is of a type after which the serial does not go on.
+func endsSerial(f *rule.Field) bool { return dialect.Ceasing.Has(f.Role()) }
+
+// linksLike counts the links of the same tag and type as f, and returns the last.
+func linksLike(c *rule.Checker, f *rule.Field) (count int, last *rule.Field) {
+	for link := range c.Each(f.Kind) {
+		if link.Ind2 == f.Ind2 {
+			count, last = count+1, link
+		}
+	}
+	return count, last
+}
+
+var noteMissingRule = rule.Rule{
+	ID: "link-note-missing", Severity: rule.Warning, Fix: rule.ProposedFix, Citation: citation.MARCLinks + ", first indicator",
+	Wrong: "780 10 $tHarbour news",
+	Right: "580 ## $aContinues: Harbour news.\n780 10 $tHarbour news",
+	Kinds: dialect.Links, Applies: func(_ *rule.Record, f *rule.Field) bool { return f.Ind1 == '1' }, Check: checkNoteMissing,
+	Uses: func(s *rule.Settings) string { return strconv.FormatBool(s.Enabled[mergerNoteID]) },
+}
+
+func checkNoteMissing(c *rule.Checker, f *rule.Field) {
+	if c.HasInAnyScript(dialect.LinkNote) || c.NotesCite(dialect.GeneralNote, fold.Key(f.Text('t'))) {
+		return
+	}
+	if f.Role() == dialect.MergedWith && c.Enabled[mergerNoteID] {
+		// The rule link-merger-note reports the same missing note, and proposes its text.
+		if count, _ := linksLike(c, f); count > 1 {
+			return
+		}
+	}
+	c.Report(rule.Fault{At: f.AtIndicators(1, 1), Fix: f.WithIndicators('0', f.Ind2)})
+}
+
+var mergerIncompleteRule = rule.Rule{
+	ID: "link-merger-incomplete", Severity: rule.Error, History: true, Citation: citation.MARCLinks + "; " + citation.CzechLinks + ", pattern 3",
+	Wrong: "780 04 $tHarbour news",
+	Right: "780 04 $tHarbour news\n780 04 $tPort review",
+	Kinds: dialect.Links, Applies: func(_ *rule.Record, f *rule.Field) bool { return isMerger(f) }, Check: checkLoneLink,
+}
+
+var splitIncompleteRule = rule.Rule{
+	ID: "link-split-incomplete", Severity: rule.Error, History: true, Citation: citation.MARCLinks + "; " + citation.CzechLinks + ", pattern 2",
+	Wrong: "785 06 $tHarbour news",
+	Right: "785 06 $tHarbour news\n785 06 $tPort review",
+	Kinds: dialect.LaterLink, Applies: func(_ *rule.Record, f *rule.Field) bool { return f.Role() == dialect.SplitInto }, Check: checkLoneLink,
+}
+
+func checkLoneLink(c *rule.Checker, f *rule.Field) {
+	// German serials records say "merged to form" in $i, and need not name the partner.
+	if f.Role() == dialect.MergedWith && f.Has('i') {
+		return
+	}
+	if count, _ := linksLike(c, f); count == 1 {
+		c.Report(rule.Fault{At: f.AtIndicators(2, 2), Message: "in-" + f.Tag})
+	}
+}
+
+var mergerNoteRule = rule.Rule{
+	ID: mergerNoteID, Severity: rule.Warning, OptIn: true, Fix: rule.ProposedFix, Citation: citation.CzechLinks + ", pattern 3",
+	Wrong: "785 07 $tŘíční listy\n785 07 $tVodní obzor",
+	Right: "580 ## $aSloučením s: Říční listy; vznikl: Vodní obzor\n785 07 $tŘíční listy\n785 07 $tVodní obzor",
+	Kinds: dialect.LaterLink, Applies: func(_ *rule.Record, f *rule.Field) bool { return isMerger(f) }, Check: checkMergerNote,
+}
+
+func checkMergerNote(c *rule.Checker, f *rule.Field) {
+	count, result := linksLike(c, f)
+	if count < 2 || f != result || c.HasInAnyScript(dialect.LinkNote) {
+		return
+	}
+	var partners []string
+	for link := range c.Each(dialect.LaterLink) {
+		if isMerger(link) && link != result {
+			partners = append(partners, citedTitle(c, link))
+		}
+	}
+	// The note is part of the record, so it is in the language of cataloguing.
+	note := "Sloučením s: " + strings.Join(partners, "; a: ") + "; vznikl: " + citedTitle(c, result)
+	c.Report(rule.Fault{At: f.AtIndicators(2, 2), Add: []*rule.Field{rule.NewField("580", ' ', ' ', marc.Subfield{Code: 'a', Value: note})}})
+}
+
+// citedTitle returns the serial that a link names, as a note would cite it.
+func citedTitle(c *rule.Checker, f *rule.Field) string {
+	cited := strings.TrimSpace(cmp.Or(f.Text('t'), f.Text('s'), f.Text('x'), "..."))
+	if f.Has('a') {
+		cited = isbd.JoinTitles(strings.TrimSpace(f.Text('a')), cited)
+	}
+	return c.WithoutClosingMark(cited)
+}
+
+var statusCurrentRule = rule.Rule{
+	ID: "link-status-current", Severity: rule.Warning, Citation: "MARC 21 Bibliographic, 008/06; " + citation.CzechLinks,
+	Wrong: "record A serial 1950-\n785 00 $tPort review",
+	Right: "record A serial 1950-1960\n785 00 $tPort review",
+	Kinds: dialect.LaterLink, Applies: func(r *rule.Record, f *rule.Field) bool { return r.Serial && endsSerial(f) }, Check: checkStatusCurrent,
+}
+
+func checkStatusCurrent(c *rule.Checker, f *rule.Field) {
+	if !marc21.IsCurrent(c.MARC) {
+		return
+	}
+	// The fault is in 008, so it is reported once, at the first link that shows it.
+	for link := range c.Each(dialect.LaterLink) {
+		if endsSerial(link) {
+			if link == f {
+				c.Report(rule.Fault{At: f.AtIndicators(2, 2)})
+			}
+			return
+		}
+	}
+}

@@ -1,0 +1,130 @@
+package number
+
+import (
+	"strings"
+	"unicode"
+
+	"github.com/marcaudit/marcaudit/audit/internal/citation"
+	"github.com/marcaudit/marcaudit/audit/internal/profile"
+	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
+	"github.com/marcaudit/marcaudit/audit/internal/word"
+)
+
+const isbnWidth = len("978-80-7229-280-6")
+
+// appendISBN appends a valid ISBN as the profile wants it. Where the table
+// does not know its range, the hyphens stay where they were typed.
+func appendISBN(dst []byte, s *rule.Settings, isbn *stdnum.Written, typed string) []byte {
+	mayStayBare := s.ISBNHyphens == profile.HyphensAllowed && !isbn.Separated
+	if mayStayBare || s.ISBNHyphens == profile.HyphensForbidden {
+		return isbn.AppendDigits(dst)
+	}
+	if hyphenated, known := s.ISBNRanges.AppendHyphenated(dst, isbn); known {
+		return hyphenated
+	}
+	if !isbn.Separated {
+		return isbn.AppendDigits(dst)
+	}
+	digits := isbn.Digits()
+	for _, r := range typed {
+		switch {
+		case word.IsDigit(r) || len(digits) == 1 && stdnum.IsX(r):
+			dst, digits = append(dst, digits[0]), digits[1:]
+		case !unicode.Is(unicode.Cf, r) && dst[len(dst)-1] != '-':
+			dst = append(dst, '-')
+		}
+	}
+	return dst
+}
+
+var isbnCharactersRule = isbnRule(rule.Rule{
+	ID: "isbn-characters", Severity: rule.Warning, Fix: rule.SafeFix,
+	Wrong: "020 ## $a807203717x",
+	Right: "020 ## $a807203717X",
+}, checkISBNCharacters)
+
+func checkISBNCharacters(c *rule.Checker, f *rule.Field, n *rule.Number) {
+	if n.ValidISBN == 0 || !n.Odd || setsDirection(f, n) {
+		return
+	}
+	typed := f.Typed(n)
+	fault := rule.Fault{At: f.AtNumber(n), Safe: true, Fix: f.WithNumber(n, string(appendISBN(nil, c.Settings, &n.Written, typed)))}
+	switch {
+	case strings.ContainsAny(typed, "Хх"):
+		fault.Message = "cyrillic"
+	case strings.Contains(typed, "x"):
+		fault.Message = "lower-case"
+	}
+	c.Report(fault)
+}
+
+var isbnHyphensRule = isbnRule(rule.Rule{
+	ID: "isbn-hyphens", Severity: rule.Warning, Fix: rule.SafeFix,
+	Citation: "MARC 21 Bibliographic, 020, input conventions; " + citation.CzechNumbers,
+	Wrong:    "020 ## $a978-0-16-083308-3",
+	Right:    "020 ## $a9780160833083",
+	Examples: hyphensExamples,
+	Uses: func(s *rule.Settings) string {
+		if s.ISBNHyphens == profile.HyphensForbidden {
+			return profile.HyphensForbidden
+		}
+		return s.ISBNHyphens + s.ISBNRanges.Version()
+	},
+}, checkISBNHyphens)
+
+func checkISBNHyphens(c *rule.Checker, f *rule.Field, n *rule.Number) {
+	if n.ValidISBN == 0 || n.Odd {
+		return
+	}
+	var buffer [isbnWidth]byte
+	typed := f.Typed(n)
+	right := appendISBN(buffer[:0], c.Settings, &n.Written, typed)
+	absent := c.ISBNHyphens == profile.HyphensRequired && !n.Separated
+	if string(right) == typed && !absent {
+		return
+	}
+	fault := rule.Fault{At: f.AtNumber(n), Message: "misplaced"}
+	if string(right) != typed {
+		fault.Fix, fault.Safe = f.WithNumber(n, string(right)), true
+	}
+	if absent {
+		fault.Message = "absent"
+	} else if c.ISBNHyphens == profile.HyphensForbidden {
+		fault.Message = "present"
+	}
+	c.Report(fault)
+}
+
+// hyphensExamples turns the examples of isbn-hyphens round where hyphens are right.
+func hyphensExamples(s *rule.Settings, hyphenated, bare string) (wrong, right string) {
+	switch s.ISBNHyphens {
+	case profile.HyphensAllowed:
+		return "020 ## $a978-016-083308-3", hyphenated
+	case profile.HyphensRequired:
+		return bare, hyphenated
+	}
+	return hyphenated, bare
+}
+
+// hyphenateExamples puts hyphens in the ISBNs of the other rules' examples, where they are required.
+func hyphenateExamples(s *rule.Settings, wrong, right string) (string, string) {
+	if s.ISBNHyphens != profile.HyphensRequired {
+		return wrong, right
+	}
+	return hyphenateAll(s.ISBNRanges, wrong), hyphenateAll(s.ISBNRanges, right)
+}
+
+func hyphenateAll(ranges *stdnum.Ranges, example string) string {
+	for _, typed := range word.Runs(example, func(r rune) bool { return word.IsDigit(r) || r == 'X' || r == 'x' }) {
+		isbn := stdnum.ReadISBN(typed)
+		if !isbn.ISBNShaped() {
+			continue
+		}
+		if hyphenated, known := ranges.AppendHyphenated(nil, &isbn); known {
+			// The last character stays as typed, since it may be the fault.
+			example = strings.Replace(example, typed, string(hyphenated[:len(hyphenated)-1])+typed[len(typed)-1:], 1)
+		}
+	}
+	return example
+}

@@ -1,0 +1,148 @@
+package series
+
+import (
+	"strings"
+
+	"github.com/marcaudit/marcaudit/audit/internal/citation"
+	"github.com/marcaudit/marcaudit/audit/internal/isbd"
+	"github.com/marcaudit/marcaudit/audit/internal/punctuation"
+	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/audit/internal/word"
+	"github.com/marcaudit/marcaudit/internal/dialect"
+)
+
+var punctuationRule = rule.Rule{
+	ID: "series-punctuation", Severity: rule.Warning, ISBD: true, Fix: rule.SafeOrProposed,
+	Citation: "ISBD, area 6; " + citation.CzechSeries,
+	Wrong:    "490 0# $aRiver studies$vno. 12",
+	Right:    "490 0# $aRiver studies ;$vno. 12",
+	Kinds:    dialect.SeriesStatement | dialect.SeriesEntries, Check: checkSeriesPunctuation,
+}
+
+func checkSeriesPunctuation(c *rule.Checker, f *rule.Field) {
+	for i := 1; i < len(f.Subfields); i++ {
+		previous := f.Before(i)
+		if previous < 0 || !rule.IsText(f.Subfields[i]) {
+			continue
+		}
+		message, mark := missingSeriesMark(f, previous, i)
+		if message == "" {
+			continue
+		}
+		fault := punctuation.MissingBefore(c, f, i, mark)
+		if title, labelled := strings.CutSuffix(f.Trimmed(previous), " ISSN"); labelled && f.Subfields[i].Code == 'x' && !isbd.IsBlank(title) {
+			fault = punctuation.MissingBefore(c, f.WithValue(previous, title), i, mark)
+			fault.At = f.AtText(previous, len(title)+1, len(title)+len(" ISSN"))
+		}
+		fault.Message, fault.Safe = message, fault.Safe && message != "subseries"
+		c.Report(fault)
+	}
+}
+
+// missingSeriesMark names the message and the mark, if one is missing before subfield i.
+func missingSeriesMark(f *rule.Field, previous, i int) (message, mark string) {
+	code, previousCode := f.Subfields[i].Code, f.Subfields[previous].Code
+	switch {
+	case code == 'v' && previousCode != 'v':
+		if !punctuation.PrecededBy(f, i, func(text string) bool { return isbd.EndsInSpaced(text, ";") }) {
+			return "semicolon", " ;"
+		}
+	case f.Kind == dialect.SeriesStatement && code == 'x' && previousCode == 'a':
+		if !punctuation.PrecededBy(f, i, isbd.EndsInComma) {
+			return "comma", ","
+		}
+	case f.Kind == dialect.SeriesStatement && code == 'a' && (previousCode == 'v' || previousCode == 'x'):
+		if !punctuation.PrecededBy(f, i, isbd.EndsSentence) && !isParallel(f, previous, i) {
+			return "subseries", "."
+		}
+	case f.Is(dialect.AuthorSeriesEntries) && code == 't':
+		if !punctuation.PrecededBy(f, i, isbd.EndsSentence) {
+			return "period", "."
+		}
+	case f.Kind == dialect.TitleSeriesEntry && (code == 'n' || code == 'p'):
+		return missingPartMark(f, previous, i)
+	}
+	return "", ""
+}
+
+func missingPartMark(f *rule.Field, previous, i int) (message, mark string) {
+	isNumber, afterNumber := f.Subfields[i].Code == 'n', f.Subfields[previous].Code == 'n'
+	switch {
+	case punctuation.PrecededBy(f, i, isbd.EndsSentence), (isNumber || afterNumber) && punctuation.PrecededBy(f, i, isbd.EndsInComma):
+		return "", ""
+	case isNumber && (isbd.InParentheses(f.Subfields[previous].Value) || strings.HasPrefix(strings.TrimSpace(f.Subfields[i].Value), "(")):
+		return "", ""
+	case afterNumber && !isNumber:
+		return "comma", ","
+	}
+	return "period", "."
+}
+
+func isParallel(f *rule.Field, previous, i int) bool {
+	return strings.HasSuffix(f.Trimmed(previous), "=") || strings.HasPrefix(strings.TrimSpace(f.Subfields[i].Value), "=")
+}
+
+var finalPeriodRule = rule.Rule{
+	ID: "series-final-period", Severity: rule.Warning, Fix: rule.SafeOrProposed, Citation: citation.MARC490Input,
+	Wrong: "490 0# $aRiver studies ;$vno. 12.",
+	Right: "490 0# $aRiver studies ;$vno. 12, suppl.",
+	Kinds: dialect.SeriesStatement, Check: checkSeriesFinalPeriod,
+}
+
+func checkSeriesFinalPeriod(c *rule.Checker, f *rule.Field) {
+	i := f.Last()
+	if i < 0 {
+		return
+	}
+	for _, s := range f.Subfields[i+1:] {
+		// The mark leads to a $3, or to a subfield that is empty or miscoded, which is the one fault.
+		if s.Code == '3' || !word.IsDigit(s.Code) {
+			return
+		}
+	}
+	punctuation.CheckFinalMarks(c, f, i)
+}
+
+var titleRepeatedRule = rule.Rule{
+	ID: "series-title-repeated", Severity: rule.Warning, ISBD: true, Fix: rule.ProposedFix, Citation: citation.MARC490 + " $a",
+	Wrong: "490 0# $aRiver studies.$aMaps",
+	Right: "490 0# $aRiver studies. Maps =$aÉtudes fluviales. Cartes",
+	Kinds: dialect.SeriesStatement, Check: checkTitleRepeated,
+}
+
+func checkTitleRepeated(c *rule.Checker, f *rule.Field) {
+	for i := 1; i < len(f.Subfields); i++ {
+		previous := f.Before(i)
+		isTitle := f.Subfields[i].Code == 'a' && !isbd.IsBlank(f.Subfields[i].Value)
+		afterTitle := previous >= 0 && f.Subfields[previous].Code == 'a' && f.Subfields[i-1].Code != '3'
+		if !isTitle || !afterTitle || isParallel(f, previous, i) {
+			continue
+		}
+		first := strings.TrimSpace(f.Subfields[previous].Value)
+		fault := rule.Fault{At: f.AtSubfield(i), Fix: f.WithValue(previous, isbd.JoinTitles(first, f.Subfields[i].Value)).Without(i)}
+		isDates := strings.HasSuffix(first, ":") && (first[0] == '<' || word.IsDigit(rune(first[0])))
+		if isDates && !f.Has('3') {
+			fault.Message, fault.Fix = "dates", f.WithCode(previous, '3')
+		}
+		c.Report(fault)
+	}
+}
+
+var alternativeNumberingRule = rule.Rule{
+	ID: "series-alternative-numbering", Severity: rule.Warning, Fix: rule.SafeFix, Citation: citation.MARC490 + " $v",
+	Wrong: "490 0# $aRiver studies ;$v1 =$v235",
+	Right: "490 0# $aRiver studies ;$v1 = 235",
+	Kinds: dialect.SeriesStatement, Applies: rule.HasSubfield('v'), Check: checkAlternativeNumbering,
+}
+
+func checkAlternativeNumbering(c *rule.Checker, f *rule.Field) {
+	for i := 1; i < len(f.Subfields); i++ {
+		if f.Subfields[i].Code != 'v' || f.Subfields[i-1].Code != 'v' || isbd.IsBlank(f.Subfields[i].Value) {
+			continue
+		}
+		if first, found := strings.CutSuffix(f.Trimmed(i-1), "="); found {
+			joined := isbd.TrimEnd(first) + " = " + strings.TrimSpace(f.Subfields[i].Value)
+			c.Report(rule.Fault{At: f.AtSubfield(i), Fix: f.WithValue(i-1, joined).Without(i), Safe: true})
+		}
+	}
+}

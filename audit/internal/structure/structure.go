@@ -1,0 +1,116 @@
+// Package structure makes the four rules on indicators and subfields that each family has for its own fields.
+package structure
+
+import (
+	"strings"
+	"unicode"
+
+	"github.com/marcaudit/marcaudit/audit/internal/isbd"
+	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+)
+
+// Fields are those of one family.
+type Fields struct {
+	// Prefix starts the IDs of the rules.
+	Prefix string
+	Kinds  dialect.Kind
+	// Right is the example of a right field.
+	Right string
+}
+
+// Indicator returns the rule on indicator values, with this wrong example.
+func (s Fields) Indicator(wrong string) rule.Rule {
+	r := s.rule("indicator", rule.Error, wrong, checkIndicators)
+	r.Uses = nil
+	return r
+}
+
+// SubfieldUndefined returns the rule on subfields that the field does not have, with this wrong example.
+func (s Fields) SubfieldUndefined(wrong string) rule.Rule {
+	return s.rule("subfield-undefined", rule.Error, wrong, checkUndefined)
+}
+
+// SubfieldRepeated returns the rule on subfields that may stand only once, with this wrong example.
+func (s Fields) SubfieldRepeated(wrong string) rule.Rule {
+	return s.rule("subfield-repeated", rule.Error, wrong, checkRepeated)
+}
+
+// SubfieldEmpty returns the rule on subfields without text, with this wrong example.
+func (s Fields) SubfieldEmpty(wrong string) rule.Rule {
+	return s.rule("subfield-empty", rule.Warning, wrong, checkEmpty)
+}
+
+func (s Fields) rule(name string, severity rule.Severity, wrong string, check func(*rule.Checker, *rule.Field)) rule.Rule {
+	// The field for the ISBNs of issues is a national one.
+	standard := marc21.Tags(s.Kinds &^ dialect.IssueISBN)
+	return rule.Rule{
+		ID: s.Prefix + "-" + name, Severity: severity, Texts: name,
+		Citation: "MARC 21 Bibliographic, " + strings.Join(standard, ", "),
+		Wrong:    wrong, Right: s.Right,
+		Kinds: s.Kinds, OtherScripts: true, Check: check, Uses: rule.UsesLocalSubfields(s.Kinds),
+	}
+}
+
+func checkIndicators(c *rule.Checker, f *rule.Field) {
+	d := f.Definition
+	firstRight, secondRight := strings.ContainsRune(d.Ind1, f.Ind1), strings.ContainsRune(d.Ind2, f.Ind2)
+	if firstRight && secondRight {
+		return
+	}
+	fault := rule.Fault{At: f.AtIndicators(1, 2), Message: "both"}
+	fault.Args = rule.Args("Tag", d.Tag, "First", listIndicators(d.Ind1), "Second", listIndicators(d.Ind2))
+	if firstRight {
+		fault.At, fault.Message = f.AtIndicators(2, 2), "second"
+	} else if secondRight {
+		fault.At, fault.Message = f.AtIndicators(1, 1), "first"
+	}
+	c.Report(fault)
+}
+
+func listIndicators(values string) string {
+	if len(values) > 3 {
+		return values[:1] + "-" + values[len(values)-1:]
+	}
+	return strings.Join(strings.Split(strings.ReplaceAll(values, " ", "#"), ""), ", ")
+}
+
+func checkUndefined(c *rule.Checker, f *rule.Field) {
+	for i, s := range f.Subfields {
+		if f.Defines(s.Code) || c.IsLocal(f, s.Code) {
+			continue
+		}
+		fault := rule.Fault{At: f.AtSubfield(i), Args: rule.Args("Tag", f.Definition.Tag, "Code", string(s.Code))}
+		switch {
+		case unicode.Is(unicode.Cyrillic, s.Code):
+			fault.Message = "cyrillic"
+		case f.Kind == dialect.SeriesStatement && (s.Code == 'n' || s.Code == 'p'):
+			fault.Message = "part"
+		}
+		c.Report(fault)
+	}
+}
+
+func checkRepeated(c *rule.Checker, f *rule.Field) {
+	// These count each subfield by its position in the definition.
+	var counts [64]uint8
+	for i, s := range f.Subfields {
+		at := strings.IndexRune(f.Definition.Once, s.Code)
+		if at < 0 || isbd.IsBlank(s.Value) {
+			continue
+		}
+		counts[at]++
+		if counts[at] == 2 && !c.IsLocal(f, s.Code) {
+			c.Report(rule.Fault{At: f.AtSubfield(i), Args: rule.Args("Tag", f.Definition.Tag, "Code", string(s.Code))})
+		}
+	}
+}
+
+func checkEmpty(c *rule.Checker, f *rule.Field) {
+	for i, s := range f.Subfields {
+		if isbd.IsBlank(s.Value) && f.Defines(s.Code) && !c.IsLocal(f, s.Code) {
+			c.Report(rule.Fault{At: f.AtSubfield(i), Args: rule.Args("Code", string(s.Code))})
+		}
+	}
+}

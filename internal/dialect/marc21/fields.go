@@ -1,0 +1,131 @@
+// Package marc21 says where a MARC 21 bibliographic record has its title, years, carrier,
+// numbers, series, links and agencies.
+package marc21
+
+import (
+	"strings"
+
+	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+// definitions is in the order of the tags.
+var definitions = []dialect.Definition{
+	{Tag: "001", Kind: dialect.RecordNumber},
+	{Tag: "003", Kind: dialect.NumberingAgency},
+	{Tag: "008", Kind: dialect.FixedData},
+	{Tag: "010", Kind: dialect.OtherRecordNumber},
+	{Tag: "016", Kind: dialect.OtherRecordNumber},
+	// 020 $b is obsolete, but was right when old records were made.
+	{Tag: "020", Kind: dialect.ISBN, Ind1: " ", Ind2: " ", Once: "ac6", Repeatable: "bqz8", ISBNs: "a", CancelledISBNs: "z"},
+	{Tag: "022", Kind: dialect.ISSN, Ind1: " 01", Ind2: " ", Once: "al026", Repeatable: "myz18", ISSNs: "al", CancelledISSNs: "myz"},
+	{Tag: "023", Kind: dialect.ClusterISSN, ISSNs: "a", CancelledISSNs: "yz"},
+	{Tag: "035", Kind: dialect.OtherRecordNumber},
+	{Tag: "100", Kind: dialect.MainName},
+	{Tag: "110", Kind: dialect.MainName},
+	{Tag: "111", Kind: dialect.MainName},
+	{Tag: "130", Kind: dialect.UniformTitle},
+	{Tag: "222", Kind: dialect.UniformTitle},
+	{Tag: "240", Kind: dialect.UniformTitle},
+	{Tag: "245", Kind: dialect.TitleProper},
+	{Tag: "246", Kind: dialect.VariantTitle},
+	{Tag: "247", Kind: dialect.VariantTitle},
+	{Tag: "440", Kind: dialect.ObsoleteSeries, ISSNs: "x"},
+	{Tag: "490", Kind: dialect.SeriesStatement, Ind1: "01", Ind2: " ", Once: "l36", Repeatable: "avxyz78", ISSNs: "x", CancelledISSNs: "yz"},
+	{Tag: "500", Kind: dialect.GeneralNote},
+	{Tag: "533", Kind: dialect.ReproductionNote},
+	{Tag: "534", Kind: dialect.ReproductionNote},
+	{Tag: "580", Kind: dialect.LinkNote},
+	{Tag: "776", Kind: dialect.OtherCarrierLink},
+	{Tag: "780", Kind: dialect.EarlierLink, Ind1: "01", Ind2: "01234567", Once: "abcdhmstuxy67", Repeatable: "giklnorwz48", ISBNs: "z", ISSNs: "x"},
+	{Tag: "785", Kind: dialect.LaterLink, Ind1: "01", Ind2: "012345678", Once: "abcdhmstuxy67", Repeatable: "giklnorwz48", ISBNs: "z", ISSNs: "x"},
+	{Tag: "800", Kind: dialect.NameSeriesEntry, Ind1: "013", Ind2: " ", Once: "abdfhloqrtuvx2367", Repeatable: "cegjkmnpswy01458", ISSNs: "x"},
+	{Tag: "810", Kind: dialect.NameSeriesEntry, Ind1: "012", Ind2: " ", Once: "afhlortuvx2367", Repeatable: "bcdegkmnpswy01458", ISSNs: "x"},
+	{Tag: "811", Kind: dialect.MeetingSeriesEntry, Ind1: "012", Ind2: " ", Once: "afhlqtuvx2367", Repeatable: "cdegjknpswy01458", ISSNs: "x"},
+	{Tag: "830", Kind: dialect.TitleSeriesEntry, Ind1: " ", Ind2: "0123456789", Once: "afhlortvx2367", Repeatable: "dgkmnpswy0158", ISSNs: "x"},
+	{Tag: "880", Kind: dialect.OtherScript},
+	{Tag: "902", Kind: dialect.IssueISBN, Ind1: " ", Ind2: " ", Once: "ac6", Repeatable: "qz8", ISBNs: "a", CancelledISBNs: "z"},
+}
+
+// Unknown is the definition of every tag that has no kind.
+var Unknown = &dialect.Definition{}
+
+// byNumber is an array, since every field of every record is looked up in it.
+var byNumber = func() (table [1000]*dialect.Definition) {
+	for i := range table {
+		table[i] = Unknown
+	}
+	for i := range definitions {
+		table[tagNumber(definitions[i].Tag)] = &definitions[i]
+	}
+	return table
+}()
+
+// tagNumber returns 0, which is no field's tag, for a tag that is not three digits.
+func tagNumber(tag string) int {
+	if len(tag) != 3 || tag[0]-'0' > 9 || tag[1]-'0' > 9 || tag[2]-'0' > 9 {
+		return 0
+	}
+	return int(tag[0]-'0')*100 + int(tag[1]-'0')*10 + int(tag[2]-'0')
+}
+
+// Define returns the definition of a tag, or [Unknown].
+func Define(tag string) *dialect.Definition { return byNumber[tagNumber(tag)] }
+
+// KindOf returns what a field is for, or 0.
+func KindOf(f marc.Field) dialect.Kind { return Define(f.Tag()).Kind }
+
+// Tags returns those of any of the kinds, in order.
+func Tags(kinds dialect.Kind) []string {
+	var tags []string
+	for i := range definitions {
+		if definitions[i].Kind.Is(kinds) {
+			tags = append(tags, definitions[i].Tag)
+		}
+	}
+	return tags
+}
+
+// StructuredTags returns those whose indicators and subfields are defined here, in order.
+func StructuredTags() []string {
+	var tags []string
+	for i := range definitions {
+		if definitions[i].Once != "" {
+			tags = append(tags, definitions[i].Tag)
+		}
+	}
+	return tags
+}
+
+// LinkedTag returns the tag that a field in another script stands for.
+func LinkedTag(f marc.Field) string {
+	tag, _, _ := strings.Cut(strings.TrimSpace(f.Subfield('6')), "-")
+	return tag
+}
+
+// Indicators reads the signs that some exports write for a blank as a blank.
+func Indicators(f marc.Field) (ind1, ind2 rune) {
+	ind1, ind2 = f.Indicators()
+	if ind1 == '#' || ind1 == '^' {
+		ind1 = ' '
+	}
+	if ind2 == '#' || ind2 == '^' {
+		ind2 = ' '
+	}
+	return ind1, ind2
+}
+
+// IsText reports whether a subfield is read as part of the field's text, and so takes punctuation.
+func IsText(code rune) bool { return 'a' <= code && code <= 'z' && code != 'w' }
+
+// IsCompared reports whether a subfield helps to compare two records. The subtitle and
+// the statement of responsibility help only where their titles are compared.
+func IsCompared(kind dialect.Kind, code rune, titles bool) bool {
+	switch {
+	case code == '0' || code == '1' || kind == dialect.LinkNote:
+		return false
+	case kind == dialect.OtherCarrierLink:
+		return code == 'x'
+	}
+	return titles || code != 'b' && code != 'c'
+}
