@@ -20,16 +20,16 @@ var errDisorder = &Error{Kind: Window, Err: errors.New("the server's order chang
 
 // mark is how a hit is known again. It is zero for one that holds no readable record.
 type mark struct {
-	Digest uint64
-	Number string
+	Digest uint64 `json:"Digest"`
+	Number string `json:"Number"`
 }
 
 // trail remembers the last hits that were read.
 type trail struct {
-	Digests []uint64
-	Last    mark
+	Digests []uint64 `json:"Digests"`
+	Last    mark     `json:"Last"`
 	// Anchored says that the next page is to begin with Last.
-	Anchored bool
+	Anchored bool `json:"Anchored"`
 }
 
 func (t *trail) follow(m mark) {

@@ -71,7 +71,10 @@ type Result struct {
 }
 
 // Gap is a position that the server would not deliver.
-type Gap struct{ Place, Cause string }
+type Gap struct {
+	Place string `json:"Place"`
+	Cause string `json:"Cause"`
+}
 
 // run is what harvests of both kinds share.
 type run struct {

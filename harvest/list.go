@@ -16,8 +16,8 @@ const maxSamePage = 6
 
 // listState is the checkpoint of a list.
 type listState struct {
-	Place    string
-	Received int
+	Place    string `json:"Place"`
+	Received int    `json:"Received"`
 }
 
 // List harvests a list into the sink. After an error, the checkpoint of the last stored batch resumes it.

@@ -27,10 +27,11 @@ var (
 // Bounds of one width are in the same order as numbers and as text, so it need
 // not be known how the server compares.
 type scale struct {
-	Kind  SplitKind
-	Width int
+	Kind  SplitKind `json:"Kind"`
+	Width int       `json:"Width"`
 	// Lettered bounds are in base 36. They reach the values that sort as text after all numbers.
-	Lettered, Capitals bool
+	Lettered bool `json:"Lettered"`
+	Capitals bool `json:"Capitals"`
 }
 
 // newScale takes the width of numbers from a sample identifier, with room to spare.

@@ -37,27 +37,27 @@ type search struct {
 // searchState is the checkpoint of a search.
 type searchState struct {
 	// Total is the size of the whole result set when the pass began.
-	Total int
+	Total int `json:"Total"`
 	// Window is the last position that the server delivers, or 0 if no limit is known.
-	Window int
+	Window int `json:"Window"`
 	// Cursor is in the slice being read. It is nil between slices.
-	Cursor *cursor
+	Cursor *cursor `json:"Cursor"`
 	// Sweep is nil while the result set is read in one piece.
-	Sweep *sweep
+	Sweep *sweep `json:"Sweep"`
 	// Done sums up the slices that have been read.
-	Done      tally
-	Changed   bool
-	Shortfall string
+	Done      tally  `json:"Done"`
+	Changed   bool   `json:"Changed"`
+	Shortfall string `json:"Shortfall"`
 }
 
 // tally counts the positions of a slice, or of several.
 type tally struct {
-	Positions int
+	Positions int `json:"Positions"`
 	// Other is the positions less the different records that they gave: deletion
 	// notices and the like add to it, collections take from it.
-	Other    int
-	Gaps     int
-	Withheld []Gap
+	Other    int   `json:"Other"`
+	Gaps     int   `json:"Gaps"`
+	Withheld []Gap `json:"Withheld"`
 }
 
 const maxListedGaps = 200

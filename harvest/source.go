@@ -46,11 +46,11 @@ type SearchRequest struct {
 // Condition narrows a query by comparing an index with a value.
 type Condition struct {
 	// Index is in the protocol's own notation, as the user configured it.
-	Index    string
-	Relation Relation
-	Value    string
+	Index    string   `json:"Index"`
+	Relation Relation `json:"Relation"`
+	Value    string   `json:"Value"`
 	// Not joins the condition with AND NOT instead of AND.
-	Not bool
+	Not bool `json:"Not"`
 }
 
 // Relation is a comparison, spelt as in CQL.

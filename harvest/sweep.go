@@ -9,22 +9,24 @@ import (
 // sweep cuts a result set into slices along an index, from the lowest value up.
 // Each slice begins where the last ended, so a wrong count can make one too large but never leaves a hole.
 type sweep struct {
-	Scale scale
-	Stage stage
+	Scale scale `json:"Scale"`
+	Stage stage `json:"Stage"`
 	// From and To bound the slice being read. To is nil for the last, which is open.
-	From, To *big.Int
+	From *big.Int `json:"From"`
+	To   *big.Int `json:"To"`
 	// Span is the width of the last slice, and the first guess for the next.
-	Span *big.Int
+	Span *big.Int `json:"Span"`
 	// Rest is how many records should match from From on, and RestAfter from To on.
-	Rest, RestAfter int
+	Rest      int `json:"Rest"`
+	RestAfter int `json:"RestAfter"`
 	// Subtract puts an upper bound as NOT >=. Zebra looks only at the lowest 9,999
 	// values that match a comparison, so there "< bound" misses most of a large catalogue.
-	Subtract bool
+	Subtract bool `json:"Subtract"`
 	// Unreachable counts the records that lack the index, where the server has no NOT to ask for them.
-	Unreachable int
+	Unreachable int `json:"Unreachable"`
 	// Indivisible marks a slice that cannot be made smaller.
-	Indivisible bool
-	Replans     int
+	Indivisible bool `json:"Indivisible"`
+	Replans     int  `json:"Replans"`
 }
 
 type stage int

@@ -17,16 +17,16 @@ var errFalseZero = &Error{Kind: Temporary, Err: errors.New("the server suddenly 
 
 // cursor is the place in one slice.
 type cursor struct {
-	Slice []Condition
+	Slice []Condition `json:"Slice"`
 	// Next is the first position that has not been read.
-	Next  int
-	Total int
+	Next  int `json:"Next"`
+	Total int `json:"Total"`
 	tally
 	trail
 	// Fullest is the most hits that a page has had, and Full says that the last one had as many.
-	Fullest  int
-	Full     bool
-	Restarts int
+	Fullest  int  `json:"Fullest"`
+	Full     bool `json:"Full"`
+	Restarts int  `json:"Restarts"`
 }
 
 func newCursor(slice []Condition, total int) *cursor {

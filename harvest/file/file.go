@@ -42,12 +42,13 @@ type Files struct {
 // place is the checkpoint.
 type place struct {
 	// Stamp covers the names, sizes and times of all the files.
-	Stamp          uint64
-	File, Position int
-	Listed         int
+	Stamp    uint64 `json:"Stamp"`
+	File     int    `json:"File"`
+	Position int    `json:"Position"`
+	Listed   int    `json:"Listed"`
 	// Newest is the highest field 005 so far.
-	Newest    string
-	Shortfall string
+	Newest    string `json:"Newest"`
+	Shortfall string `json:"Shortfall"`
 }
 
 // New returns the list of the records in a file, in the files that a glob matches, or under a folder.

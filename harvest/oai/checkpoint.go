@@ -11,33 +11,34 @@ const maxPasses = 4
 
 // checkpoint is all that a harvest must know to go on, in this process or a later one.
 type checkpoint struct {
-	Calendar       calendar
-	KeepsDeletions bool `json:",omitempty"`
+	Calendar       calendar `json:"Calendar"`
+	KeepsDeletions bool     `json:"KeepsDeletions,omitempty"`
 	// ReusesToken marks a server that keeps the place itself, and moves on even if its answer is lost.
-	ReusesToken bool `json:",omitempty"`
+	ReusesToken bool `json:"ReusesToken,omitempty"`
 	// MaySkip marks a list whose length would not show that an edit has shifted a record past the reader.
-	MaySkip bool `json:",omitempty"`
+	MaySkip bool `json:"MaySkip,omitempty"`
 	// Edited says that a record has come which changed after the harvest began.
-	Edited    bool   `json:",omitempty"`
-	Shortfall string `json:",omitempty"`
-	Pass      pass
+	Edited    bool   `json:"Edited,omitempty"`
+	Shortfall string `json:"Shortfall,omitempty"`
+	Pass      pass   `json:"Pass"`
 }
 
 // pass is one attempt to list the present window.
 type pass struct {
-	Token           string `json:",omitempty"`
-	Received, Pages int
+	Token    string `json:"Token,omitempty"`
+	Received int    `json:"Received"`
+	Pages    int    `json:"Pages"`
 	// Announced is the latest completeListSize, or 0.
-	Announced int
+	Announced int `json:"Announced"`
 	// Shrank means that records left the list. A server that pages by offset then skips others.
-	Shrank bool `json:",omitempty"`
+	Shrank bool `json:"Shrank,omitempty"`
 	// Landmark is the content of an earlier page. It moves at each power of two, so it comes to lie inside any loop.
-	Landmark uint64
+	Landmark uint64 `json:"Landmark"`
 	// Content is the sum of the pages' contents.
-	Content uint64
+	Content uint64 `json:"Content"`
 	// Doubts counts the passes before this one that ended in doubt, and Earlier is the last one's Content.
-	Doubts  int    `json:",omitempty"`
-	Earlier uint64 `json:",omitempty"`
+	Doubts  int    `json:"Doubts,omitempty"`
+	Earlier uint64 `json:"Earlier,omitempty"`
 }
 
 func (at *checkpoint) count(next page) {

@@ -23,15 +23,15 @@ var oldestBound = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
 // Neighbours share their bound, since servers differ on whether until includes it.
 type calendar struct {
 	// Start is the server's time when the harvest began.
-	Start time.Time
+	Start time.Time `json:"Start"`
 	// Earliest is where narrowing the first window stops.
-	Earliest time.Time `json:",omitzero"`
+	Earliest time.Time `json:"Earliest,omitzero"`
 	// From and Until are zero where the window is open.
-	From  time.Time `json:",omitzero"`
-	Until time.Time `json:",omitzero"`
-	Span  time.Duration
+	From  time.Time     `json:"From,omitzero"`
+	Until time.Time     `json:"Until,omitzero"`
+	Span  time.Duration `json:"Span"`
 	// Unit is the granularity.
-	Unit time.Duration
+	Unit time.Duration `json:"Unit"`
 }
 
 func newCalendar(identity Identity, since time.Time) calendar {
