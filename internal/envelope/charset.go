@@ -7,8 +7,10 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/net/html/charset"
+	htmlcharset "golang.org/x/net/html/charset"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/marcaudit/marcaudit/internal/text/charset"
 )
 
 var (
@@ -29,7 +31,8 @@ func ToUTF8(body []byte, contentType string) []byte {
 	if declared := declaredEncoding.FindSubmatch(declaration.Find(body[:min(len(body), 200)])); declared != nil {
 		label = string(declared[1])
 	}
-	if encoding, name := charset.Lookup(label); encoding != nil && !strings.HasPrefix(name, "utf-") && !mostlyUTF8(body) {
+	encoding, name := htmlcharset.Lookup(label)
+	if encoding != nil && !strings.HasPrefix(name, "utf-") && !looksLikeUTF8(body) {
 		if text, err := encoding.NewDecoder().Bytes(body); err == nil {
 			return text
 		}
@@ -37,21 +40,6 @@ func ToUTF8(body []byte, contentType string) []byte {
 	return body
 }
 
-// mostlyUTF8 outweighs any label, since web servers add ISO-8859-1 unasked. It
+// looksLikeUTF8 is trusted over any label, because web servers add ISO-8859-1 by default. It
 // allows for stray bytes, or one damaged record would garble all the others on its page.
-func mostlyUTF8(body []byte) bool {
-	if utf8.Valid(body) {
-		return true
-	}
-	lead := 0
-	for len(body) > 0 {
-		r, size := utf8.DecodeRune(body)
-		if size > 1 {
-			lead++
-		} else if r == utf8.RuneError {
-			lead--
-		}
-		body = body[size:]
-	}
-	return lead > 0
-}
+func looksLikeUTF8(body []byte) bool { return utf8.Valid(body) || charset.IsMostlyUTF8(body) }

@@ -1,6 +1,6 @@
-// Package envelope reads the XML in which SRU and OAI-PMH wrap records. The
-// wrapping becomes a small tree. The records are cut out first and left to
-// marc.Reader, which is far faster, and so one damaged record costs no other.
+// Package envelope reads the XML in which SRU and OAI-PMH wrap records. The wrapper becomes a small tree.
+// The records are cut out first and left to marc.Reader. That is far faster, and a damaged record does not
+// affect the others.
 package envelope
 
 import (
@@ -27,16 +27,16 @@ type Document struct {
 	payloads [][]byte
 }
 
-// Parse reads a body that should hold the element root, with records inside each
-// element named container. Its errors read on from the server's address
-// ("answered with ..."), and are temporary, since busy servers send pages of excuses.
+// Parse reads a body that should hold the element root, with records inside each element named container.
+// Its errors are worded to follow the server's address ("answered with ..."). They are temporary, because
+// a busy server may send an error page in place of an answer.
 func Parse(body []byte, root, container string) (*Document, error) {
 	body = ToUTF8(body, "")
-	skeleton, err := cut(body, root, container)
+	wrapper, payloads, err := split(body, root, container)
 	if err != nil {
 		return nil, &harvest.Error{Kind: harvest.Temporary, Err: err}
 	}
-	tree, err := xmlquery.ParseWithOptions(bytes.NewReader(skeleton.text), xmlquery.ParserOptions{
+	tree, err := xmlquery.ParseWithOptions(bytes.NewReader(wrapper), xmlquery.ParserOptions{
 		Decoder: &xmlquery.DecoderOptions{Strict: false},
 	})
 	if err != nil {
@@ -46,7 +46,7 @@ func Parse(body []byte, root, container string) (*Document, error) {
 	if element == nil {
 		return nil, &harvest.Error{Kind: harvest.Temporary, Err: foreign(body)}
 	}
-	return &Document{Root: element, payloads: skeleton.payloads}, nil
+	return &Document{Root: element, payloads: payloads}, nil
 }
 
 // Text returns the trimmed text of the first node at the path below a node, or "".
@@ -71,7 +71,7 @@ func (d *Document) Payload(container *xmlquery.Node) []byte {
 	if !bytes.HasPrefix(payload, []byte("<")) || bytes.HasPrefix(payload, cdataStart) {
 		payload = bytes.TrimSpace(unescape(payload))
 	}
-	// The envelope's encoding holds, whatever a record declares.
+	// The body is in UTF-8 by now, so the record's own XML declaration is dropped.
 	return payload[len(declaration.Find(payload[:min(len(payload), 200)])):]
 }
 
@@ -87,7 +87,7 @@ var (
 	firstElement = regexp.MustCompile(`<([A-Za-z][\w:.-]{0,60})`)
 )
 
-// foreign says what a body is instead.
+// foreign returns an error that describes a body which is not the expected document.
 func foreign(body []byte) error {
 	start := bytes.TrimSpace(body[:min(len(body), 8<<10)])
 	switch {

@@ -31,6 +31,7 @@ func variants() map[string]string {
 		"UTF-16":                   wide,
 		"UTF-8 under a false name": `<?xml version="1.0" encoding="ISO-8859-1"?>` + wrap(record),
 		"a warning before it":      "\ufeff<b>Notice</b>: undefined index\n" + wrap(record) + "trailing",
+		"a broken declaration":     `<?xml version="1.0">` + wrap(record),
 		"an unbound prefix":        strings.Replace(wrap(record), ` xmlns:e="urn:e"`, "", 1),
 		"a > in attributes":        strings.Replace(wrap(record), "<e:data>", `<request q="a > b"/><x a='"' b="/>"></x><e:data c='>'>`, 1),
 		"dirt in the envelope":     strings.Replace(wrap(record), "<e:count>", "<echo>a & b\xff\x01&#27;</echo><!-- <e:data> --><e:count>\x0b", 1),
@@ -73,6 +74,13 @@ func TestNoPartOfAnAnswerPassesForTheWhole(t *testing.T) {
 		if _, err := envelope.Parse([]byte(whole[:size]), "answer", "data"); err == nil {
 			t.Fatalf("%q was accepted", whole[:size])
 		}
+	}
+}
+
+func TestAMalformedTagIsNotPassedOver(t *testing.T) {
+	_, err := envelope.Parse([]byte(`<answer><error code="a<b"/></answer>`), "answer", "data")
+	if err == nil || !strings.Contains(err.Error(), "broken XML") {
+		t.Error(err)
 	}
 }
 
