@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"github.com/marcaudit/marcaudit/internal/retry"
 )
 
 const (
@@ -64,7 +66,7 @@ func (w *walk) admitHit(entries []Entry, hit Hit, inPage map[uint64]bool) []Entr
 // askAlone retries the cursor's position. If the count has changed, that position may now be another record's.
 func (w *walk) askAlone(ctx context.Context, hit Hit) (_ Hit, shifted bool, _ error) {
 	for try := range gapRetries {
-		if err := sleep(ctx, time.Duration(try*int(w.RetryWait))); err != nil {
+		if err := retry.Sleep(ctx, time.Duration(try*int(w.RetryWait))); err != nil {
 			return hit, false, err
 		}
 		page, err := w.ask(ctx, SearchRequest{Conditions: w.at.Slice, Start: w.at.Next, Count: 1}, min(w.Retries, 1), w.doubtZero)

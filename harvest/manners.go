@@ -7,6 +7,8 @@ import (
 	"log/slog"
 	"math/rand/v2"
 	"time"
+
+	"github.com/marcaudit/marcaudit/internal/retry"
 )
 
 const (
@@ -51,34 +53,41 @@ type pacer struct {
 	answered bool
 }
 
-// request calls ask in its turn, and again after a temporary error, up to retries times.
+// request calls ask when it is this harvest's turn. After a temporary error it calls it again, up to retries times.
 func (p *pacer) request(ctx context.Context, retries int, ask func() error) error {
-	for failures, pauses := 0, 0; ; {
-		err := p.inTurn(ctx, ask)
+	err := retry.Do(ctx, func() error { return p.inTurn(ctx, ask) }, p.retryPolicy(retries))
+	if err == nil {
+		p.answered = true
+	}
+	return err
+}
+
+// retryPolicy returns the policy for one request. Pauses that the server asks for do not use up its retries.
+func (p *pacer) retryPolicy(retries int) retry.Policy {
+	failures, pauses := 0, 0
+	return func(err error) (time.Duration, error) {
 		failure, temporary := errors.AsType[*Error](err)
 		switch {
-		case ctx.Err() != nil && err != nil:
-			return ctx.Err()
 		case !temporary || failure.Kind == Window:
 			p.answered = true
-			return err
+			return 0, err
 		case failure.RetryAfter > maxRetryAfter:
-			return fmt.Errorf("%w, and asks to be left alone for %s; harvest again after that", err, failure.RetryAfter)
+			return 0, fmt.Errorf("%w, and asks to be left alone for %s; harvest again after that", err, failure.RetryAfter)
 		case failure.RetryAfter > 0:
-			if pauses++; pauses > max(maxRetryAfters, retries) {
-				return fmt.Errorf("%w, and keeps asking to try later", err)
+			pauses++
+			if pauses > max(maxRetryAfters, retries) {
+				return 0, fmt.Errorf("%w, and keeps asking to try later", err)
 			}
 			p.log.Info("waiting as the server asks", "wait", failure.RetryAfter, "cause", err)
-			continue
+			// The wait is left to inTurn, which makes the other harvests from this server wait too.
+			return 0, nil
 		case failures >= p.allowance(failure.Kind, retries):
-			return err
+			return 0, err
 		}
 		wait := p.backOff(failures)
 		failures++
 		p.log.Warn("a request failed and will be repeated", "wait", wait.Round(time.Millisecond), "cause", err)
-		if err := sleep(ctx, wait); err != nil {
-			return err
-		}
+		return wait, nil
 	}
 }
 
@@ -120,7 +129,7 @@ func (p *pacer) takeTurn(ctx context.Context) error {
 		case <-ctx.Done():
 			return ctx.Err()
 		}
-		err := sleep(ctx, time.Until(free))
+		err := retry.Sleep(ctx, time.Until(free))
 		now := time.Now()
 		until := now
 		if p.manners.QuietUntil != nil {
@@ -133,20 +142,8 @@ func (p *pacer) takeTurn(ctx context.Context) error {
 			return err
 		}
 		p.log.Info("waiting for the quiet hours to end", "until", until.Format("15:04"))
-		if err := sleep(ctx, until.Sub(now)); err != nil {
+		if err := retry.Sleep(ctx, until.Sub(now)); err != nil {
 			return err
 		}
-	}
-}
-
-func sleep(ctx context.Context, wait time.Duration) error {
-	if wait <= 0 {
-		return ctx.Err()
-	}
-	select {
-	case <-time.After(wait):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
 	}
 }

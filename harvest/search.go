@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/identity"
+	"github.com/marcaudit/marcaudit/internal/retry"
 )
 
 const (
@@ -253,7 +254,7 @@ func (s *search) sureCount(ctx context.Context, slice []Condition) (int, error) 
 		if err != nil || total > 0 || checks == zeroChecks {
 			return total, err
 		}
-		if err := sleep(ctx, s.backOff(0)/2); err != nil {
+		if err := retry.Sleep(ctx, s.backOff(0)/2); err != nil {
 			return 0, err
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+
+	"github.com/marcaudit/marcaudit/internal/retry"
 )
 
 const (
@@ -199,7 +201,7 @@ func (w *walk) stall(ctx context.Context, empty bool) error {
 	w.at.Anchored = false
 	if w.stalls++; w.stalls < maxStalls {
 		if empty && w.refusal == nil {
-			return sleep(ctx, w.backOff(w.stalls-1))
+			return retry.Sleep(ctx, w.backOff(w.stalls-1))
 		}
 		return nil
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/internal/config"
+	"github.com/marcaudit/marcaudit/internal/retry"
 )
 
 // Options say what is known of a server beforehand. The zero value suits an open one.
@@ -75,45 +76,49 @@ var protocolNames = map[string]string{config.SRU: "SRU", config.OAI: "OAI-PMH", 
 // silence means that the server has shown no sign of speaking the protocol.
 type silence struct{ error }
 
-// ask paces a request, and repeats it once after a failure that may pass. A server
-// that cannot be reached ends the probe, since every trial would then seem refused.
-func (p *prober) ask(ctx context.Context, request func() error) (err error) {
-	for range 2 {
-		if p.lost != nil {
-			return p.lost
-		}
-		select {
-		case <-time.After(p.Delay):
-		case <-ctx.Done():
-		}
-		err = request()
-		failure, passing := errors.AsType[*harvest.Error](err)
-		switch {
-		case ctx.Err() != nil:
-			p.lost = ctx.Err()
-		case !passing || failure.Kind == harvest.Window:
-			return err
-		case failure.Kind == harvest.TimedOut:
-			p.report.warn("A trial timed out, so the server may offer more than was found. Probe again with a longer --timeout.")
-			return err
-		case failure.Kind == harvest.Unreachable:
-			p.lost = err
-		case failure.RetryAfter > 0:
-			p.lost = p.waitOut(ctx, failure)
-		}
+// ask makes a request after the configured delay, unless the probe has already failed for good.
+func (p *prober) ask(ctx context.Context, request func() error) error {
+	if p.lost != nil {
+		return p.lost
 	}
-	return err
+	attempt := func() error {
+		if err := retry.Sleep(ctx, p.Delay); err != nil {
+			return err
+		}
+		return request()
+	}
+	err := retry.Do(ctx, attempt, p.retryPolicy(ctx))
+	if ctx.Err() != nil {
+		p.lost = ctx.Err()
+	}
+	return cmp.Or(p.lost, err)
 }
 
-func (p *prober) waitOut(ctx context.Context, busy *harvest.Error) error {
-	if busy.RetryAfter > time.Minute {
-		return fmt.Errorf("%w; probe again in %s", busy, busy.RetryAfter)
+// retryPolicy returns the policy for one request: it is repeated once after a temporary error.
+// A server that cannot be reached ends the probe, because every trial would then seem refused.
+func (p *prober) retryPolicy(ctx context.Context) retry.Policy {
+	repeated := false
+	return func(err error) (time.Duration, error) {
+		failure, temporary := errors.AsType[*harvest.Error](err)
+		switch {
+		case !temporary || failure.Kind == harvest.Window:
+			return 0, err
+		case failure.Kind == harvest.TimedOut:
+			p.report.warn("A trial timed out, so the server may offer more than was found. Probe again with a longer --timeout.")
+			return 0, err
+		case failure.Kind == harvest.Unreachable:
+			p.lost = err
+			return 0, err
+		case failure.RetryAfter > time.Minute:
+			p.lost = fmt.Errorf("%w; probe again in %s", failure, failure.RetryAfter)
+			return 0, p.lost
+		case repeated:
+			// The server's pause is still kept, because the next trial follows at once.
+			return 0, cmp.Or(retry.Sleep(ctx, failure.RetryAfter), err)
+		}
+		repeated = true
+		return failure.RetryAfter, nil
 	}
-	select {
-	case <-time.After(busy.RetryAfter):
-	case <-ctx.Done():
-	}
-	return ctx.Err()
 }
 
 // listOf joins up to a dozen names.
