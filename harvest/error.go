@@ -1,6 +1,7 @@
 package harvest
 
 import (
+	"context"
 	"errors"
 	"time"
 )
@@ -25,7 +26,8 @@ const (
 	Unreachable
 	// TimedOut is an answer that took too long. It gets few retries, since each is slow.
 	TimedOut
-	// Window is a refusal to deliver from the position asked for.
+	// Window is a refusal to deliver from the position asked for, as when it lies past the server's result
+	// window.
 	Window
 )
 
@@ -39,4 +41,9 @@ func kindOf(err error) ErrorKind {
 		return failure.Kind
 	}
 	return 0
+}
+
+// isRefusal reports whether err is a permanent error from the server, as opposed to a cancelled harvest.
+func isRefusal(ctx context.Context, err error) bool {
+	return err != nil && kindOf(err) == 0 && ctx.Err() == nil
 }

@@ -8,22 +8,24 @@ import (
 	"time"
 )
 
-// Options steer one harvest. The zero value harvests everything, at full speed and without retries.
+// Options are the settings of one harvest. The zero value harvests everything, at full speed and without
+// retries.
 type Options struct {
 	Manners
 	// Since asks only for what changed from then on. A [Searcher] needs ModifiedIndex for it.
 	Since time.Time
 	// Checkpoint, from the last stored [Batch] of a harvest with the same options, resumes that harvest.
 	Checkpoint string
-	// Held is the size of the copy that an update adds to. Gaps are measured against it.
+	// Held is the number of records that are already stored. In an update, the share of gaps is measured
+	// against it.
 	Held int
 	Log  *slog.Logger
 
-	// The rest concerns a [Searcher] alone.
+	// The remaining options apply only to a [Searcher].
 
 	// PageSize is the number of records to ask for at once, by default 100.
 	PageSize int
-	// Window is the last position that the server delivers. If it is 0, it is found out.
+	// Window is the last position that the server delivers. If it is 0, the harvest detects it.
 	Window int
 	// SplitIndex, if set, is used to cut the query into slices that fit the window.
 	SplitIndex string
@@ -34,12 +36,12 @@ type Options struct {
 	DateLayout string
 }
 
-// Batch is what one page brought. Store all of it or none.
+// Batch holds the entries of one page. Store all of it or none.
 type Batch struct {
-	// Entries have Deleted set for the markers inside records too.
+	// Entries have Deleted set also where the record itself says that it is deleted.
 	Entries    []Entry
 	Checkpoint string
-	// Restart says that the harvest begins anew: forget which records it has brought.
+	// Restart says that the harvest starts again, so the sink must reset its count of different records.
 	Restart bool
 	// Changing says that the catalogue is being edited, so that a record may come in two versions.
 	Changing bool
@@ -52,18 +54,18 @@ type Batch struct {
 // a time, while the next page downloads.
 type Sink func(ctx context.Context, batch Batch) (distinct int, err error)
 
-// Result is the verdict on a harvest that ran to its end.
+// Result is the outcome of a harvest that ran to its end.
 type Result struct {
 	// Received counts positions, with each record once. Expected is the source's own count, if it has one.
 	Received, Expected int
 	// Shortfall says why the harvest is incomplete. It is empty for a complete one.
 	Shortfall string
-	// Gaps is the number of records that the source counts and did not deliver. A
-	// complete harvest may have up to 0.1%, and then proves no record absent.
+	// Gaps is the number of records that the source counts and did not deliver. A complete harvest may have up
+	// to 0.1%. A record that such a harvest lacks may still be in the catalogue.
 	Gaps int
 	// Withheld describes the first of the gaps that the server gave a reason for.
 	Withheld []Gap
-	// Changed says that the catalogue was edited meanwhile, so an absent record may only have moved.
+	// Changed says that the catalogue was edited during the harvest, so a missing record may only have moved.
 	Changed bool
 	// Watermark and KeepsDeletions are those of a [Lister]'s last page.
 	Watermark      time.Time
@@ -76,7 +78,7 @@ type Gap struct {
 	Cause string `json:"Cause"`
 }
 
-// run is what harvests of both kinds share.
+// run holds what a search and a list both need.
 type run struct {
 	Options
 	pacer
@@ -89,14 +91,16 @@ func newRun(ctx context.Context, options Options, sink Sink) *run {
 	options.DateLayout = cmp.Or(options.DateLayout, "20060102")
 	options.Server = cmp.Or(options.Server, NewServer())
 	options.RetryWait = cmp.Or(options.RetryWait, 500*time.Millisecond)
-	return &run{Options: options, pacer: pacer{manners: options.Manners, log: options.Log}, writer: startWriter(ctx, sink)}
+	return &run{Options: options, pacer: pacer{settings: options.Manners, log: options.Log}, writer: startWriter(ctx, sink)}
 }
 
-// admit appends the entries that are to be stored, and counts the live records among them.
-func admit(batch, entries []Entry) (admitted []Entry, records int) {
+// appendEntries appends entries to a batch, sets Deleted where a record says so, and counts the live
+// records.
+func appendEntries(batch, entries []Entry) (appended []Entry, records int) {
 	for _, entry := range entries {
 		if entry.Unreadable == nil && !entry.Deleted {
-			if entry.Deleted = entry.Record.Deleted(); !entry.Deleted {
+			entry.Deleted = entry.Record.Deleted()
+			if !entry.Deleted {
 				records++
 			}
 		}

@@ -11,7 +11,8 @@ import (
 	"github.com/marcaudit/marcaudit/internal/identity"
 )
 
-// maxSamePage allows for a list that repeats a part of itself after losing its place.
+// maxSamePage is how often one page may come. It is above 1 because a list may repeat a part after losing
+// its place.
 const maxSamePage = 6
 
 // listState is the checkpoint of a list.
@@ -48,14 +49,15 @@ func (r *run) list(ctx context.Context, source Lister, state listState) (Result,
 			state.Received = 0
 		}
 		if len(page.Entries) > 0 && !page.Done {
-			mark := pageMark(page.Entries)
-			if pagesSeen[mark]++; pagesSeen[mark] > maxSamePage {
+			hash := pageHash(page.Entries)
+			pagesSeen[hash]++
+			if pagesSeen[hash] > maxSamePage {
 				return Result{Received: state.Received, Expected: page.Total, Shortfall: fmt.Sprintf(
-					"the server goes round in a loop: it sent the same page %d times; tell its operator", pagesSeen[mark])}, nil
+					"the server goes round in a loop: it sent the same page %d times; tell its operator", pagesSeen[hash])}, nil
 			}
 		}
 		state.Received += len(page.Entries)
-		// The last page leaves the checkpoint before it, so that a crash just then repeats only that page.
+		// The last page keeps the previous checkpoint, so that a crash at that moment repeats only that page.
 		if !page.Done {
 			state.Place = page.Checkpoint
 		} else if page.Restarted {
@@ -65,7 +67,7 @@ func (r *run) list(ctx context.Context, source Lister, state listState) (Result,
 		if err != nil {
 			return Result{}, err
 		}
-		entries, _ := admit(make([]Entry, 0, len(page.Entries)), page.Entries)
+		entries, _ := appendEntries(make([]Entry, 0, len(page.Entries)), page.Entries)
 		err = r.send(Batch{Entries: entries, Checkpoint: string(checkpoint), Restart: page.Restarted, Received: state.Received, Expected: page.Total})
 		if err != nil || page.Done {
 			return Result{
@@ -76,12 +78,14 @@ func (r *run) list(ctx context.Context, source Lister, state listState) (Result,
 	}
 }
 
-// pageMark knows a page by the entries at its two ends. It prefers identifiers, since some servers stamp each delivery.
-func pageMark(entries []Entry) uint64 {
+// pageHash identifies a page by its first and last entries. It uses their identifiers where it can,
+// because some servers add the time of delivery to each record.
+func pageHash(entries []Entry) uint64 {
 	var digester identity.Digester
 	var text []byte
 	for _, entry := range []Entry{entries[0], entries[len(entries)-1]} {
-		if text = append(text, entry.Identifier+"\x00"+entry.Place...); entry.Identifier == "" {
+		text = append(text, entry.Identifier+"\x00"+entry.Place...)
+		if entry.Identifier == "" {
 			text = fmt.Append(text, digester.Digest(entry.Record))
 		}
 	}

@@ -14,12 +14,13 @@ import (
 )
 
 const (
-	// A result set of up to maxRepeatedSize that was edited meanwhile is read again, in up to maxPasses a run.
+	// A result set that was edited during the harvest is read again if it has at most maxRepeatedSize records.
+	// One run reads it at most maxPasses times.
 	maxRepeatedSize = 20_000
 	maxPasses       = 3
-	// gapShare makes one gap in a thousand records bearable.
-	gapShare = 1000
-	// zeroChecks is how often a count of 0 must come to be believed.
+	// recordsPerGap says that a complete harvest may lack one record in a thousand.
+	recordsPerGap = 1000
+	// zeroChecks is how many times a server must count 0 records before that is accepted.
 	zeroChecks = 3
 )
 
@@ -43,8 +44,8 @@ type searchState struct {
 	Window int `json:"Window"`
 	// Cursor is in the slice being read. It is nil between slices.
 	Cursor *cursor `json:"Cursor"`
-	// Sweep is nil while the result set is read in one piece.
-	Sweep *sweep `json:"Sweep"`
+	// Split is nil while the result set is read in one piece.
+	Split *split `json:"Sweep"`
 	// Done sums up the slices that have been read.
 	Done      tally  `json:"Done"`
 	Changed   bool   `json:"Changed"`
@@ -54,8 +55,8 @@ type searchState struct {
 // tally counts the positions of a slice, or of several.
 type tally struct {
 	Positions int `json:"Positions"`
-	// Other is the positions less the different records that they gave: deletion
-	// notices and the like add to it, collections take from it.
+	// Other is Positions minus the different records that they gave. A deletion notice or an unreadable record
+	// raises it, and a position with several records lowers it.
 	Other    int   `json:"Other"`
 	Gaps     int   `json:"Gaps"`
 	Withheld []Gap `json:"Withheld"`
@@ -84,23 +85,27 @@ func Search(ctx context.Context, source Searcher, options Options, sink Sink) (R
 	if !s.Since.IsZero() {
 		s.query = []Condition{s.fromDay(s.ModifiedIndex, s.Since)}
 	}
-	result, err := s.passes(ctx)
+	result, err := s.readPasses(ctx)
 	return result, cmp.Or(s.close(), err)
 }
 
-// fromDay says "after the day before", since Alma's date index does not take >=.
+// fromDay returns the condition "after the day before", because Alma's date index does not take >=.
 func (s *search) fromDay(index string, day time.Time) Condition {
 	return Condition{Index: index, Relation: Above, Value: day.AddDate(0, 0, -1).Format(s.DateLayout)}
 }
 
-func (s *search) passes(ctx context.Context) (Result, error) {
+func (s *search) readPasses(ctx context.Context) (Result, error) {
 	for pass := 1; ; pass++ {
 		if err := s.readSlices(ctx); err != nil {
 			return Result{}, err
 		}
-		result, err := s.judge(ctx)
-		if err != nil || !result.Changed || s.state.Shortfall != "" || pass == maxPasses || s.state.Total > maxRepeatedSize {
+		result, err := s.result(ctx)
+		if err != nil || !result.Changed {
 			return result, err
+		}
+		mayRepeat := s.state.Shortfall == "" && pass < maxPasses && s.state.Total <= maxRepeatedSize
+		if !mayRepeat {
+			return result, nil
 		}
 		s.Log.Info("the catalogue changed during the harvest, so it is read once more")
 		s.state = searchState{Window: s.state.Window, Cursor: newCursor(nil, unknownTotal)}
@@ -115,9 +120,9 @@ func (s *search) readSlices(ctx context.Context) error {
 				return err
 			}
 		}
-		err := newWalk(s).toEnd(ctx)
+		err := newSliceReader(s).readToEnd(ctx)
 		if kindOf(err) == Window {
-			err = s.metWindow(ctx, err)
+			err = s.handleWindow(ctx, err)
 		} else if err == nil {
 			s.finishSlice()
 		}
@@ -131,18 +136,19 @@ func (s *search) finishSlice() {
 	c := s.state.Cursor
 	s.state.Done.add(c.tally)
 	s.state.Cursor = nil
-	if s.state.Sweep != nil {
-		s.state.Sweep.advance()
+	if s.state.Split != nil {
+		s.state.Split.advance()
 	}
 }
 
-// judge compares the different records that arrived with the server's count, which no trick of paging can fool.
-func (s *search) judge(ctx context.Context) (Result, error) {
+// result compares the number of different records that arrived with the server's count. A fault in paging,
+// such as a page that came twice, therefore shows as a gap.
+func (s *search) result(ctx context.Context) (Result, error) {
 	received, err := s.received()
 	if err != nil {
 		return Result{}, err
 	}
-	total, err := s.sureCount(ctx, nil)
+	total, err := s.confirmedCount(ctx, nil)
 	if err != nil {
 		return Result{}, err
 	}
@@ -150,19 +156,21 @@ func (s *search) judge(ctx context.Context) (Result, error) {
 		err = s.checkModifiedIndex(ctx)
 	}
 	state := &s.state
-	// More than the whole means that a record went from a slice already read, and another came.
-	changed := state.Changed || total != state.Total || state.Sweep != nil && received > total
+	// Slices can add up to more than the total if a record left a slice that was already read, and another was added.
+	exceedsTotal := state.Split != nil && received > total
+	changed := state.Changed || total != state.Total || exceedsTotal
 	result := Result{Received: received, Expected: state.Total, Withheld: state.Done.Withheld, Changed: changed}
-	if total > 0 && total < state.Total || received == 0 {
+	shrank := total > 0 && total < state.Total
+	if shrank || received == 0 {
 		result.Expected = total
 	}
 	result.Gaps = max(result.Expected-received, state.Done.Gaps)
-	// In a growing catalogue, new records would make up for these in the count.
-	if state.Sweep != nil && result.Changed {
-		result.Gaps = max(result.Gaps, state.Sweep.Unreachable)
+	// In a growing catalogue, new records could hide the unreachable ones in the count.
+	if state.Split != nil && result.Changed {
+		result.Gaps = max(result.Gaps, state.Split.Unreachable)
 	}
 	cause := state.Shortfall
-	if cause == "" && result.Gaps*gapShare > max(result.Expected, s.Held) {
+	if cause == "" && result.Gaps*recordsPerGap > max(result.Expected, s.Held) {
 		cause = s.explainGaps(result)
 	}
 	if cause != "" {
@@ -186,7 +194,7 @@ func (s *search) explainGaps(result Result) string {
 	case len(result.Withheld) > 0:
 		first := result.Withheld[0]
 		return fmt.Sprintf("the server withheld %d, the first at %s (%s); tell its operator", s.state.Done.Gaps, first.Place, first.Cause)
-	case s.state.Sweep != nil:
+	case s.state.Split != nil:
 		return fmt.Sprintf("the slices of %s do not add up to the whole, so some records lack that index; choose a split_index that every record has", s.SplitIndex)
 	case result.Changed:
 		return "the catalogue kept changing, or its order did; harvest again when it is quieter"
@@ -194,16 +202,17 @@ func (s *search) explainGaps(result Result) string {
 	return "the server sent some twice instead of others, so its order is not steady; add a sort order to the query, or set split_index and a small window"
 }
 
-// checkModifiedIndex tells a quiet day from an index that finds nothing on any day.
+// checkModifiedIndex follows an update that found nothing. It makes sure that the index finds records for
+// some day.
 func (s *search) checkModifiedIndex(ctx context.Context) error {
-	total, err := s.wholeCatalogue().sureCount(ctx, []Condition{s.fromDay(s.ModifiedIndex, firstDay)})
+	total, err := s.wholeCatalogue().confirmedCount(ctx, []Condition{s.fromDay(s.ModifiedIndex, firstDay)})
 	if err == nil && total == 0 && s.Held > 0 {
 		return fmt.Errorf("the server finds no record for any date in %s; check modified_index and date_format, or try again later", s.ModifiedIndex)
 	}
 	return err
 }
 
-// wholeCatalogue serves to count without an update's condition.
+// wholeCatalogue returns a search without an update's condition, for counting.
 func (s *search) wholeCatalogue() *search { return &search{run: s.run, source: s.source} }
 
 func (s *search) batch(entries []Entry) (Batch, error) {
@@ -219,12 +228,14 @@ func (s *search) batch(entries []Entry) (Batch, error) {
 	return batch, err
 }
 
-// ask makes one request of a slice. The page's check, if any, can fail it so that it is repeated.
+// ask makes one request for a slice. If check is not nil, it can reject the page, so that the request is
+// repeated.
 func (s *search) ask(ctx context.Context, request SearchRequest, retries int, check func(SearchPage) error) (page SearchPage, err error) {
 	whole := len(request.Conditions) == 0
 	request.Conditions = slices.Concat(s.query, request.Conditions)
 	err = s.request(ctx, retries, func() (err error) {
-		switch page, err = s.source.Search(ctx, request); {
+		page, err = s.source.Search(ctx, request)
+		switch {
 		case err == nil && page.Partial && whole:
 			return errors.New("the server cut its search short and has only a part of the result; use a query without ranges or truncation, or harvest with --full")
 		case err == nil && check != nil:
@@ -247,8 +258,8 @@ func (s *search) count(ctx context.Context, slice []Condition) (int, error) {
 	return page.Total, err
 }
 
-// sureCount doubts a zero, since servers report failures so.
-func (s *search) sureCount(ctx context.Context, slice []Condition) (int, error) {
+// confirmedCount asks again when the count is 0, because some servers report a failure as no records.
+func (s *search) confirmedCount(ctx context.Context, slice []Condition) (int, error) {
 	for checks := 1; ; checks++ {
 		total, err := s.count(ctx, slice)
 		if err != nil || total > 0 || checks == zeroChecks {

@@ -1,5 +1,8 @@
-// Package harvest copies a catalogue from a server or from files, and says how
-// sure it is that the copy is whole.
+// Package harvest copies a catalogue from a server or from files, and reports whether the copy is
+// complete.
+//
+// A protocol implements [Searcher] or [Lister] and makes one request in each call. This package does the
+// pacing, retries, splitting and checkpoints.
 //
 // A protocol implements [Searcher] or [Lister] and makes one request in each
 // call. Pacing, retries, splitting and checkpoints are this package's work.
@@ -12,7 +15,7 @@ import (
 	"github.com/marcaudit/marcaudit/marc"
 )
 
-// Entry is a record, a notice of deletion, or word of a record that could not be read.
+// Entry is a record, a notice of deletion, or the reason why a record could not be read.
 type Entry struct {
 	Record marc.Record
 	// Identifier is the protocol's own name for the record, as in an OAI-PMH
@@ -71,14 +74,14 @@ type SearchPage struct {
 	Hits []Hit
 	// Start is the position of the first hit if the server tells it, and else 0.
 	Start int
-	// Partial says that the server cut its search short, so that Total is too low.
-	// That is borne in a slice, since slices must add up, and ends the harvest otherwise.
+	// Partial says that the server cut its search short, so that Total is too low. In a slice this is
+	// tolerated, because the slices are checked against the whole. Otherwise it ends the harvest.
 	Partial bool
 }
 
 // Hit is what stands at one position of a result set.
 type Hit struct {
-	// Entries is one entry as a rule, and more where the position holds a collection.
+	// Entries usually has one entry. It has more where the position holds a collection.
 	Entries []Entry
 	// Withheld is the diagnostic that the server sent instead. The position is
 	// asked for again, alone, before it counts as a gap.
@@ -88,9 +91,9 @@ type Hit struct {
 // Lister is a catalogue that is read from start to end and keeps its own place,
 // as OAI-PMH and files do.
 type Lister interface {
-	// List returns the page after the request's checkpoint. After a temporary
-	// error the same request is made again. A list that keeps repeating its pages
-	// is stopped by the caller; one that only yields empty pages must stop itself.
+	// List returns the page after the request's checkpoint. After a temporary error the same request is made
+	// again. The caller stops a list that keeps repeating its pages. A Lister that gets only empty pages must
+	// return an error itself.
 	List(ctx context.Context, request ListRequest) (ListPage, error)
 }
 
@@ -118,8 +121,9 @@ type ListPage struct {
 	Watermark time.Time
 	// Shortfall, unless empty, is a sentence on why the list may lack records. The harvest is then incomplete.
 	Shortfall string
-	// Changed says that edits during the harvest may have shifted a record out of the list, so its absence proves nothing.
+	// Changed says that edits during the harvest may have made the list skip a record. A record that is
+	// missing from the list may then still be in the catalogue.
 	Changed bool
-	// KeepsDeletions says that every deletion is announced for good, so that updates alone keep a copy exact.
+	// KeepsDeletions says that the source never forgets a deletion, so that updates alone keep a copy exact.
 	KeepsDeletions bool
 }

@@ -5,7 +5,7 @@ import "context"
 // writer hands batches to a sink on a goroutine of its own.
 type writer struct {
 	queue chan job
-	// stopped closes when the goroutine ends. Then err may be read.
+	// stopped is closed when the goroutine ends. Only then may err be read.
 	stopped chan struct{}
 	err     error
 }
@@ -23,7 +23,8 @@ func startWriter(ctx context.Context, sink Sink) *writer {
 		defer close(w.stopped)
 		for job := range w.queue {
 			distinct, err := sink(ctx, job.batch)
-			if w.err = err; err != nil {
+			w.err = err
+			if err != nil {
 				return
 			}
 			job.distinct <- distinct
@@ -32,7 +33,7 @@ func startWriter(ctx context.Context, sink Sink) *writer {
 	return w
 }
 
-// send queues a batch. Its error is that of an earlier one.
+// send queues a batch. An error that it returns comes from storing an earlier batch.
 func (w *writer) send(batch Batch) error { return w.enqueue(job{batch, make(chan int, 1)}) }
 
 func (w *writer) enqueue(j job) error {

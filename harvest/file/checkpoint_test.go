@@ -8,7 +8,7 @@ import (
 // Databases hold the checkpoints of unfinished harvests, so their keys must not change with the fields' names.
 func TestAReleasedCheckpointIsReadAndWrittenAlike(t *testing.T) {
 	const released = `{"Stamp":1,"File":2,"Position":3,"Listed":4,"Newest":"n","Shortfall":"s"}`
-	var state place
+	var state checkpoint
 	if err := json.Unmarshal([]byte(released), &state); err != nil {
 		t.Fatal(err)
 	}

@@ -34,13 +34,13 @@ type Files struct {
 	paths []string
 	// written is when the newest file was last written.
 	written time.Time
-	at      place
+	at      checkpoint
 	content *countingReader
 	reader  *marc.Reader
 }
 
-// place is the checkpoint.
-type place struct {
+// checkpoint is the place in the dump that a harvest has reached.
+type checkpoint struct {
 	// Stamp covers the names, sizes and times of all the files.
 	Stamp    uint64 `json:"Stamp"`
 	File     int    `json:"File"`
@@ -59,7 +59,8 @@ func New(pattern string, options marc.ReadOptions) *Files {
 // List returns the next records. A file that breaks off is a shortfall, and the others are still read.
 func (f *Files) List(ctx context.Context, request harvest.ListRequest) (page harvest.ListPage, err error) {
 	if f.paths == nil {
-		if page.Restarted, err = f.resume(request.Checkpoint); err != nil {
+		page.Restarted, err = f.resume(request.Checkpoint)
+		if err != nil {
 			return page, err
 		}
 	}
@@ -76,8 +77,11 @@ func (f *Files) List(ctx context.Context, request harvest.ListRequest) (page har
 			f.endFile(err)
 		}
 	}
-	if page.Done = f.at.File == len(f.paths); page.Done {
-		if _, stamp, _, err := survey(f.pattern); (err != nil || stamp != f.at.Stamp) && f.at.Shortfall == "" {
+	page.Done = f.at.File == len(f.paths)
+	if page.Done {
+		_, stamp, _, err := statFiles(f.pattern)
+		changed := err != nil || stamp != f.at.Stamp
+		if changed && f.at.Shortfall == "" {
 			f.at.Shortfall = "the files changed while they were being read; harvest again when the export has finished"
 		}
 		if f.at.Listed == 0 && f.at.Shortfall != "" {
@@ -86,26 +90,29 @@ func (f *Files) List(ctx context.Context, request harvest.ListRequest) (page har
 		page.Shortfall = f.at.Shortfall
 		page.Watermark = identity.Modified(marc.NewRecord("", marc.ControlField("005", f.at.Newest)))
 	}
-	checkpoint, err := json.Marshal(f.at)
-	page.Checkpoint = string(checkpoint)
+	encoded, err := json.Marshal(f.at)
+	page.Checkpoint = string(encoded)
 	return page, err
 }
 
 // resume goes on from the checkpoint unless the files have changed since.
-func (f *Files) resume(checkpoint string) (restarted bool, err error) {
+func (f *Files) resume(stored string) (restarted bool, err error) {
 	var stamp uint64
-	if f.paths, stamp, f.written, err = survey(f.pattern); err != nil {
+	f.paths, stamp, f.written, err = statFiles(f.pattern)
+	if err != nil {
 		return false, err
 	}
-	if json.Unmarshal([]byte(checkpoint), &f.at) == nil && f.at.Stamp == stamp {
+	if json.Unmarshal([]byte(stored), &f.at) == nil && f.at.Stamp == stamp {
 		return false, nil
 	}
-	f.at = place{Stamp: stamp}
-	return checkpoint != "", nil
+	f.at = checkpoint{Stamp: stamp}
+	return stored != "", nil
 }
 
-func survey(pattern string) (paths []string, stamp uint64, written time.Time, err error) {
-	if paths, err = input.Files(pattern); err != nil {
+// statFiles returns the files of a dump, a hash of their names, sizes and times, and the latest of the times.
+func statFiles(pattern string) (paths []string, stamp uint64, written time.Time, err error) {
+	paths, err = input.Files(pattern)
+	if err != nil {
 		return nil, 0, written, err
 	}
 	hash := xxh3.New()
@@ -136,7 +143,8 @@ func (f *Files) next(ctx context.Context) (entry harvest.Entry, size int, err er
 		return entry, 0, fmt.Errorf("%s: %w", path, err)
 	}
 	info := f.reader.Info()
-	entry.Identifier, entry.Deleted, entry.Unreadable, f.at.Position = info.Identifier, info.Deleted, err, info.Position
+	entry.Identifier, entry.Deleted, entry.Unreadable = info.Identifier, info.Deleted, err
+	f.at.Position = info.Position
 	if err != nil {
 		entry.Place = fmt.Sprintf("record %d of %s", info.Position, filepath.Base(path))
 	}
@@ -144,7 +152,7 @@ func (f *Files) next(ctx context.Context) (entry harvest.Entry, size int, err er
 	return entry, f.content.count - before, nil
 }
 
-// open passes over the records that an earlier run has stored.
+// open opens a file and skips the records that an earlier run has stored.
 func (f *Files) open(ctx context.Context, path string) error {
 	content, err := input.Open(path)
 	if err != nil {
@@ -160,7 +168,8 @@ func (f *Files) open(ctx context.Context, path string) error {
 	return ctx.Err()
 }
 
-// noteModified ignores a date that is later than the dump itself, which can only be a mistake.
+// noteModified keeps the newest field 005. It ignores a date that is later than the dump itself, which can
+// only be a mistake.
 func (f *Files) noteModified(record marc.Record) {
 	if stamp := record.Field("005").Value(); stamp > f.at.Newest {
 		const anyZone = 14 * time.Hour
@@ -182,7 +191,8 @@ func (f *Files) endFile(cause error) {
 // Close closes the file that is being read.
 func (f *Files) Close() error {
 	content := f.content
-	if f.content, f.reader = nil, nil; content == nil {
+	f.content, f.reader = nil, nil
+	if content == nil {
 		return nil
 	}
 	return content.Close()

@@ -118,7 +118,9 @@ func TestEmptyPagesGoOnButNotForEver(t *testing.T) {
 		token := strings.TrimLeft(arguments.Get("resumptionToken"), "!")
 		if token == "" {
 			return proper(arguments)
-		} else if empty--; empty >= 0 {
+		}
+		empty--
+		if empty >= 0 {
 			return respond("<ListRecords><resumptionToken>!" + html.EscapeString(arguments.Get("resumptionToken")) + "</resumptionToken></ListRecords>")
 		}
 		arguments.Set("resumptionToken", token)
@@ -137,7 +139,8 @@ func TestALoopIsKnownByItsContent(t *testing.T) {
 			return respond(fmt.Sprintf(`<ListRecords><record><header><identifier>%d</identifier></header><metadata>%s</metadata></record>`+
 				`<resumptionToken>always-new-%d</resumptionToken></ListRecords>`, min(n, 3+n%period), metadata("x"), n))
 		}
-		if f.wantError(Options{}, "loops"); len(f.requests) > 30 {
+		f.wantError(Options{}, "loops")
+		if len(f.requests) > 30 {
 			t.Errorf("a loop of %d pages took %d requests to see", period, len(f.requests))
 		}
 	}

@@ -28,9 +28,9 @@ func (c *Client) List(ctx context.Context, request harvest.ListRequest) (harvest
 	var at checkpoint
 	var result harvest.ListPage
 	var err error
-	repeated := request.Checkpoint != c.unspent
-	c.unspent = ""
-	if json.Unmarshal([]byte(request.Checkpoint), &at) == nil && at.Calendar.Unit > 0 {
+	repeated := request.Checkpoint != c.unusedCheckpoint
+	c.unusedCheckpoint = ""
+	if json.Unmarshal([]byte(request.Checkpoint), &at) == nil && at.Window.Unit > 0 {
 		result, err = c.step(ctx, &at, request.Since, repeated)
 	} else {
 		result.Restarted = request.Checkpoint != ""
@@ -40,11 +40,11 @@ func (c *Client) List(ctx context.Context, request harvest.ListRequest) (harvest
 		return harvest.ListPage{}, c.http.Redact(err)
 	}
 	if result.Done {
-		result.Watermark, result.Shortfall, result.KeepsDeletions = at.Calendar.Start, at.Shortfall, at.KeepsDeletions
+		result.Watermark, result.Shortfall, result.KeepsDeletions = at.Window.Start, at.Shortfall, at.KeepsDeletions
 		result.Changed = at.MaySkip && at.Edited
 	}
 	encoded, err := json.Marshal(at)
-	c.unspent, result.Checkpoint = string(encoded), string(encoded)
+	c.unusedCheckpoint, result.Checkpoint = string(encoded), string(encoded)
 	return result, err
 }
 
@@ -57,35 +57,42 @@ func (c *Client) start(ctx context.Context, since time.Time) (checkpoint, error)
 		return checkpoint{}, temporary(fmt.Errorf("%s does not tell its time in responseDate, so updates could miss records; tell its administrator", c.http.URL()))
 	}
 	// A record that leaves a set is not deleted, so nothing announces it.
-	return checkpoint{Calendar: newCalendar(identity, since), KeepsDeletions: identity.DeletedRecords == "persistent" && c.set == ""}, nil
+	return checkpoint{Window: newDateWindow(identity, since), KeepsDeletions: identity.DeletedRecords == "persistent" && c.set == ""}, nil
 }
 
-// step asks for the next page and moves the checkpoint. A request is repeated if it may have been made before.
+// step asks for the next page and moves the checkpoint. If repeated is set, the server may have had this
+// request before.
 func (c *Client) step(ctx context.Context, at *checkpoint, since time.Time, repeated bool) (harvest.ListPage, error) {
-	token, arguments := at.Pass.Token, at.Calendar.arguments()
+	token, arguments := at.Pass.Token, at.Window.arguments()
 	if token != "" {
 		arguments = url.Values{"resumptionToken": {token}}
 	}
 	p, err := c.listRecords(ctx, arguments)
-	at.ReusesToken = at.ReusesToken || token != "" && p.token == token
-	code, repeated := codeOf(err), repeated || p.resent
-	tokenIsDead := code != noRecordsMatch && ctx.Err() == nil && c.doubtsOldToken(err)
-	c.pastOldToken = c.pastOldToken || err == nil || token == "" || tokenIsDead
+	if token != "" && p.token == token {
+		at.ReusesToken = true
+	}
+	code := codeOf(err)
+	repeated = repeated || p.resent
+	tokenExpired := code != noRecordsMatch && ctx.Err() == nil && c.oldTokenExpired(err)
+	if err == nil || token == "" || tokenExpired {
+		c.pastOldToken = true
+	}
+	tokenRefused := code == badResumptionToken || code == badArgument || tokenExpired
 	switch {
-	case token != "" && (code == badResumptionToken || code == badArgument || tokenIsDead):
-		return harvest.ListPage{}, c.loseToken(at, err)
-	case code == badArgument && at.Calendar.coarsen(since):
+	case token != "" && tokenRefused:
+		return harvest.ListPage{}, c.restartWindow(at, err)
+	case code == badArgument && at.Window.coarsen(since):
 		at.Pass = pass{}
 		return harvest.ListPage{}, nil
 	case err != nil && code != noRecordsMatch:
 		return harvest.ListPage{}, err
 	case token != "" && at.ReusesToken && repeated:
-		return harvest.ListPage{}, c.loseToken(at, fmt.Errorf("%s cannot send a lost page again, and pages keep being lost; check the network", c.http.URL()))
-	case token == "" && slices.ContainsFunc(p.stamps, at.Calendar.ignoredBy):
-		at.Calendar.abandon(since)
+		return harvest.ListPage{}, c.restartWindow(at, fmt.Errorf("%s cannot send a lost page again, and pages keep being lost; check the network", c.http.URL()))
+	case token == "" && slices.ContainsFunc(p.stamps, at.Window.isPastUntil):
+		at.Window.useOneList(since)
 		at.Pass = pass{}
 		return harvest.ListPage{}, nil
-	case token == "" && p.size > 2*manyRecords && at.Calendar.narrow():
+	case token == "" && p.size > 2*manyRecords && at.Window.narrow():
 		at.Pass = pass{}
 		return harvest.ListPage{}, nil
 	}
@@ -94,25 +101,27 @@ func (c *Client) step(ctx context.Context, at *checkpoint, since time.Time, repe
 	return c.accept(at, p, code == noRecordsMatch || maySkip)
 }
 
-// doubtsOldToken reports whether a failure is taken for the expiry of an earlier run's token.
-// A server that says so with a bare HTTP error would otherwise stop every later run at that place.
-func (c *Client) doubtsOldToken(err error) bool {
+// oldTokenExpired reports whether a failure should be taken to mean that an earlier run's token has
+// expired. Some servers say so only with an HTTP error, which would otherwise stop every later run at that
+// token.
+func (c *Client) oldTokenExpired(err error) bool {
 	if err == nil || c.pastOldToken {
 		return false
 	}
-	failure, passing := errors.AsType[*harvest.Error](err)
-	if passing && failure.Kind == harvest.Temporary && failure.RetryAfter == 0 {
+	failure, isTemporary := errors.AsType[*harvest.Error](err)
+	if isTemporary && failure.Kind == harvest.Temporary && failure.RetryAfter == 0 {
 		c.oldTokenFailures++
 	}
-	return !passing || c.oldTokenFailures > 1
+	return !isTemporary || c.oldTokenFailures > 1
 }
 
-// accept moves past a page. If that is the window's last, abrupt casts doubt on it.
+// accept moves past a page. If the page is the window's last and abrupt is set, the list may have ended
+// too early.
 func (c *Client) accept(at *checkpoint, p page, abrupt bool) (harvest.ListPage, error) {
-	if err := c.watch(at, p); err != nil {
-		return harvest.ListPage{}, fmt.Errorf("%s %w in %s; tell its administrator", c.http.URL(), err, at.Calendar.describe())
+	if err := c.checkProgress(at, p); err != nil {
+		return harvest.ListPage{}, fmt.Errorf("%s %w in %s; tell its administrator", c.http.URL(), err, at.Window.describe())
 	}
-	at.count(p)
+	at.addPage(p)
 	if p.token != "" {
 		return harvest.ListPage{Entries: p.entries}, nil
 	}
@@ -120,10 +129,10 @@ func (c *Client) accept(at *checkpoint, p page, abrupt bool) (harvest.ListPage, 
 	return harvest.ListPage{Entries: p.entries, Done: at.endPass(abrupt || at.Pass.Received == 0)}, nil
 }
 
-// watch stops a list that would never end.
-func (c *Client) watch(at *checkpoint, p page) error {
+// checkProgress returns an error for a list that would never end.
+func (c *Client) checkProgress(at *checkpoint, p page) error {
 	switch {
-	case len(p.entries) > 0 && p.content == at.Pass.Landmark:
+	case len(p.entries) > 0 && p.hash == at.Pass.LoopHash:
 		return errLoop
 	case len(p.entries) > 0 || p.token == "":
 		c.emptyPages = 0
@@ -136,11 +145,15 @@ func (c *Client) watch(at *checkpoint, p page) error {
 	return nil
 }
 
-// loseToken starts the window again, or a smaller part of it. It returns the cause once that has been tried enough.
-func (c *Client) loseToken(at *checkpoint, cause error) error {
-	// One loss is what a pause between two runs explains.
-	if c.lostTokens++; c.lostTokens > 1 && at.Calendar.narrow() {
-		c.lostTokens = 1
+// restartWindow starts the window again after a lost token, or a smaller part of the window. It returns
+// the cause once that has been tried often enough.
+func (c *Client) restartWindow(at *checkpoint, cause error) error {
+	c.lostTokens++
+	// One lost token may only have expired between two runs, so the window is narrowed from the second on.
+	if c.lostTokens > 1 {
+		if narrowed := at.Window.narrow(); narrowed {
+			c.lostTokens = 1
+		}
 	}
 	if c.lostTokens > maxLostTokens {
 		c.lostTokens = 0

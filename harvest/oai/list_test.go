@@ -113,7 +113,8 @@ func TestEveryCheckpointServesANewProcess(t *testing.T) {
 	l := listing{live: map[string]string{}}
 	for !l.last.Done {
 		client, _ := New(f.url, Options{})
-		if l.last, l.err = client.List(t.Context(), harvest.ListRequest{Checkpoint: l.last.Checkpoint}); l.err != nil {
+		l.last, l.err = client.List(t.Context(), harvest.ListRequest{Checkpoint: l.last.Checkpoint})
+		if l.err != nil {
 			t.Fatal(l.err)
 		}
 		l.add(l.last.Entries)
@@ -182,7 +183,8 @@ func TestATokenThatExpiredWithAnHTTPErrorStopsNoLaterRun(t *testing.T) {
 		client, _ := New(f.url, Options{})
 		l := &f.earlier
 		for l.live = map[string]string{}; !strings.Contains(l.last.Checkpoint, `"Token"`); l.add(l.last.Entries) {
-			if l.last, l.err = client.List(t.Context(), harvest.ListRequest{Checkpoint: l.last.Checkpoint}); l.err != nil {
+			l.last, l.err = client.List(t.Context(), harvest.ListRequest{Checkpoint: l.last.Checkpoint})
+			if l.err != nil {
 				t.Fatal(l.err)
 			}
 		}

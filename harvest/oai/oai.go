@@ -35,14 +35,15 @@ type Options struct {
 type Client struct {
 	http        *fetch.Client
 	prefix, set string
-	// unspent is the checkpoint that List last gave out, until a request is made with it.
-	unspent string
+	// unusedCheckpoint is the checkpoint that List last returned, until a request is made with it.
+	unusedCheckpoint string
 	// emptyPages and lostTokens count what has happened since the last progress.
 	emptyPages, lostTokens int
 	// pastOldToken says that no token of an earlier run is left to try.
 	pastOldToken     bool
 	oldTokenFailures int
-	// deliveredMARC tells one odd record from a prefix that is not MARC.
+	// deliveredMARC is set once a MARC record has come. Until then, a record that is not MARC means a wrong
+	// prefix.
 	deliveredMARC bool
 }
 
@@ -122,8 +123,9 @@ func (c *Client) ask(ctx context.Context, arguments url.Values) (answer, error) 
 	if err != nil {
 		return answer{}, cmp.Or(status, fmt.Errorf("%s %w", c.http.URL(), err))
 	}
-	// Some servers send the protocol's errors with a 4xx status. With a 5xx, not even noRecordsMatch is believed.
-	if _, passing := errors.AsType[*harvest.Error](status); passing {
+	// Some servers send the protocol's errors with a 4xx status. A 5xx status is a failure whatever the body
+	// says, even noRecordsMatch.
+	if _, isTemporary := errors.AsType[*harvest.Error](status); isTemporary {
 		return answer{}, status
 	}
 	if err := c.refusal(document.Root); err != nil || status != nil {
@@ -141,7 +143,8 @@ func (c *Client) ask(ctx context.Context, arguments url.Values) (answer, error) 
 	return a, nil
 }
 
-// refusal returns a response's error. Of several, noRecordsMatch counts least, since it may only follow from another.
+// refusal returns a response's error. Of several errors it prefers any to noRecordsMatch, which may only
+// be the result of another.
 func (c *Client) refusal(root *xmlquery.Node) error {
 	node := cmp.Or(root.SelectElement(`error[not(@code="noRecordsMatch")]`), root.SelectElement("error"))
 	if node == nil {
@@ -150,7 +153,7 @@ func (c *Client) refusal(root *xmlquery.Node) error {
 	refusal := protocolError{node.SelectAttr("code"), strings.TrimSpace(node.InnerText())}
 	err := fmt.Errorf("%s answered with %w", c.http.URL(), refusal)
 	if advice[refusal.code] == "" && refusal.code != noRecordsMatch {
-		// Codes of a server's own making tell of trouble inside it.
+		// A code that the protocol does not define usually means trouble inside the server.
 		return temporary(err)
 	}
 	return err

@@ -26,9 +26,9 @@ type page struct {
 	token  string
 	// size is completeListSize, or 0.
 	size int
-	// content is a hash of the headers, by which a page is known again.
-	content uint64
-	resent  bool
+	// hash covers the headers, and identifies the page.
+	hash   uint64
+	resent bool
 }
 
 // listRecords adds the verb, and the prefix and set unless there is a token, which must stand alone.
@@ -54,7 +54,7 @@ func (c *Client) listRecords(ctx context.Context, arguments url.Values) (page, e
 	for _, record := range a.body.SelectElements("record") {
 		identifier, stamp := envelope.Text(record, "header/identifier"), envelope.Text(record, "header/datestamp")
 		p.stamps = append(p.stamps, parseStamp(stamp))
-		p.content = xxh3.HashStringSeed(identifier+" "+stamp, p.content)
+		p.hash = xxh3.HashStringSeed(identifier+" "+stamp, p.hash)
 		entry := readEntry(a.document, record, identifier)
 		p.entries = append(p.entries, entry)
 		if errors.Is(entry.Unreadable, marc.ErrNotMARC) {
@@ -78,7 +78,7 @@ func readEntry(document *envelope.Document, record *xmlquery.Node, identifier st
 	case strings.EqualFold(envelope.Text(record, "header/@status"), "deleted"):
 		entry.Deleted = true
 	case len(payload) == 0:
-		// This is no deletion: a stored copy stays.
+		// This is not a deletion, so a stored copy stays.
 		entry.Unreadable = errors.New("the server lists the record but sends no metadata")
 	default:
 		// One identifier stands for one record. Authority records can come along with it.

@@ -9,123 +9,133 @@ const (
 	day       = 24 * time.Hour
 	firstSpan = 32 * day
 	maxSpan   = 2 * 365 * day
-	// A window is what a lost token costs, so spans adapt to hold between these many records.
+	// A lost token means reading its window again, so the span is adapted to hold between these many records.
 	fewRecords, manyRecords = 5_000, 50_000
 )
 
-// oldestBound spares asking about a century of empty years where Identify claims 1900.
+// oldestBound saves asking for a century of empty years when Identify claims 1900.
 var oldestBound = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
 
-// calendar walks through time in windows. Lists are in no order, so only a whole window is progress.
+// dateWindow is the range of datestamps that is being listed. A harvest moves through time one window
+// after another. Lists come in no order, so only a finished window counts as progress.
+//
+// A full harvest's first window is open at the start, because earliestDatestamp can be wrong. The last is
+// open at the end, because a record that changes meanwhile leaves its old window. Neighbouring windows
+// share their bound, because servers differ on whether until includes it.
 //
 // A full harvest's first window is open at the start, since earliestDatestamp can be wrong. The
 // last is open at the end, since a record that changes meanwhile leaves its old window.
 // Neighbours share their bound, since servers differ on whether until includes it.
-type calendar struct {
+type dateWindow struct {
 	// Start is the server's time when the harvest began.
 	Start time.Time `json:"Start"`
 	// Earliest is where narrowing the first window stops.
 	Earliest time.Time `json:"Earliest,omitzero"`
 	// From and Until are zero where the window is open.
-	From  time.Time     `json:"From,omitzero"`
-	Until time.Time     `json:"Until,omitzero"`
-	Span  time.Duration `json:"Span"`
+	From  time.Time `json:"From,omitzero"`
+	Until time.Time `json:"Until,omitzero"`
+	// Span is the length of the next window.
+	Span time.Duration `json:"Span"`
 	// Unit is the granularity.
 	Unit time.Duration `json:"Unit"`
 }
 
-func newCalendar(identity Identity, since time.Time) calendar {
-	c := calendar{Start: identity.Now, Earliest: identity.Earliest, Span: firstSpan, Unit: day}
+func newDateWindow(identity Identity, since time.Time) dateWindow {
+	w := dateWindow{Start: identity.Now, Earliest: identity.Earliest, Span: firstSpan, Unit: day}
 	if identity.Seconds {
-		c.Unit = time.Second
+		w.Unit = time.Second
 	}
-	if c.Earliest.Before(oldestBound) {
-		c.Earliest = oldestBound
+	if w.Earliest.Before(oldestBound) {
+		w.Earliest = oldestBound
 	}
-	c.begin(since)
-	return c
+	w.begin(since)
+	return w
 }
 
 // begin sets the window that starts at from.
-func (c *calendar) begin(from time.Time) {
-	c.From, c.Until = from.UTC().Truncate(c.Unit), c.Start.Truncate(c.Unit)
-	if !c.From.Before(c.Until) {
-		c.Until = time.Time{}
-	} else if until := c.lowerBound().Add(max(c.Span, c.Unit)).Truncate(c.Unit); until.Before(c.Until) {
-		c.Until = until
+func (w *dateWindow) begin(from time.Time) {
+	w.From, w.Until = from.UTC().Truncate(w.Unit), w.Start.Truncate(w.Unit)
+	if !w.From.Before(w.Until) {
+		w.Until = time.Time{}
+	} else if until := w.lowerBound().Add(max(w.Span, w.Unit)).Truncate(w.Unit); until.Before(w.Until) {
+		w.Until = until
 	}
 }
 
-func (c *calendar) lowerBound() time.Time {
-	if c.From.IsZero() {
-		return c.Earliest
+func (w *dateWindow) lowerBound() time.Time {
+	if w.From.IsZero() {
+		return w.Earliest
 	}
-	return c.From
+	return w.From
 }
 
 // advance moves on from a window that held so many records, and returns false after the last.
-func (c *calendar) advance(records int) bool {
-	if c.Until.IsZero() {
+func (w *dateWindow) advance(records int) bool {
+	if w.Until.IsZero() {
 		return false
 	}
 	if records < fewRecords {
-		c.Span = min(2*c.Span, maxSpan)
+		w.Span = min(2*w.Span, maxSpan)
 	} else if records > manyRecords {
-		c.Span = max(c.Span/2, c.Unit)
+		w.Span = max(w.Span/2, w.Unit)
 	}
-	c.begin(c.Until)
+	w.begin(w.Until)
 	return true
 }
 
 // narrow cuts the window to a quarter, and returns false if it cannot be cut.
-func (c *calendar) narrow() bool {
-	length := c.Until.Sub(c.lowerBound().Truncate(c.Unit))
-	if c.Until.IsZero() || length <= c.Unit {
+func (w *dateWindow) narrow() bool {
+	length := w.Until.Sub(w.lowerBound().Truncate(w.Unit))
+	if w.Until.IsZero() || length <= w.Unit {
 		return false
 	}
-	c.Span = max(length/4, c.Unit)
-	c.begin(c.From)
+	w.Span = max(length/4, w.Unit)
+	w.begin(w.From)
 	return true
 }
 
-// coarsen asks less of a server that refused the dates: days, and then no end. It returns false if nothing is left to try.
-func (c *calendar) coarsen(since time.Time) bool {
+// coarsen simplifies the dates after the server has refused them: first to whole days, then by leaving out
+// until. It returns false if nothing is left to try.
+func (w *dateWindow) coarsen(since time.Time) bool {
 	switch {
-	case c.Unit < day:
-		c.Unit, c.Span = day, max(c.Span, day)
-		c.begin(c.From)
-	case !c.Until.IsZero():
-		c.abandon(since)
+	case w.Unit < day:
+		w.Unit, w.Span = day, max(w.Span, day)
+		w.begin(w.From)
+	case !w.Until.IsZero():
+		w.useOneList(since)
 	default:
 		return false
 	}
 	return true
 }
 
-// abandon makes the whole harvest one list.
-func (c *calendar) abandon(since time.Time) {
-	c.From, c.Until = since.UTC().Truncate(c.Unit), time.Time{}
+// useOneList gives up windows, and makes the whole harvest one list.
+func (w *dateWindow) useOneList(since time.Time) {
+	w.From, w.Until = since.UTC().Truncate(w.Unit), time.Time{}
 }
 
-// isAbandoned reports whether the window holds both old datestamps and new, so that an edited record stays in it.
-func (c *calendar) isAbandoned() bool { return c.Until.IsZero() && !c.isSinceStart(c.From) }
+// isOneList reports whether the window holds both old and new datestamps, so that an edited record stays
+// in it.
+func (w *dateWindow) isOneList() bool { return w.Until.IsZero() && !w.isSinceStart(w.From) }
 
-func (c *calendar) isSinceStart(stamp time.Time) bool { return !stamp.Before(c.Start.Truncate(c.Unit)) }
+func (w *dateWindow) isSinceStart(stamp time.Time) bool {
+	return !stamp.Before(w.Start.Truncate(w.Unit))
+}
 
-// ignoredBy reports whether a datestamp shows that the server pays no heed to until.
-// It allows for time zones, and for records that changed while they were being listed.
-func (c *calendar) ignoredBy(stamp time.Time) bool {
+// isPastUntil reports whether a datestamp shows that the server ignores until. It allows for time zones,
+// and for records that changed while they were being listed.
+func (w *dateWindow) isPastUntil(stamp time.Time) bool {
 	const slack = 2 * day
-	return !c.Until.IsZero() && stamp.After(c.Until.Add(slack)) && stamp.Before(c.Start.Add(-slack))
+	return !w.Until.IsZero() && stamp.After(w.Until.Add(slack)) && stamp.Before(w.Start.Add(-slack))
 }
 
-func (c *calendar) arguments() url.Values {
+func (w *dateWindow) arguments() url.Values {
 	layout := time.RFC3339
-	if c.Unit == day {
+	if w.Unit == day {
 		layout = time.DateOnly
 	}
 	arguments := url.Values{}
-	for name, bound := range map[string]time.Time{"from": c.From, "until": c.Until} {
+	for name, bound := range map[string]time.Time{"from": w.From, "until": w.Until} {
 		if !bound.IsZero() {
 			arguments.Set(name, bound.UTC().Format(layout))
 		}
@@ -134,8 +144,8 @@ func (c *calendar) arguments() url.Values {
 }
 
 // describe names the window in a message.
-func (c *calendar) describe() string {
-	arguments, text := c.arguments(), "the list"
+func (w *dateWindow) describe() string {
+	arguments, text := w.arguments(), "the list"
 	for _, name := range []string{"from", "until"} {
 		if arguments.Has(name) {
 			text += " " + name + " " + arguments.Get(name)

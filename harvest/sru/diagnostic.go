@@ -16,7 +16,7 @@ import (
 // Codes from the list info:srw/diagnostic/1.
 const (
 	unsupportedVersion = 5
-	// partialResults is Zebra's word for a range that it has cut at 9,999 values.
+	// partialResults is what Zebra sends when it has cut a range at 9,999 values.
 	partialResults       = 59
 	unpredictableResults = 58
 	unknownSchema        = 66

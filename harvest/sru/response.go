@@ -13,10 +13,12 @@ import (
 	"github.com/marcaudit/marcaudit/marc"
 )
 
-// maxSkipped bounds the positions that a server may pass over without a word before its numbering is ignored.
+// maxSkipped is the largest jump in recordPosition that counts as withheld records. A larger one is taken
+// for wrong numbering, and ignored.
 const maxSkipped = 100
 
-// readPage ignores nextRecordPosition, which can be missing or point past the end.
+// readPage reads the hits of an answer. It ignores nextRecordPosition, which can be missing or point past
+// the end.
 func (c *Client) readPage(document *envelope.Document) (harvest.SearchPage, error) {
 	total, err := strconv.Atoi(envelope.Text(document.Root, "numberOfRecords"))
 	if err != nil || total < 0 {

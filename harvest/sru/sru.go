@@ -42,7 +42,8 @@ type Client struct {
 	options Options
 	// versions and schemas are those that the server has not refused. The first of each is in use.
 	versions, schemas []string
-	// deliveredMARC tells one odd record from a server that sends no MARC.
+	// deliveredMARC is set once a MARC record has come. Until then, a record that is not MARC means a wrong
+	// schema.
 	deliveredMARC bool
 }
 

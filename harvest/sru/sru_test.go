@@ -55,7 +55,8 @@ func TestRequests(t *testing.T) {
 func TestTheVersionAndSchemaAreFoundOnce(t *testing.T) {
 	requests := 0
 	client := clientOf(t, sru.Options{}, func(w http.ResponseWriter, r *http.Request) {
-		switch requests++; {
+		requests++
+		switch {
 		case r.FormValue("version") != "1.1":
 			fmt.Fprint(w, "<explainResponse>", refusal(5, "1.1"), "</explainResponse>")
 		case r.FormValue("recordSchema") != "MARC21-xml":

@@ -23,7 +23,7 @@ type Server struct {
 
 // Connect opens the session, unless it is open. Search does not need it.
 func (c *Client) Connect(ctx context.Context) (Server, error) {
-	defer c.occupy()()
+	defer c.lock()()
 	if err := c.open(ctx); err != nil {
 		return Server{}, err
 	}
@@ -32,12 +32,12 @@ func (c *Client) Connect(ctx context.Context) (Server, error) {
 
 // Close ends the session. A later Search opens another.
 func (c *Client) Close() error {
-	defer c.occupy()()
-	return c.hangUp()
+	defer c.lock()()
+	return c.closeSession()
 }
 
-// occupy keeps the session from being closed as idle until the returned function is called.
-func (c *Client) occupy() (release func()) {
+// lock keeps the session from being closed as idle until the returned function is called.
+func (c *Client) lock() (unlock func()) {
 	c.mutex.Lock()
 	if c.idle != nil {
 		c.idle.Stop()
@@ -54,13 +54,14 @@ func (c *Client) open(ctx context.Context) (err error) {
 	if c.session != nil {
 		return nil
 	}
-	if c.session, err = session.Open(ctx, c.settings); err != nil {
+	c.session, err = session.Open(ctx, c.settings)
+	if err != nil {
 		return c.failed(ctx, err)
 	}
 	return nil
 }
 
-func (c *Client) hangUp() error {
+func (c *Client) closeSession() error {
 	if c.session == nil {
 		return nil
 	}
@@ -69,13 +70,14 @@ func (c *Client) hangUp() error {
 	return err
 }
 
-// failed gives up whatever the error has put in doubt, and says what may help.
+// failed forgets the result set after an error, closes a session that may be broken, and returns the error
+// with its kind and advice.
 func (c *Client) failed(ctx context.Context, cause error) error {
 	c.searched = nil
 	diagnostic, answered := errors.AsType[*session.Diagnostic](cause)
 	if !answered || diagnostic.Temporary() {
-		// A gateway's link to its database often mends only with a new session.
-		_ = c.hangUp()
+		// A gateway often reconnects to its database only in a new session.
+		_ = c.closeSession()
 	}
 	if ctx.Err() != nil {
 		return ctx.Err()

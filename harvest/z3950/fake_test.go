@@ -63,7 +63,8 @@ func (f *fake) serve(connection net.Conn) {
 	reader := bufio.NewReader(connection)
 	for request, err := ber.Read(reader, 1<<20); err == nil; request, err = ber.Read(reader, 1<<20) {
 		f.locked(func() {
-			if f.received[request.Tag]++; f.intercept == nil || !f.intercept(request, connection) {
+			f.received[request.Tag]++
+			if f.intercept == nil || !f.intercept(request, connection) {
 				_, _ = connection.Write(f.answer(request))
 			}
 		})

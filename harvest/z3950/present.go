@@ -11,21 +11,25 @@ import (
 	"github.com/marcaudit/marcaudit/marc"
 )
 
-// present halves its request while the server refuses all of it for the sake of
-// a part: one oversized record, or the positions past its window.
+// present fetches records. A server may refuse a whole request because of one oversized record, or of
+// positions past its window. The request is then halved until it is accepted.
 func (c *Client) present(ctx context.Context, start, count int) ([]session.Record, error) {
 	var refusal *session.Diagnostic
 	for ; ; count = (count + 1) / 2 {
 		records, err := c.session.Present(ctx, start, count, c.syntax, c.elementSet)
-		if err == nil && count == 1 && len(records) == 1 && refusal.AboutOneRecord() {
-			// Two were refused and the first is sound, so the second must be asked for alone.
+		gotOnlyFirst := err == nil && count == 1 && len(records) == 1
+		if gotOnlyFirst && refusal.AboutOneRecord() {
+			// Two records were refused together and the first came alone, so the refusal was about the second.
 			return append(records, session.Record{Err: refusal}), nil
 		}
-		if refusal, _ = errors.AsType[*session.Diagnostic](err); refusal == nil {
+		refusal, _ = errors.AsType[*session.Diagnostic](err)
+		if refusal == nil {
 			return records, err
 		}
+		wrongFormat := refusal.AboutFormat() && !c.deliveredMARC
+		fewerMayHelp := refusal.AboutOneRecord() || refusal.OutOfReach()
 		switch {
-		case refusal.AboutFormat() && !c.deliveredMARC, !refusal.AboutOneRecord() && !refusal.OutOfReach():
+		case wrongFormat, !fewerMayHelp:
 			return nil, err
 		case count == 1 && refusal.AboutOneRecord():
 			return []session.Record{{Err: refusal}}, nil

@@ -59,7 +59,8 @@ func (f *fake) answerOnce(tag ber.Tag, answer []byte, hangUp bool) {
 				return false
 			}
 			f.intercept = nil
-			if _, _ = connection.Write(answer); hangUp {
+			_, _ = connection.Write(answer)
+			if hangUp {
 				_ = connection.Close()
 			}
 			return true

@@ -39,8 +39,8 @@ type Options struct {
 
 var syntaxes = map[string]string{"usmarc": session.USMARC, "xml": session.XML, "opac": session.OPAC, "unimarc": session.UNIMARC}
 
-// Client is a [harvest.Searcher]. It connects when it must, and again after a failure.
-// It hangs up after two minutes without a request, since a session can hold a licence seat.
+// Client is a [harvest.Searcher]. It connects when it must, and again after a failure. It disconnects
+// after two minutes without a request, because a server's licence may limit its open sessions.
 type Client struct {
 	target             string
 	settings           session.Settings
@@ -48,7 +48,7 @@ type Client struct {
 	syntax, elementSet string
 	reading            marc.ReadOptions
 
-	// mutex guards the rest against the timer idle, which hangs up after maxIdle.
+	// mutex guards the fields below, because the idle timer closes the session from another goroutine.
 	mutex   sync.Mutex
 	idle    *time.Timer
 	maxIdle time.Duration
@@ -56,7 +56,8 @@ type Client struct {
 	// searched is the query whose result set the session holds, or nil.
 	searched []byte
 	result   session.Result
-	// deliveredMARC tells one odd record from a server that refuses the syntax record by record.
+	// deliveredMARC is set once a MARC record has come. Until then, a record that is not MARC means a wrong
+	// syntax.
 	deliveredMARC bool
 }
 
@@ -78,7 +79,8 @@ func New(target string, options Options) (*Client, error) {
 	if c.syntax == session.XML {
 		c.elementSet = cmp.Or(options.ElementSet, "marcxml")
 	}
-	if c.query, err = pqf.Parse(cmp.Or(options.Query, allRecords)); err != nil {
+	c.query, err = pqf.Parse(cmp.Or(options.Query, allRecords))
+	if err != nil {
 		return nil, fmt.Errorf("the query is not PQF such as `@attr 1=4 water`: %w", err)
 	}
 	return c, c.reading.Validate()
@@ -92,7 +94,7 @@ func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (har
 	if err != nil {
 		return harvest.SearchPage{}, err
 	}
-	defer c.occupy()()
+	defer c.lock()()
 	if err := c.open(ctx); err != nil {
 		return harvest.SearchPage{}, err
 	}
@@ -119,11 +121,13 @@ func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (har
 	return harvest.SearchPage{Total: c.result.Count, Partial: c.result.Truncated, Hits: hits}, err
 }
 
-// search keeps Truncated only if the count is cut too. A count of all matches
-// shows in that the last position counted is out of reach, which is just a result window.
+// search runs the query. If the server calls its result truncated, search asks for the last position
+// counted. When that is out of reach, the count is of all matches and the server merely has a result
+// window, so Truncated is cleared.
 func (c *Client) search(ctx context.Context, query pqf.Query) (err error) {
 	c.searched = nil
-	if c.result, err = c.session.Search(ctx, query); err != nil {
+	c.result, err = c.session.Search(ctx, query)
+	if err != nil {
 		return c.failed(ctx, err)
 	}
 	if c.result.Truncated {

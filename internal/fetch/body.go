@@ -12,23 +12,24 @@ import (
 
 const (
 	maxBody = 256 << 20
-	// A body trickles when trickleBytes take longer than one trickleShare-th of the time-out.
-	trickleBytes = 1024
-	trickleShare = 4
+	// A body is too slow when minProgress bytes take longer than the time-out divided by stallDivisor.
+	minProgress  = 1024
+	stallDivisor = 4
 	// maxGzipLayers allows for a gzip file that a web server compresses again.
 	maxGzipLayers = 2
 )
 
 var (
 	errTimeout = errors.New("timed out")
-	errTrickle = errors.New("trickles")
+	errTooSlow = errors.New("trickles")
 )
 
-// readBody knows gzip by its first bytes, since servers send it without the header and the reverse.
-func readBody(raw io.Reader, patience time.Duration, trickles func()) ([]byte, error) {
-	watch := &rateWatch{from: raw, patience: patience, alarm: time.AfterFunc(patience, trickles)}
-	defer watch.alarm.Stop()
-	body := bufio.NewReader(watch)
+// readBody reads and unpacks a body, and calls onStall if it arrives too slowly. It recognises gzip by the
+// first bytes, because servers send gzip without the header, and the header without gzip.
+func readBody(raw io.Reader, stallTimeout time.Duration, onStall func()) ([]byte, error) {
+	reader := &stallReader{from: raw, stallTimeout: stallTimeout, timer: time.AfterFunc(stallTimeout, onStall)}
+	defer reader.timer.Stop()
+	body := bufio.NewReader(reader)
 	for range maxGzipLayers {
 		magic, err := body.Peek(2)
 		if err != nil && !errors.Is(err, io.EOF) {
@@ -46,7 +47,8 @@ func readBody(raw io.Reader, patience time.Duration, trickles func()) ([]byte, e
 	return readBounded(body)
 }
 
-// readBounded collects pieces, so that an answer which is refused is never copied.
+// readBounded reads up to maxBody bytes. It collects them in pieces, so that an oversized answer is never
+// copied.
 func readBounded(body io.Reader) ([]byte, error) {
 	var pieces [][]byte
 	for size := 0; size <= maxBody; {
@@ -60,21 +62,23 @@ func readBounded(body io.Reader) ([]byte, error) {
 			return nil, err
 		}
 	}
-	return nil, refusal("sent an answer of over 256 MiB, which is refused; check the url, or lower page_size")
+	return nil, permanentError("sent an answer of over 256 MiB, which is refused; check the url, or lower page_size")
 }
 
-type rateWatch struct {
-	from     io.Reader
-	patience time.Duration
-	alarm    *time.Timer
-	arrived  int
+// stallReader restarts its timer each time that enough bytes have arrived.
+type stallReader struct {
+	from         io.Reader
+	stallTimeout time.Duration
+	timer        *time.Timer
+	arrived      int
 }
 
-func (w *rateWatch) Read(p []byte) (int, error) {
+func (w *stallReader) Read(p []byte) (int, error) {
 	n, err := w.from.Read(p)
-	if w.arrived += n; w.arrived >= trickleBytes {
+	w.arrived += n
+	if w.arrived >= minProgress {
 		w.arrived = 0
-		w.alarm.Reset(w.patience)
+		w.timer.Reset(w.stallTimeout)
 	}
 	return n, err
 }

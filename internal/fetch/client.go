@@ -1,6 +1,6 @@
-// Package fetch is the one HTTP client for catalogue servers. It bounds the time
-// and size of an answer, keeps secrets with their server, and sorts failures into
-// the kinds of package harvest. It never retries, but see [Response.Resent].
+// Package fetch is the one HTTP client for catalogue servers. It limits the time and size of an answer,
+// sends secrets to no other host, and sorts failures into the kinds of package harvest. It never retries,
+// but see [Response.Resent].
 package fetch
 
 import (
@@ -128,14 +128,14 @@ func (c *Client) URL() string { return c.base.String() }
 // Close drops the connections that are kept for further requests.
 func (c *Client) Close() { c.rest.GetClient().CloseIdleConnections() }
 
-// Do makes one request. An error status is no error here, since the body may hold
-// a diagnostic: read that first, then call [Client.StatusError].
+// Do makes one request. It returns no error for an HTTP error status, because the body may hold a
+// diagnostic. Read that first, then call [Client.StatusError].
 func (c *Client) Do(ctx context.Context, parameters url.Values) (Response, error) {
 	limited, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	defer time.AfterFunc(c.timeout, func() { cancel(errTimeout) }).Stop()
 
-	response, err := c.exchange(limited, parameters, func() { cancel(errTrickle) })
+	response, err := c.exchange(limited, parameters, func() { cancel(errTooSlow) })
 	switch {
 	case err == nil:
 		return response, nil
@@ -145,7 +145,7 @@ func (c *Client) Do(ctx context.Context, parameters url.Values) (Response, error
 	return Response{}, c.Redact(c.explain(cmp.Or(context.Cause(limited), err)))
 }
 
-func (c *Client) exchange(ctx context.Context, parameters url.Values, trickles func()) (Response, error) {
+func (c *Client) exchange(ctx context.Context, parameters url.Values, onStall func()) (Response, error) {
 	all := maps.Clone(c.fixed)
 	maps.Copy(all, parameters)
 	// Not every server reads + as a blank.
@@ -167,7 +167,7 @@ func (c *Client) exchange(ctx context.Context, parameters url.Values, trickles f
 		return Response{}, err
 	}
 	defer answer.RawBody().Close()
-	body, err := readBody(answer.RawBody(), c.timeout/trickleShare, trickles)
+	body, err := readBody(answer.RawBody(), c.timeout/stallDivisor, onStall)
 	return Response{Status: answer.StatusCode(), Header: answer.Header(), Body: body, Resent: unanswered.Load() > 0}, err
 }
 
@@ -176,10 +176,10 @@ func (c *Client) exchange(ctx context.Context, parameters url.Values, trickles f
 func (c *Client) checkRedirect(next *http.Request, earlier []*http.Request) error {
 	target := url.URL{Scheme: next.URL.Scheme, Host: next.URL.Host, Path: next.URL.Path}
 	if len(earlier) > maxRedirects {
-		return refusal("redirects in a circle; check the url")
+		return permanentError("redirects in a circle; check the url")
 	}
 	if c.post && next.Method != http.MethodPost {
-		return refusal(fmt.Sprintf("redirects to %s, which loses a POST request; put that address in url", &target))
+		return permanentError(fmt.Sprintf("redirects to %s, which loses a POST request; put that address in url", &target))
 	}
 	next.Header.Del("Referer")
 	upgraded := c.base.Port() == "" && target.Scheme == "https"
@@ -187,8 +187,10 @@ func (c *Client) checkRedirect(next *http.Request, earlier []*http.Request) erro
 		return nil
 	}
 	next.Header.Del("Authorization")
-	if c.post && len(c.secrets) > 0 || c.hide(next.URL.String()) != next.URL.String() {
-		return refusal(fmt.Sprintf("redirects to %s, and passwords are not sent to another host; if you trust it, put that address in url", &target))
+	secretInBody := c.post && len(c.secrets) > 0
+	secretInURL := c.hide(next.URL.String()) != next.URL.String()
+	if secretInBody || secretInURL {
+		return permanentError(fmt.Sprintf("redirects to %s, and passwords are not sent to another host; if you trust it, put that address in url", &target))
 	}
 	return nil
 }

@@ -13,10 +13,11 @@ import (
 	"github.com/marcaudit/marcaudit/harvest"
 )
 
-// refusal is something that the server did and that no retry will mend. It reads on from the server's URL.
-type refusal string
+// permanentError is a fault of the server that no retry will mend. It is worded to follow the server's
+// URL.
+type permanentError string
 
-func (r refusal) Error() string { return string(r) }
+func (r permanentError) Error() string { return string(r) }
 
 func (c *Client) explain(err error) error {
 	if wrapped, ok := errors.AsType[*url.Error](err); ok {
@@ -24,7 +25,7 @@ func (c *Client) explain(err error) error {
 		err = wrapped.Err
 	}
 	fail := func(kind harvest.ErrorKind, cause error) error { return &harvest.Error{Kind: kind, Err: cause} }
-	if refused, ok := errors.AsType[refusal](err); ok {
+	if refused, ok := errors.AsType[permanentError](err); ok {
 		return fmt.Errorf("%s %w", c.base, refused)
 	}
 	if untrusted, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
@@ -34,9 +35,9 @@ func (c *Client) explain(err error) error {
 	switch {
 	case errors.Is(err, errTimeout):
 		return fail(harvest.TimedOut, fmt.Errorf("%s timed out after %s; raise timeout or lower page_size", c.base, c.timeout))
-	case errors.Is(err, errTrickle):
+	case errors.Is(err, errTooSlow):
 		return fail(harvest.TimedOut, fmt.Errorf("%s timed out: its answer stalled or came too slowly, under 1 KiB in %s; raise timeout or lower page_size",
-			c.base, c.timeout/trickleShare))
+			c.base, c.timeout/stallDivisor))
 	case errors.Is(err, http.ErrSchemeMismatch):
 		return fmt.Errorf("%s does not speak HTTPS; try http:// in the url", c.base)
 	case network != nil && network.Op == "proxyconnect":
@@ -54,6 +55,7 @@ func (c *Client) StatusError(response Response) error {
 		return nil
 	}
 	answered := fmt.Sprintf("%s answered HTTP %d %s", c.base, status, http.StatusText(status))
+	serverFailed := status >= 500 && status != http.StatusNotImplemented
 	switch {
 	case status == http.StatusUnauthorized || status == http.StatusForbidden:
 		return fmt.Errorf("%s; check username and the password, and that this machine is allowed in", answered)
@@ -61,8 +63,7 @@ func (c *Client) StatusError(response Response) error {
 		return fmt.Errorf("%s; give the proxy's user and password in HTTP_PROXY or HTTPS_PROXY", answered)
 	case status == http.StatusRequestURITooLong:
 		return fmt.Errorf("%s; set method = \"post\"", answered)
-	case status == http.StatusRequestTimeout || status == http.StatusTooManyRequests ||
-		status >= 500 && status != http.StatusNotImplemented:
+	case status == http.StatusRequestTimeout || status == http.StatusTooManyRequests || serverFailed:
 		return &harvest.Error{Kind: harvest.Temporary, RetryAfter: response.RetryAfter(), Err: errors.New(answered)}
 	}
 	return fmt.Errorf("%s; check the url", answered)

@@ -74,7 +74,8 @@ func Read(r *bufio.Reader, limit int) (Element, error) {
 	return Parse(message.Bytes())
 }
 
-// take grows the message by steps, so that a length which is only claimed reserves little.
+// take appends size bytes to the message. It grows the message by steps, so that a false length does not
+// reserve much memory.
 func take(message *bytes.Buffer, r io.Reader, size int) error {
 	for size > 0 {
 		step := min(size, 1<<20)
@@ -148,7 +149,8 @@ func parseTag(data []byte) (tag Tag, size int, err error) {
 		if i == 4 {
 			return 0, 0, fmt.Errorf("%w: a tag is too long", ErrMalformed)
 		}
-		if tag = tag<<7 | Tag(b&0x7f); b < 0x80 {
+		tag = tag<<7 | Tag(b&0x7f)
+		if b < 0x80 {
 			return class | tag, i + 2, nil
 		}
 	}
@@ -164,9 +166,9 @@ func Parse(data []byte) (Element, error) {
 	return element, err
 }
 
-// cut takes the first element off data. Unless thorough, it enters only
-// elements of indefinite length, whose end is found in no other way.
-func cut(data []byte, depth int, thorough bool) (element Element, rest []byte, err error) {
+// cut takes the first element off data. If checkAll is set, it checks every element inside. Otherwise it
+// enters only those of indefinite length, in order to find their end.
+func cut(data []byte, depth int, checkAll bool) (element Element, rest []byte, err error) {
 	h, err := parseHeader(data)
 	switch {
 	case err != nil:
@@ -181,14 +183,16 @@ func cut(data []byte, depth int, thorough bool) (element Element, rest []byte, e
 	data = data[h.size:]
 	if h.length == indefinite {
 		for rest = data; !bytes.HasPrefix(rest, []byte{0, 0}); {
-			if _, rest, err = cut(rest, depth-1, thorough); err != nil {
+			_, rest, err = cut(rest, depth-1, checkAll)
+			if err != nil {
 				return Element{}, nil, err
 			}
 		}
 		return Element{h.tag, true, data[:len(data)-len(rest)]}, rest[2:], nil
 	}
-	for inner := data[:h.length]; thorough && h.constructed && len(inner) > 0; {
-		if _, inner, err = cut(inner, depth-1, true); err != nil {
+	for inner := data[:h.length]; checkAll && h.constructed && len(inner) > 0; {
+		_, inner, err = cut(inner, depth-1, true)
+		if err != nil {
 			return Element{}, nil, err
 		}
 	}

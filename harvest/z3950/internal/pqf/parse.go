@@ -24,7 +24,8 @@ var attributeSets = map[string]string{
 
 var booleans = map[string]ber.Tag{"@and": and, "@or": or, "@not": andNot}
 
-// parser keeps its first error and then reads only empty tokens, so that the grammar reads straight.
+// parser keeps its first error and from then on reads only empty tokens, so that its methods need not
+// check for errors.
 type parser struct {
 	tokens []token
 	err    error

@@ -21,16 +21,18 @@ func split(text string) ([]token, error) {
 	}
 	var tokens []token
 	for {
-		if text = strings.TrimLeftFunc(text, unicode.IsSpace); text == "" {
+		text = strings.TrimLeftFunc(text, unicode.IsSpace)
+		if text == "" {
 			return tokens, nil
 		}
-		// Searched for as letters, these would quietly find nothing.
+		// The server would take these marks for part of the term, and find nothing without saying why.
 		if strings.IndexAny(text, "“”„") == 0 {
 			return nil, errors.New(`it has typographic quotation marks; type plain ones (")`)
 		}
 		next := token{operator: text[0] == '@'}
 		var err error
-		if next.text, text, err = cutWord(text); err != nil {
+		next.text, text, err = cutWord(text)
+		if err != nil {
 			return nil, err
 		}
 		tokens = append(tokens, next)

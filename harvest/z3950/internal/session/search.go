@@ -9,7 +9,7 @@ import (
 	"github.com/marcaudit/marcaudit/harvest/z3950/internal/pqf"
 )
 
-// resultSet is the one name that needs no grant of named result sets.
+// resultSet is the only name that a server must accept without having agreed to named result sets.
 const resultSet = "default"
 
 // The OIDs of record syntaxes.
@@ -60,8 +60,10 @@ func (s *Session) Search(ctx context.Context, query pqf.Query) (Result, error) {
 	const subset, interim, estimate = 1, 2, 4
 	count, counted := answer.Child(ber.Context + 23).Int()
 	status, _ := answer.Child(ber.Context + 26).Int()
-	switch diagnostic := s.refusal(answer); {
-	case count > 0 && (status == subset || status == interim || diagnostic.truncates()):
+	diagnostic := s.refusal(answer)
+	truncated := status == subset || status == interim || diagnostic.truncates()
+	switch {
+	case count > 0 && truncated:
 		return Result{Count: count, Truncated: true}, nil
 	case diagnostic != nil:
 		return Result{}, diagnostic
@@ -137,7 +139,8 @@ func bibliographicPart(external ber.Element) Record {
 	opac := external.Child(singleType).First()
 	if aligned := external.Child(octetAligned); aligned.Present() {
 		var err error
-		if opac, err = ber.Parse(aligned.Bytes()); err != nil {
+		opac, err = ber.Parse(aligned.Bytes())
+		if err != nil {
 			// Servers also label plain MARC and XML as OPAC.
 			return octets(external)
 		}

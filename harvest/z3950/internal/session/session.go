@@ -122,7 +122,8 @@ func (s *Session) authentication() []byte {
 	return ber.Constructed(tag, ber.Constructed(ber.TagSequence, group, ber.String(ber.Context+1, username), ber.String(ber.Context+2, password)))
 }
 
-// Close ends the session. It waits briefly for the server's own Close, which frees a licence seat at once.
+// Close ends the session. It waits briefly for the server's own Close, because a server's licence may
+// limit its open sessions.
 func (s *Session) Close() error {
 	if !s.broken && s.Version == 3 {
 		const finished = 0
@@ -192,7 +193,8 @@ func (s *Session) closed(message ber.Element) error {
 	return fmt.Errorf("the server closed the session (%s)", reason)
 }
 
-// text makes the server's words fit for a log: one short line, without the password that some echo.
+// text returns a server's message in a form fit for a log: one short line, without the password, which
+// some servers repeat.
 func (s *Session) text(element ber.Element) string {
 	text := string(element.Bytes())
 	if s.settings.Password != "" {

@@ -13,12 +13,12 @@ import (
 
 const (
 	maxRetryWait = 5 * time.Minute
-	// A server that asks for longer or more pauses than these is left for the next run.
+	// If a server asks for a longer pause or for more pauses, the harvest stops until the next run.
 	maxRetryAfter  = time.Hour
 	maxRetryAfters = 10
 )
 
-// Manners say how hard a server may be pressed.
+// Manners are the pauses and retries of the requests to a server.
 type Manners struct {
 	// Server is shared by all harvests from one server, which then take turns.
 	Server *Server
@@ -29,11 +29,12 @@ type Manners struct {
 	Retries int
 	// RetryWait is the pause before the first retry, by default half a second. It doubles with each.
 	RetryWait time.Duration
-	// QuietUntil, if set, returns the end of the quiet hours that a time is in, or else that time.
+	// QuietUntil, if set, is given the present time. During quiet hours it returns their end, and otherwise
+	// the time that it was given.
 	QuietUntil func(time.Time) time.Time
 }
 
-// Server lets one request at a time through to a server, and remembers the pause that it is owed.
+// Server lets one request at a time through to a server, and keeps the pause between requests.
 type Server struct {
 	// turn holds the earliest time for the next request while nobody is making one.
 	turn chan time.Time
@@ -48,7 +49,7 @@ func NewServer() *Server {
 
 // pacer makes the requests of one harvest.
 type pacer struct {
-	manners  Manners
+	settings Manners
 	log      *slog.Logger
 	answered bool
 }
@@ -81,7 +82,7 @@ func (p *pacer) retryPolicy(retries int) retry.Policy {
 			p.log.Info("waiting as the server asks", "wait", failure.RetryAfter, "cause", err)
 			// The wait is left to inTurn, which makes the other harvests from this server wait too.
 			return 0, nil
-		case failures >= p.allowance(failure.Kind, retries):
+		case failures >= p.maxRetries(failure.Kind, retries):
 			return 0, err
 		}
 		wait := p.backOff(failures)
@@ -91,54 +92,59 @@ func (p *pacer) retryPolicy(retries int) retry.Policy {
 	}
 }
 
-func (p *pacer) allowance(kind ErrorKind, retries int) int {
+// maxRetries returns how many of the configured retries a kind of failure gets.
+func (p *pacer) maxRetries(kind ErrorKind, retries int) int {
 	if kind == TimedOut || !p.answered {
 		return (retries + 1) / 2
 	}
 	return retries
 }
 
-// backOff is random within its upper half, so that clients which failed together do not return together.
+// backOff returns the pause after a number of failures. It is shortened at random by up to a half, so that
+// clients which failed together do not retry together.
 func (p *pacer) backOff(failures int) time.Duration {
-	wait := p.manners.RetryWait
+	wait := p.settings.RetryWait
 	for ; failures > 0 && wait < maxRetryWait; failures-- {
 		wait = min(2*wait, maxRetryWait)
 	}
 	return wait/2 + rand.N(wait/2+1)
 }
 
+// inTurn calls ask while no other request to the server is under way, and sets the pause that follows.
 func (p *pacer) inTurn(ctx context.Context, ask func() error) error {
 	if err := p.takeTurn(ctx); err != nil {
 		return err
 	}
 	err := ask()
-	pause := p.manners.Delay
+	pause := p.settings.Delay
 	if failure, ok := errors.AsType[*Error](err); ok && failure.RetryAfter <= maxRetryAfter {
 		pause = max(pause, failure.RetryAfter)
 	}
-	p.manners.Server.turn <- time.Now().Add(pause)
+	p.settings.Server.turn <- time.Now().Add(pause)
 	return err
 }
 
-// takeTurn waits for the server and its pause. It sits out quiet hours without the turn, which other sources may want.
+// takeTurn waits until the server is free and its pause is over. During quiet hours it gives the turn
+// back, because other sources on that server may have other quiet hours.
 func (p *pacer) takeTurn(ctx context.Context) error {
 	for {
 		var free time.Time
 		select {
-		case free = <-p.manners.Server.turn:
+		case free = <-p.settings.Server.turn:
 		case <-ctx.Done():
 			return ctx.Err()
 		}
 		err := retry.Sleep(ctx, time.Until(free))
 		now := time.Now()
 		until := now
-		if p.manners.QuietUntil != nil {
-			until = p.manners.QuietUntil(now)
+		if p.settings.QuietUntil != nil {
+			until = p.settings.QuietUntil(now)
 		}
 		if err == nil && !until.After(now) {
 			return nil
 		}
-		if p.manners.Server.turn <- free; err != nil {
+		p.settings.Server.turn <- free
+		if err != nil {
 			return err
 		}
 		p.log.Info("waiting for the quiet hours to end", "until", until.Format("15:04"))
