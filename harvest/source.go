@@ -3,9 +3,6 @@
 //
 // A protocol implements [Searcher] or [Lister] and makes one request in each call. This package does the
 // pacing, retries, splitting and checkpoints.
-//
-// A protocol implements [Searcher] or [Lister] and makes one request in each
-// call. Pacing, retries, splitting and checkpoints are this package's work.
 package harvest
 
 import (

@@ -46,7 +46,9 @@ func (state *split) advance() {
 		state.Stage++
 		return
 	}
-	state.Span, state.From, state.To, state.Rest = new(big.Int).Sub(state.To, state.From), state.To, nil, state.RestAfter
+	state.Span = new(big.Int).Sub(state.To, state.From)
+	state.From, state.To = state.To, nil
+	state.Rest = state.RestAfter
 }
 
 // startSplit tests how the server compares values of the index. It takes a sample identifier from the

@@ -28,7 +28,7 @@ func (alephSequential) tag(line []byte) []byte { return line[10:13] }
 func (alephSequential) recordKey(line []byte) []byte { return line[:9] }
 
 func (a alephSequential) parse(s *source, lines [][]byte, marc8 bool) error {
-	d, blankSigns, identified := &s.draft, "^", false
+	builder, blankSigns, identified := &s.builder, "^", false
 	for _, line := range lines {
 		if !a.isField(line) {
 			return fmt.Errorf("the line \"%s\" is not a field of the Aleph sequential form", excerpt(line))
@@ -36,30 +36,30 @@ func (a alephSequential) parse(s *source, lines [][]byte, marc8 bool) error {
 		tag, content := a.tag(line), line[min(len(line), alephContentColumn):]
 		identified = identified || string(tag) == "001"
 		if !hasPrefix(content, "$$") && isControl(tag, content) {
-			d.body = append(d.body[:0], content...)
+			builder.body = append(builder.body[:0], content...)
 			// Some installations write hyphens for blanks, which the leader shows.
 			if string(tag) == "LDR" && bytes.IndexByte(content, '-') >= 0 {
 				blankSigns = "^-"
 			}
 			if isFixedLength(tag) {
-				restoreBlanks(d.body, blankSigns)
+				restoreBlanks(builder.body, blankSigns)
 			} else if tag[0] == '0' {
-				restoreBlanks(d.body, "^")
+				restoreBlanks(builder.body, "^")
 			}
 		} else {
-			d.body = appendAlephSubfields(append(d.body[:0], line[13:15]...), content)
+			builder.body = appendAlephSubfields(append(builder.body[:0], line[13:15]...), content)
 		}
 		if string(tag) == "LDR" {
-			d.leader = append(d.leader, d.body...)
+			builder.leader = append(builder.leader, builder.body...)
 		} else {
-			d.addUnmarked(tag, d.body)
+			builder.addUnmarked(tag, builder.body)
 		}
 	}
 	if !identified {
 		s.info.Identifier = string(a.recordKey(lines[0]))
 	}
 	if marc8 {
-		return d.convert(charset.MARC8)
+		return builder.convert(charset.MARC8)
 	}
 	return nil
 }

@@ -14,7 +14,7 @@ const lookAhead = 256 << 10
 
 const encodingAdvice = "name the character set with --encoding, or with encoding for a source (utf-8, marc-8, cp1250, cp1251, iso-8859-2, koi8-u)"
 
-// decoder knows what has been said and seen of the input's character set.
+// decoder holds what is known of the input's character set, from the options, a declaration or detection.
 type decoder struct {
 	// named is the set of the options, or else of the XML declaration.
 	named     *charset.Set
@@ -37,8 +37,8 @@ func newDecoder(name string) (decoder, error) {
 	return decoder{named: set, byOptions: true}, nil
 }
 
-// declare takes note of an XML declaration. One of UTF-8 or ASCII counts for
-// nothing, since editors leave it in place when they save in another set.
+// declare takes note of an XML declaration. One of UTF-8 or ASCII is ignored, because editors leave it in
+// place when they save in another set.
 func (d *decoder) declare(name []byte) {
 	if d.byOptions {
 		return
@@ -64,12 +64,13 @@ func (d *decoder) decodeLoosely(text []byte) []byte {
 }
 
 // characterSet returns the set of the record that takes up the next size bytes,
-// or nil if that is valid UTF-8 already. It may move the window's data.
+// or nil if that is valid UTF-8 already. It may move the buffer's data.
 func (s *source) characterSet(size int, labelledMARC8 bool) (*charset.Set, error) {
 	raw, d := s.in.data[:size], &s.text
 	valid := utf8.Valid(raw)
+	noOtherSet := d.named == nil && d.learned == 0
 	switch {
-	case valid && (d.named == nil && d.learned == 0 || isASCII(raw) || charset.IsSurelyUTF8(raw)):
+	case valid && (noOtherSet || isASCII(raw) || charset.IsSurelyUTF8(raw)):
 		return nil, nil
 	case d.named != nil:
 		return d.named, nil
@@ -91,7 +92,7 @@ func (s *source) characterSet(size int, labelledMARC8 bool) (*charset.Set, error
 	case set == nil:
 		return nil, errors.New("its text is not UTF-8, and its bytes do not show clearly what it is; " + encodingAdvice)
 	case set != charset.MARC8:
-		s.draft.repaired("the character set was not stated, and was recognised as " + set.String())
+		s.builder.noteRepair("the character set was not stated, and was recognised as " + set.String())
 	}
 	return set, nil
 }
@@ -101,13 +102,16 @@ func (s *source) isMARC8InASCII(raw []byte) bool {
 	if s.text.named != nil && s.text.named != charset.MARC8 {
 		return false
 	}
-	claimed := s.text.named == charset.MARC8 || !s.draft.claimsUnicode()
-	return (charset.HasEscape(raw, claimed) || claimed && bytes.Contains(raw, []byte("&#x"))) && isASCII(raw)
+	claimed := s.text.named == charset.MARC8 || !s.builder.claimsUnicode()
+	if charset.HasEscape(raw, claimed) {
+		return isASCII(raw)
+	}
+	return claimed && bytes.Contains(raw, []byte("&#x")) && isASCII(raw)
 }
 
-// decodeFields converts the draft of an ISO 2709 record, which takes up the next size bytes.
+// decodeFields converts to UTF-8 the ISO 2709 record in the builder, which takes up the next size bytes.
 func (s *source) decodeFields(size int) error {
-	set, err := s.characterSet(size, !s.draft.claimsUnicode())
+	set, err := s.characterSet(size, !s.builder.claimsUnicode())
 	if err != nil {
 		return err
 	}
@@ -116,15 +120,18 @@ func (s *source) decodeFields(size int) error {
 	case set == nil && s.isMARC8InASCII(raw):
 		set = charset.MARC8
 	case set == nil:
-		if !s.draft.claimsUnicode() && !isASCII(raw) && s.draft.markUnicode() {
-			s.draft.repaired("the leader said MARC-8, but the text was UTF-8")
+		if s.builder.claimsUnicode() || isASCII(raw) {
+			return nil
+		}
+		if corrected := s.builder.markUnicode(); corrected {
+			s.builder.noteRepair("the leader said MARC-8, but the text was UTF-8")
 		}
 		return nil
 	}
-	if set == charset.MARC8 && s.draft.claimsUnicode() {
-		s.draft.repaired("the leader said Unicode, but the text was MARC-8")
+	if set == charset.MARC8 && s.builder.claimsUnicode() {
+		s.builder.noteRepair("the leader said Unicode, but the text was MARC-8")
 	}
-	return s.draft.convert(set)
+	return s.builder.convert(set)
 }
 
 // decodeText returns, in UTF-8, the record that takes up the next size bytes of a text form.
@@ -134,7 +141,8 @@ func (s *source) decodeText(size int) (text []byte, converted bool, err error) {
 	if err != nil || set == nil {
 		return raw, false, err
 	}
-	if text, err = s.text.convert(set, raw); err != nil {
+	text, err = s.text.convert(set, raw)
+	if err != nil {
 		return raw, false, err
 	}
 	return text, true, nil
@@ -142,7 +150,8 @@ func (s *source) decodeText(size int) (text []byte, converted bool, err error) {
 
 // convert returns raw in UTF-8, in a buffer that the next call reuses.
 func (d *decoder) convert(set *charset.Set, raw []byte) (text []byte, err error) {
-	if d.converted, err = set.Append(d.converted[:0], raw); err != nil {
+	d.converted, err = set.Append(d.converted[:0], raw)
+	if err != nil {
 		return nil, undecodable(fmt.Sprintf("the text after \"%s\"", excerpt(lastWords(d.converted))), err)
 	}
 	return d.converted, nil

@@ -46,7 +46,7 @@ var (
 	errTooLarge = errors.New("it is larger than the limit of 16 MiB for one record")
 	errTooDeep  = errors.New("it is nested deeper than the limit of 64 levels")
 	errNoFields = errors.New("it has no fields")
-	// errShort means that a record goes on past the data at hand.
+	// errShort means that a record continues past the data that has been read so far.
 	errShort = errors.New("it is incomplete")
 )
 
@@ -54,7 +54,7 @@ func notMARC(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrNotMARC, fmt.Sprintf(format, args...))
 }
 
-// cutShortError is io.ErrUnexpectedEOF in a librarian's words.
+// cutShortError matches io.ErrUnexpectedEOF, with a message that a librarian can act on.
 type cutShortError struct{ place string }
 
 func (e cutShortError) Error() string {
@@ -65,7 +65,7 @@ func (cutShortError) Unwrap() error { return io.ErrUnexpectedEOF }
 
 // cutShortIn is the error for input that ends inside the record being read.
 func (s *source) cutShortIn(start string) error {
-	if number := s.draft.controlNumber(); number != "" {
+	if number := s.builder.controlNumber(); number != "" {
 		start = "001 " + excerpt(number) + ", " + start
 	}
 	return cutShortError{fmt.Sprintf("inside record %d (%s)", s.info.Position, start)}

@@ -93,7 +93,8 @@ func (f Field) Subfields() iter.Seq[Subfield] {
 		for mark := strings.IndexByte(rest, subfieldMark); mark >= 0; {
 			rest = rest[mark+1:]
 			text := rest
-			if mark = strings.IndexByte(rest, subfieldMark); mark >= 0 {
+			mark = strings.IndexByte(rest, subfieldMark)
+			if mark >= 0 {
 				text = rest[:mark]
 			}
 			code, size := utf8.DecodeRuneInString(text)

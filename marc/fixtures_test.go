@@ -68,7 +68,8 @@ func readFrom(r io.Reader, options marc.ReadOptions) (o outcome) {
 			o.unreadable = append(o.unreadable, unreadable)
 		} else if errors.Is(err, io.EOF) {
 			return o
-		} else if o.final = err; err != nil {
+		} else if err != nil {
+			o.final = err
 			return o
 		} else {
 			o.records, o.infos = append(o.records, record), append(o.infos, reader.Info())

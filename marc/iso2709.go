@@ -23,13 +23,13 @@ type iso2709Form struct {
 	*source
 	// oversized is set while the rest of a record past the limit is still to be skipped.
 	oversized bool
-	// unended is set once the input has stopped where a record terminator should be.
-	unended bool
+	// unterminated is set once the input has stopped where a record terminator should be.
+	unterminated bool
 }
 
 func (f *iso2709Form) next() (Record, error) {
-	f.draft.reset()
-	if f.unended || f.oversized && !f.in.skipPast(recordEnd) {
+	f.builder.reset()
+	if f.unterminated || f.oversized && !f.in.skipPast(recordEnd) {
 		return Record{}, cutShortError{fmt.Sprintf("inside record %d", f.info.Position-1)}
 	}
 	f.oversized = false
@@ -46,9 +46,9 @@ func (f *iso2709Form) next() (Record, error) {
 	offset := f.in.offset
 	f.in.consume(size)
 	if err != nil {
-		return Record{}, &RecordError{Offset: offset, ControlNumber: f.draft.controlNumber(), Cause: err.Error()}
+		return Record{}, &RecordError{Offset: offset, ControlNumber: f.builder.controlNumber(), Cause: err.Error()}
 	}
-	return f.draft.record(), nil
+	return f.builder.record(), nil
 }
 
 // skipPadding passes over what tools and tapes put between records, and reports whether anything follows.
@@ -69,7 +69,7 @@ func (f *iso2709Form) skipPadding() bool {
 	return false
 }
 
-// parse drafts the record at the start of the window and returns its size.
+// parse parses the record at the start of the buffer and returns its size.
 func (f *iso2709Form) parse() (int, error) {
 	if f.in.need(leaderSize) {
 		size, ok := number(f.in.data[:5])
@@ -77,43 +77,54 @@ func (f *iso2709Form) parse() (int, error) {
 			if f.in.data[size-1] == recordEnd {
 				return size, nil
 			}
-			f.draft.repaired(missingTerminator)
+			f.builder.noteRepair(missingTerminator)
 			return size - 1, nil
 		}
 	}
 	return f.parseDamaged()
 }
 
-// followDirectory drafts a record, given without its terminator, whose
+// followDirectory parses a record, given without its terminator, whose
 // directory is right. It returns false for any other.
 func (f *iso2709Form) followDirectory(raw []byte) bool {
-	f.draft.reset()
+	f.builder.reset()
 	base, ok := number(raw[12:17])
-	if !ok || base <= leaderSize || base > len(raw) || (base-leaderSize-1)%entrySize != 0 || raw[base-1] != fieldEnd {
+	if !ok || !endsDirectory(raw, base) {
 		return false
 	}
-	f.draft.leader = append(f.draft.leader, raw[:leaderSize]...)
+	f.builder.leader = append(f.builder.leader, raw[:leaderSize]...)
 	content, covered := raw[base:], 0
 	for directory := raw[leaderSize : base-1]; len(directory) >= entrySize; directory = directory[entrySize:] {
 		size, start, ok := readEntry(directory)
 		end := start + size
-		if !ok || size == 0 || end > len(content) || content[end-1] != fieldEnd || start > 0 && content[start-1] != fieldEnd {
+		if !ok || size == 0 || end > len(content) {
 			return false
 		}
-		if covered += size; covered > len(content) {
+		startsField := start == 0 || content[start-1] == fieldEnd
+		if !startsField || content[end-1] != fieldEnd {
 			return false
 		}
-		if tag, body := directory[:3], content[start:end-1]; isUsualDataField(tag, body) {
-			f.draft.fields = append(append(f.draft.fields, dataFieldHead, tag[0], tag[1], tag[2], byte(len(body))), body...)
+		covered += size
+		if covered > len(content) {
+			return false
+		}
+		if tag, body := directory[:3], content[start:end-1]; isShortDataField(tag, body) {
+			f.builder.fields = append(append(f.builder.fields, dataFieldHead, tag[0], tag[1], tag[2], byte(len(body))), body...)
 		} else {
-			f.draft.addUnmarked(tag, body)
+			f.builder.addUnmarked(tag, body)
 		}
 	}
 	return covered == len(content) && covered > 0
 }
 
-// isUsualDataField picks the fields, nine in ten, that need no judging and whose length fits one byte.
-func isUsualDataField(tag, body []byte) bool {
+// endsDirectory reports whether a directory of whole entries ends just before the base address.
+func endsDirectory(raw []byte, base int) bool {
+	inRange := base > leaderSize && base <= len(raw)
+	return inRange && (base-leaderSize-1)%entrySize == 0 && raw[base-1] == fieldEnd
+}
+
+// isShortDataField picks the fields for the fast path: plainly data fields, with a length that fits one byte.
+func isShortDataField(tag, body []byte) bool {
 	return len(body) > 2 && len(body) < 0x80 && body[2] == subfieldMark && body[0] != subfieldMark && !isControlTag(tag)
 }
 

@@ -11,7 +11,7 @@ import (
 
 // parseDamaged is parse for a record whose leader or directory is wrong.
 func (f *iso2709Form) parseDamaged() (int, error) {
-	f.draft.reset()
+	f.builder.reset()
 	size, terminated := f.frame()
 	if size > maxRecordSize {
 		f.oversized = !terminated && size == len(f.in.data)
@@ -27,13 +27,13 @@ func (f *iso2709Form) parseDamaged() (int, error) {
 	if len(raw) <= leaderSize || !f.followDirectory(raw) {
 		err = f.followTerminators(raw)
 	} else if terminated {
-		f.draft.repaired("the length in the leader was wrong")
+		f.builder.noteRepair("the length in the leader was wrong")
 	}
 	switch {
 	case terminated:
 	case err == nil:
-		f.draft.repaired(missingTerminator)
-		f.unended = len(raw) == len(f.in.data)
+		f.builder.noteRepair(missingTerminator)
+		f.unterminated = len(raw) == len(f.in.data)
 	case size == len(f.in.data) && (raw[0]-'0' <= 9 || hasDirectory(raw)):
 		return size, f.cutShortIn(fmt.Sprintf("from byte %d", f.in.offset))
 	}
@@ -44,7 +44,8 @@ func (f *iso2709Form) parseDamaged() (int, error) {
 // the next record, or at the end of the input.
 func (f *iso2709Form) frame() (size int, terminated bool) {
 	end := f.in.find(recordEnd, 0)
-	if size, terminated = end+1, end >= 0; !terminated {
+	size, terminated = end+1, end >= 0
+	if !terminated {
 		size = len(f.in.data)
 	}
 	for i := 1; i < size; i++ {
@@ -55,17 +56,23 @@ func (f *iso2709Form) frame() (size int, terminated bool) {
 	return size, terminated
 }
 
-// startsRecord is strict, since digits inside a field must not pass for a leader.
+// startsRecord reports whether data starts with a leader and a directory. It is strict, so that digits
+// inside a field are not taken for a leader.
 func startsRecord(data []byte) bool {
 	if !startsLeader(data) {
 		return false
 	}
 	base, _ := number(data[12:17])
-	return base > leaderSize && base <= len(data) && (base-leaderSize-1)%entrySize == 0 && data[base-1] == fieldEnd && hasDirectory(data)
+	return endsDirectory(data, base) && hasDirectory(data)
 }
 
 func startsLeader(data []byte) bool {
-	if len(data) <= leaderSize || data[20] != '4' || data[21] != '5' || data[5]-'0' <= 9 || data[leaderSize] < '0' && data[leaderSize] != fieldEnd {
+	if len(data) <= leaderSize || data[20] != '4' || data[21] != '5' {
+		return false
+	}
+	statusIsDigit := data[5]-'0' <= 9
+	directoryFollows := data[leaderSize] >= '0' || data[leaderSize] == fieldEnd
+	if statusIsDigit || !directoryFollows {
 		return false
 	}
 	_, sizeOK := number(data[:5])
@@ -73,9 +80,9 @@ func startsLeader(data []byte) bool {
 	return sizeOK && baseOK
 }
 
-// followTerminators drafts a record by pairing the tags of its directory with the terminated fields.
+// followTerminators parses a record by pairing the tags of its directory with the terminated fields.
 func (f *iso2709Form) followTerminators(raw []byte) error {
-	f.draft.reset()
+	f.builder.reset()
 	head, content, found := bytes.Cut(raw, []byte{fieldEnd})
 	if len(head) < leaderSize || !found && !hasDirectory(raw) {
 		return fmt.Errorf("these %d bytes are not a record: \"%s\"", len(raw), excerpt(raw))
@@ -92,24 +99,24 @@ func (f *iso2709Form) followTerminators(raw []byte) error {
 	}
 	if err != nil {
 		if bytes.HasPrefix(directory, []byte("001")) && len(bodies) > 1 {
-			f.draft.add(directory[:3], bodies[0], true)
+			f.builder.add(directory[:3], bodies[0], true)
 		}
 		return err
 	}
-	f.draft.leader = append(f.draft.leader, leader...)
+	f.builder.leader = append(f.builder.leader, leader...)
 	for i, tag := range tags {
-		f.draft.addUnmarked(tag, bodies[i])
+		f.builder.addUnmarked(tag, bodies[i])
 	}
 	if len(leader) != leaderSize {
-		f.draft.repaired(fmt.Sprintf("the leader had %d bytes instead of 24", len(leader)))
+		f.builder.noteRepair(fmt.Sprintf("the leader had %d bytes instead of 24", len(leader)))
 	} else {
-		f.draft.repaired("the lengths in the directory were wrong, so the fields were found by their terminators")
+		f.builder.noteRepair("the lengths in the directory were wrong, so the fields were found by their terminators")
 	}
 	return nil
 }
 
-// cutHead parts the leader from the directory. A leader may be of another size
-// than 24 if the directory then describes the fields exactly.
+// cutHead separates the leader from the directory. A leader may have another size than 24 bytes if the
+// directory then describes the fields exactly.
 func cutHead(head []byte, bodies [][]byte) (leader, directory []byte) {
 	size := len(head) - entrySize*len(bodies)
 	if size <= leaderSize-entrySize || size >= leaderSize+entrySize || exactTags(head[size:], bodies) == nil {
@@ -141,7 +148,8 @@ func pairTags(directory []byte, bodies [][]byte) ([][]byte, error) {
 	for i := range entries {
 		entry := directory[i*entrySize:]
 		var ok bool
-		if _, starts[i], ok = readEntry(entry); !ok {
+		_, starts[i], ok = readEntry(entry)
+		if !ok {
 			return nil, fmt.Errorf("entry %d of its directory is damaged: \"%s\"", i+1, excerpt(entry[:entrySize]))
 		}
 		tags[i] = entry[:3]

@@ -93,7 +93,8 @@ func TestTheBytesOutweighTheLeader(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			got := read(rawISO(c.scheme, "0011", "24500‡a"+c.text))
-			if got.expect(t, "1", c.message); t.Failed() {
+			got.expect(t, "1", c.message)
+			if t.Failed() {
 				return
 			}
 			if title := got.records[0].Field("245").Subfield('a'); title != c.want || got.records[0].Leader()[9] != 'a' {

@@ -28,13 +28,14 @@ func appendISO2709(out []byte, record Record) ([]byte, error) {
 		putDigits(out[len(out)-9:len(out)-5], len(f.body)+1)
 		putDigits(out[len(out)-5:], size)
 		size += len(f.body) + 1
-		sameInMARC8 = sameInMARC8 && utf8.RuneCountInString(f.body) == len(f.body) && !strings.Contains(f.body, "\x1b") && !strings.Contains(f.body, "&#x")
+		sameInMARC8 = sameInMARC8 && readsAlikeAsMARC8(f.body)
 	}
 	if size == 0 {
 		return out, errNoFields
 	}
 	out = append(out, fieldEnd)
-	if size += len(out) + 1; size > maxISORecordSize {
+	size += len(out) + 1
+	if size > maxISORecordSize {
 		return out, fmt.Errorf("it has %d bytes, and ISO 2709 holds at most 99,999; write MARCXML instead", size)
 	}
 	putDigits(out[:5], size)
@@ -47,6 +48,12 @@ func appendISO2709(out []byte, record Record) ([]byte, error) {
 		out = append(append(out, f.body...), fieldEnd)
 	}
 	return append(out, recordEnd), nil
+}
+
+// readsAlikeAsMARC8 reports whether UTF-8 text means the same when it is read as MARC-8.
+func readsAlikeAsMARC8(text string) bool {
+	singleBytes := utf8.RuneCountInString(text) == len(text)
+	return singleBytes && !strings.Contains(text, "\x1b") && !strings.Contains(text, "&#x")
 }
 
 // isoLeader returns the leader with its lost blanks put back, and with the

@@ -42,7 +42,8 @@ func startsJSONRecord(data []byte) bool {
 }
 
 func (f *jsonForm) next() (Record, error) {
-	for f.draft.reset(); f.skipToObject(); {
+	f.builder.reset()
+	for f.skipToObject() {
 		size, err := f.frame()
 		isRecord := mentionsRecord(f.in.data[:size])
 		switch {
@@ -80,7 +81,7 @@ func (f *jsonForm) readRecord(size int, err error) (Record, error) {
 	f.anyRecord, f.last, f.damaged = true, 0, err != nil
 	if err == nil {
 		text, _, decodingErr := f.decodeText(size)
-		err = draftJSON(&f.draft, text)
+		err = parseJSON(&f.builder, text)
 		f.damaged = errors.Is(err, errBrokenJSON) || !mentionsRecord(text)
 		err = cmp.Or(decodingErr, err)
 	}
@@ -90,7 +91,7 @@ func (f *jsonForm) readRecord(size int, err error) (Record, error) {
 		}
 		return Record{}, f.unreadable(0, err)
 	}
-	return f.draft.record(), nil
+	return f.builder.record(), nil
 }
 
 func lastByte(text []byte) byte {
@@ -106,7 +107,8 @@ func (f *jsonForm) skipToObject() bool {
 			if !f.damaged {
 				return true
 			}
-			if f.in.need(recordStartSize + len(`"leader"`)); startsJSONRecord(f.in.data) {
+			f.in.need(recordStartSize + len(`"leader"`))
+			if startsJSONRecord(f.in.data) {
 				return true
 			}
 		}
@@ -122,7 +124,7 @@ func (f *jsonForm) skipToObject() bool {
 
 var errUnclosed = errors.New("its JSON is broken: it is not closed before the next record")
 
-// frame returns the size of the object at the start of the window. An object
+// frame returns the size of the object at the start of the buffer. An object
 // that is not closed ends where a record starts.
 func (f *jsonForm) frame() (size int, err error) {
 	depth, quoted := 0, false
@@ -138,16 +140,20 @@ func (f *jsonForm) frame() (size int, err error) {
 			quoted = !quoted
 		case quoted:
 		case b == '{' || b == '[':
-			if depth++; depth > maxDepth {
+			depth++
+			if depth > maxDepth {
 				return i, errTooDeep
 			}
 		case b == '}' || b == ']':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return i + 1, nil
 			}
 		}
 	}
-	if size = len(f.in.data); f.closer != 0 && f.in.failure() == nil && bytes.HasSuffix(bytes.TrimRight(f.in.data, " \r\n"), []byte("\n]")) {
+	size = len(f.in.data)
+	arrayIsClosed := f.closer != 0 && bytes.HasSuffix(bytes.TrimRight(f.in.data, " \r\n"), []byte("\n]"))
+	if arrayIsClosed && f.in.failure() == nil {
 		return size, errBrokenJSON
 	}
 	return size, errShort

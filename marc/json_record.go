@@ -29,25 +29,26 @@ type jsonField struct {
 }
 
 func (f *jsonField) UnmarshalJSON(text []byte) error {
-	if f.control = bytes.HasPrefix(text, []byte{'"'}); f.control {
+	f.control = bytes.HasPrefix(text, []byte{'"'})
+	if f.control {
 		return json.Unmarshal(text, &f.value)
 	}
 	return json.Unmarshal(text, &f.data)
 }
 
-func draftJSON(d *draft, text []byte) error {
+func parseJSON(builder *recordBuilder, text []byte) error {
 	var record jsonRecord
 	err := json.Unmarshal(text, &record)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		return fmt.Errorf("%w after \"%s\"", errBrokenJSON, excerpt(lastWords(text[:min(int(syntax.Offset), len(text))])))
 	}
-	d.leader = append(d.leader, record.Leader...)
+	builder.leader = append(builder.leader, record.Leader...)
 	for _, member := range record.Fields {
 		if len(member) > 1 {
 			return errors.New("one of its fields has several tags")
 		}
 		for tag, field := range member {
-			if err := draftJSONField(d, tag, field); err != nil {
+			if err := parseJSONField(builder, tag, field); err != nil {
 				return err
 			}
 		}
@@ -55,21 +56,21 @@ func draftJSON(d *draft, text []byte) error {
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		return fmt.Errorf("it has a JSON %s in \"%s\", where MARC-in-JSON has none", excerpt(mismatch.Value), excerpt(mismatch.Field))
 	}
-	if err == nil && len(d.fields) == 0 {
+	if err == nil && len(builder.fields) == 0 {
 		return errNoFields
 	}
 	return err
 }
 
-func draftJSONField(d *draft, tag string, field jsonField) error {
+func parseJSONField(builder *recordBuilder, tag string, field jsonField) error {
 	if tag == "" {
 		return errors.New("one of its fields has no tag")
 	}
 	if field.control {
-		d.add([]byte(tag), []byte(field.value), true)
+		builder.add([]byte(tag), []byte(field.value), true)
 		return nil
 	}
-	d.body = d.body[:0]
+	builder.body = builder.body[:0]
 	for _, indicator := range []string{field.data.Ind1, field.data.Ind2} {
 		if indicator == "" || indicator == `\` {
 			indicator = " "
@@ -77,7 +78,7 @@ func draftJSONField(d *draft, tag string, field jsonField) error {
 		if !isOneCharacter(indicator) {
 			return fmt.Errorf("field %s has the indicator \"%s\", which is not one character", excerpt(tag), excerpt(indicator))
 		}
-		d.body = append(d.body, indicator...)
+		builder.body = append(builder.body, indicator...)
 	}
 	for _, member := range field.data.Subfields {
 		for code, value := range member {
@@ -85,12 +86,12 @@ func draftJSONField(d *draft, tag string, field jsonField) error {
 				return fmt.Errorf("a subfield of field %s does not have exactly one code of one character", excerpt(tag))
 			}
 			if strings.ContainsRune(value, subfieldMark) {
-				d.repaired(dividedSubfield)
+				builder.noteRepair(dividedSubfield)
 			}
-			d.body = append(append(append(d.body, subfieldMark), code...), value...)
+			builder.body = append(append(append(builder.body, subfieldMark), code...), value...)
 		}
 	}
-	d.add([]byte(tag), d.body, false)
+	builder.add([]byte(tag), builder.body, false)
 	return nil
 }
 

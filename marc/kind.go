@@ -44,14 +44,15 @@ func (r Record) Kind() Kind {
 		signs.note(f)
 	}
 	entryMap, known := r.LeaderAt(23)
+	hasUNIMARCField := signs.codedData || signs.unimarcTitle
+	hasUNIMARCHint := signs.unimarcSource || known && entryMap == ' '
 	switch {
 	case signs.marc21 && byLeader != Bibliographic && signs.title && signs.description:
 		// A mistyped Leader/06 does not make a book an authority record.
 		return Bibliographic
 	case signs.marc21:
 		return byLeader
-	case signs.codedData && signs.unimarcTitle,
-		(signs.codedData || signs.unimarcTitle) && (signs.unimarcSource || known && entryMap == ' '):
+	case signs.codedData && signs.unimarcTitle, hasUNIMARCField && hasUNIMARCHint:
 		return UNIMARC
 	case signs.foreignTags && r.Leader() == "":
 		return Other

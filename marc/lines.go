@@ -16,7 +16,7 @@ type lineSyntax interface {
 	// tag and recordKey take a line that is a field. The key is the same on all lines of a record.
 	tag(line []byte) []byte
 	recordKey(line []byte) []byte
-	// parse drafts a record from its lines, which are in UTF-8 unless marc8 is set.
+	// parse parses a record from its lines, which are in UTF-8 unless marc8 is set.
 	parse(s *source, lines [][]byte, marc8 bool) error
 }
 
@@ -25,7 +25,7 @@ type lineForm struct {
 	*source
 	syntax  lineSyntax
 	lineEnd byte
-	// line is the number of the line at the start of the window.
+	// line is the number of the line at the start of the buffer.
 	line  int
 	lines [][]byte
 	// oversized is the state of a record past the limit, whose rest is still to be skipped.
@@ -50,8 +50,8 @@ type recordLines struct {
 	hasLeader, hasFormat, hasIdentifier bool
 }
 
-// admit reports whether a line belongs to the record, and takes note of it.
-func (r *recordLines) admit(syntax lineSyntax, line []byte) bool {
+// accept reports whether a line belongs to the record, and takes note of it.
+func (r *recordLines) accept(syntax lineSyntax, line []byte) bool {
 	if len(line) == 0 {
 		r.afterBlank = true
 		return true
@@ -64,16 +64,32 @@ func (r *recordLines) admit(syntax lineSyntax, line []byte) bool {
 		return belongs
 	}
 	tag := string(syntax.tag(line))
-	isLeader := tag == "LDR" || tag == "000"
 	if !r.started {
 		r.started, r.isField, r.key = true, true, string(syntax.recordKey(line))
-	} else if !r.isField || r.key != string(syntax.recordKey(line)) || isLeader && r.hasLeader ||
-		r.key != "" && tag == "FMT" && r.hasFormat || r.key == "" && afterBlank && (isLeader || tag == "001" && r.hasIdentifier) {
+	} else if r.endsBefore(syntax.recordKey(line), tag, afterBlank) {
 		return false
 	}
-	r.hasLeader, r.hasFormat, r.hasIdentifier = r.hasLeader || isLeader, r.hasFormat || tag == "FMT", r.hasIdentifier || tag == "001"
+	r.hasLeader = r.hasLeader || isLeaderTag(tag)
+	r.hasFormat = r.hasFormat || tag == "FMT"
+	r.hasIdentifier = r.hasIdentifier || tag == "001"
 	return true
 }
+
+// endsBefore reports whether a field with this key and tag starts the next record.
+func (r *recordLines) endsBefore(key []byte, tag string, afterBlank bool) bool {
+	secondLeader := isLeaderTag(tag) && r.hasLeader
+	if !r.isField || r.key != string(key) || secondLeader {
+		return true
+	}
+	// Only the Aleph form has keys, and a record in it has one FMT.
+	if r.key != "" {
+		return tag == "FMT" && r.hasFormat
+	}
+	secondIdentifier := tag == "001" && r.hasIdentifier
+	return afterBlank && (isLeaderTag(tag) || secondIdentifier)
+}
+
+func isLeaderTag(tag string) bool { return tag == "LDR" || tag == "000" }
 
 // cleanLine drops the line end, and what joining files leaves at the start of a line.
 func cleanLine(line []byte) []byte {
@@ -81,9 +97,10 @@ func cleanLine(line []byte) []byte {
 	return bytes.TrimLeft(line, " \t\n\x00")
 }
 
-// lineAt returns the line that starts at an index of the window, and the index after it.
+// lineAt returns the line that starts at an index of the buffer, and the index after it.
 func (f *lineForm) lineAt(from int) (line []byte, next int) {
-	if next = f.in.find(f.lineEnd, from) + 1; next == 0 {
+	next = f.in.find(f.lineEnd, from) + 1
+	if next == 0 {
 		next = len(f.in.data)
 	}
 	return cleanLine(f.in.data[from:next]), next
@@ -102,12 +119,12 @@ func (f *lineForm) skipWhile(test func(line []byte) bool) bool {
 }
 
 func (f *lineForm) next() (Record, error) {
-	f.draft.reset()
+	f.builder.reset()
 	if rest := f.oversized; rest != nil {
 		f.oversized = nil
 		f.in.skipPast(f.lineEnd)
 		f.line++
-		f.skipWhile(func(line []byte) bool { return rest.admit(f.syntax, line) })
+		f.skipWhile(func(line []byte) bool { return rest.accept(f.syntax, line) })
 	}
 	if !f.skipWhile(func(line []byte) bool { return len(line) == 0 }) {
 		return Record{}, io.EOF
@@ -122,12 +139,12 @@ func (f *lineForm) next() (Record, error) {
 	}
 	f.in.consume(size)
 	if err != nil {
-		return Record{}, &RecordError{Line: first, ControlNumber: f.draft.controlNumber(), Cause: err.Error()}
+		return Record{}, &RecordError{Line: first, ControlNumber: f.builder.controlNumber(), Cause: err.Error()}
 	}
-	return f.draft.record(), nil
+	return f.builder.record(), nil
 }
 
-// frame returns the size of the record at the start of the window.
+// frame returns the size of the record at the start of the buffer.
 func (f *lineForm) frame() (size int, err error) {
 	var record recordLines
 	for f.in.need(size + 1) {
@@ -135,7 +152,7 @@ func (f *lineForm) frame() (size int, err error) {
 		if next == len(f.in.data) && f.in.failure() != nil && f.in.data[next-1] != f.lineEnd {
 			break
 		}
-		if !record.admit(f.syntax, line) {
+		if !record.accept(f.syntax, line) {
 			return size, nil
 		}
 		if next > maxRecordSize {
@@ -155,7 +172,7 @@ func (f *lineForm) frame() (size int, err error) {
 func (f *lineForm) parse(size int) error {
 	set, decodingErr := f.characterSet(size, true)
 	text := f.in.data[:size]
-	unended := text[size-1] != f.lineEnd && text[size-1] != '\x1a'
+	unterminated := text[size-1] != f.lineEnd && text[size-1] != '\x1a'
 	// MARC-8 is converted field by field, since its state ends with each.
 	if set != nil && set != charset.MARC8 {
 		if converted, err := f.text.convert(set, text); err != nil {
@@ -166,7 +183,8 @@ func (f *lineForm) parse(size int) error {
 	}
 	f.lines = f.lines[:0]
 	for line := range bytes.SplitSeq(text, []byte{f.lineEnd}) {
-		if line = cleanLine(line); len(line) > 0 {
+		line = cleanLine(line)
+		if len(line) > 0 {
 			f.lines = append(f.lines, line)
 		}
 	}
@@ -174,12 +192,12 @@ func (f *lineForm) parse(size int) error {
 	if len(f.lines) > 0 && f.syntax.isField(f.lines[0]) {
 		parseErr = f.syntax.parse(f.source, f.lines, set == charset.MARC8)
 	}
-	if unended && len(f.lines) > 0 && isStartOfField(f.syntax, f.lines[len(f.lines)-1]) {
+	if unterminated && len(f.lines) > 0 && isStartOfField(f.syntax, f.lines[len(f.lines)-1]) {
 		return errShort
-	} else if unended {
-		f.draft.repaired("the last line had no line end, so the input may have been cut short")
+	} else if unterminated {
+		f.builder.noteRepair("the last line had no line end, so the input may have been cut short")
 	}
-	if parseErr == nil && len(f.draft.fields) == 0 {
+	if parseErr == nil && len(f.builder.fields) == 0 {
 		parseErr = errNoFields
 	}
 	return cmp.Or(decodingErr, parseErr)

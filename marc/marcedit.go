@@ -24,22 +24,24 @@ func (marcEdit) tag(line []byte) []byte { return line[1:4] }
 func (marcEdit) recordKey([]byte) []byte { return nil }
 
 func (m marcEdit) parse(s *source, lines [][]byte, marc8 bool) error {
-	d, converted := &s.draft, false
+	builder, converted := &s.builder, false
 	for len(lines) > 0 {
 		if !m.isField(lines[0]) {
 			return fmt.Errorf("the line \"%s\" does not start with = and a tag", excerpt(lines[0]))
 		}
 		tag, content := m.tag(lines[0]), slices.Clip(bytes.TrimPrefix(lines[0][5:], []byte{' '}))
-		for lines = lines[1:]; len(lines) > 0 && hasPrefix(content[min(2, len(content)):], "$") && isWrapped(lines[0]); lines = lines[1:] {
-			d.repaired("a field ran over several lines, which were joined")
+		lines = lines[1:]
+		for len(lines) > 0 && hasSubfields(content) && isWrapped(lines[0]) {
+			builder.noteRepair("a field ran over several lines, which were joined")
 			if !bytes.HasSuffix(content, []byte{' '}) {
 				content = append(content, ' ')
 			}
 			content = append(content, lines[0]...)
+			lines = lines[1:]
 		}
-		if string(tag) == "LDR" || string(tag) == "000" {
-			d.leader = append(d.leader, content...)
-			restoreBlanks(d.leader, `\`)
+		if isLeaderTag(string(tag)) {
+			builder.leader = append(builder.leader, content...)
+			restoreBlanks(builder.leader, `\`)
 			continue
 		}
 		fromMARC8, err := m.addField(s, tag, content, marc8)
@@ -48,16 +50,19 @@ func (m marcEdit) parse(s *source, lines [][]byte, marc8 bool) error {
 		}
 		converted = converted || fromMARC8
 	}
-	if !utf8.Valid(d.leader) {
-		return fmt.Errorf("its leader is damaged: \"%s\"", excerpt(d.leader))
+	if !utf8.Valid(builder.leader) {
+		return fmt.Errorf("its leader is damaged: \"%s\"", excerpt(builder.leader))
 	}
 	if converted {
-		d.markUnicode()
+		builder.markUnicode()
 	}
 	return nil
 }
 
-// isWrapped tells the rest of a wrapped field from a field with a damaged start.
+// hasSubfields reports whether a $ follows the two indicators.
+func hasSubfields(content []byte) bool { return len(content) > 2 && content[2] == '$' }
+
+// isWrapped reports whether a line continues the field before it, and is not a field with a damaged start.
 func isWrapped(line []byte) bool {
 	lostEqualsSign := len(line) > 7 && isTag(line[:3]) && string(line[3:5]) == "  " && line[7] == '$'
 	return bytes.IndexByte(line[:min(len(line), 8)], '=') < 0 && !lostEqualsSign
@@ -65,23 +70,24 @@ func isWrapped(line []byte) bool {
 
 // addField reports whether the field had to be converted from MARC-8.
 func (marcEdit) addField(s *source, tag, content []byte, marc8 bool) (converted bool, err error) {
-	d := &s.draft
-	d.body = append(d.body[:0], content...)
-	body := d.body
-	if isControlTag(tag) || !hasPrefix(body[min(2, len(body)):], "$") && isControl(tag, body) {
+	builder := &s.builder
+	builder.body = append(builder.body[:0], content...)
+	body := builder.body
+	if isControlTag(tag) || !hasSubfields(body) && isControl(tag, body) {
 		restoreBlanks(body, `\`)
 	} else {
 		restoreBlanks(body[:min(2, len(body))], `\`)
 		markSubfields(body)
 	}
-	body, mnemonics := expandMnemonics(body, marc8, !d.claimsUnicode())
+	body, mnemonics := expandMnemonics(body, marc8, !builder.claimsUnicode())
 	converted = marc8 || mnemonics || s.isMARC8InASCII(body)
 	if converted {
-		if body, err = charset.MARC8.Append(nil, body); err != nil {
+		body, err = charset.MARC8.Append(nil, body)
+		if err != nil {
 			return false, err
 		}
 	}
-	d.addUnmarked(tag, body)
+	builder.addUnmarked(tag, body)
 	return converted, nil
 }
 

@@ -39,7 +39,8 @@ func mnemonic(name string, hex bool) (marc8 string, found bool) {
 	if len(name) < 2 || strings.ContainsAny(name, " =") {
 		return "", false
 	}
-	if marc8, found = namedMnemonic(name); found {
+	marc8, found = namedMnemonic(name)
+	if found {
 		return marc8, true
 	}
 	// A letter and a mark, such as {Ccaron}.
@@ -51,7 +52,9 @@ func mnemonic(name string, hex bool) (marc8 string, found bool) {
 		return "&#x" + digits + ";", err == nil && n >= ' ' && len(digits) <= 6 && utf8.ValidRune(rune(n))
 	}
 	n, err := strconv.ParseUint(name, 16, 8)
-	isByte := hex && err == nil && len(name) == 2 && name == strings.ToUpper(name) && (n == 0x1b || n >= 0x88 && n <= 0x8e || n > 0xa0)
+	isHexPair := err == nil && len(name) == 2 && name == strings.ToUpper(name)
+	needsMnemonic := n == 0x1b || n >= 0x88 && n <= 0x8e || n > 0xa0
+	isByte := hex && isHexPair && needsMnemonic
 	return string([]byte{byte(n)}), isByte
 }
 
@@ -62,7 +65,7 @@ func expandMnemonics(field []byte, isMARC8, hex bool) (expanded []byte, marc8 bo
 		return field, false
 	}
 	const longest = len("{spundscr}")
-	// Which of the two is wanted shows only at the end.
+	// Both forms are built, because any mnemonic up to the last can make the field MARC-8.
 	var asUTF8, asMARC8 []byte
 	for len(field) > 0 {
 		r, size := utf8.DecodeRune(field)
@@ -77,7 +80,8 @@ func expandMnemonics(field []byte, isMARC8, hex bool) (expanded []byte, marc8 bo
 				continue
 			}
 		}
-		if asUTF8 = append(asUTF8, field[:size]...); r < utf8.RuneSelf || isMARC8 {
+		asUTF8 = append(asUTF8, field[:size]...)
+		if r < utf8.RuneSelf || isMARC8 {
 			asMARC8 = append(asMARC8, field[:size]...)
 		} else {
 			asMARC8 = fmt.Appendf(asMARC8, "&#x%X;", r)

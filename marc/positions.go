@@ -42,7 +42,7 @@ func blankFor(b byte) byte {
 const uncertain = 0
 
 // restoreLeader puts back in their places the parts of a leader that is not 24
-// bytes long. It steers by what every MARC 21 leader has: three letters at 05,
+// bytes long. It relies on what every MARC 21 leader has: three letters at 05,
 // "22" at 10 and "4500" at 20.
 func restoreLeader(leader string) (restored [leaderSize]byte) {
 	if len(leader) > leaderSize {
@@ -58,7 +58,8 @@ func restoreLeader(leader string) (restored [leaderSize]byte) {
 	}
 	rest := strings.TrimLeft(leader, "0123456789 #^-")
 	counts := strings.Index(rest, "22")
-	if len(leader)-len(rest) > 5 || counts < 3 || counts > 5 || !isLetter(rest[0]) || !isLetter(rest[1]) {
+	countsInPlace := counts >= 3 && counts <= 5
+	if len(leader)-len(rest) > 5 || !countsInPlace || !isLetter(rest[0]) || !isLetter(rest[1]) {
 		return restored
 	}
 	copy(restored[5:7], rest)
@@ -134,10 +135,11 @@ func certainPart(fixed string) string {
 	if _, dated := number(fixed[:min(6, len(fixed))]); !dated || len(fixed) < 6 {
 		return ""
 	}
-	// A run of blanks shows that none were collapsed, and the language at 35 that none were left out.
+	// Two blanks in a row show that no blanks were collapsed. A language code at 35 shows that none were left
+	// out.
 	language := fixed[min(35, len(fixed)):min(38, len(fixed))]
-	if len(language) == 3 && isLetter(language[0]) && isLetter(language[1]) && isLetter(language[2]) &&
-		strings.Contains(fixed[:35], "  ") && len(fixed) < fixedSize {
+	hasLanguage := len(language) == 3 && isLetter(language[0]) && isLetter(language[1]) && isLetter(language[2])
+	if hasLanguage && strings.Contains(fixed[:35], "  ") && len(fixed) < fixedSize {
 		return fixed
 	}
 	if blank := strings.IndexByte(fixed, ' '); blank >= 0 && !strings.Contains(fixed, "  ") {

@@ -57,15 +57,15 @@ type form interface {
 
 // source is what every form works with.
 type source struct {
-	in    window
-	text  decoder
-	draft draft
-	info  Info
+	in      inputBuffer
+	text    decoder
+	builder recordBuilder
+	info    Info
 }
 
 // NewReader returns a Reader of r. It reads nothing until the first Read.
 func NewReader(r io.Reader, options ReadOptions) *Reader {
-	return &Reader{source: source{in: window{r: r}}, options: options}
+	return &Reader{source: source{in: inputBuffer{r: r}}, options: options}
 }
 
 // Read returns the next record, and io.EOF after the last.
@@ -75,7 +75,8 @@ func NewReader(r io.Reader, options ReadOptions) *Reader {
 // io.ErrUnexpectedEOF for input that was cut short.
 func (r *Reader) Read() (Record, error) {
 	if r.err == nil && r.form == nil {
-		if r.text, r.err = newDecoder(r.options.Encoding); r.err == nil {
+		r.text, r.err = newDecoder(r.options.Encoding)
+		if r.err == nil {
 			r.form, r.err = recognise(&r.source)
 		}
 	}
@@ -85,7 +86,7 @@ func (r *Reader) Read() (Record, error) {
 	r.info = Info{Position: r.info.Position + 1}
 	record, err := r.form.next()
 	if err == nil {
-		r.info.Repairs = r.draft.repairs
+		r.info.Repairs = r.builder.repairs
 		return record, nil
 	}
 	if unreadable, ok := errors.AsType[*RecordError](err); ok {
@@ -93,7 +94,8 @@ func (r *Reader) Read() (Record, error) {
 		return Record{}, unreadable
 	}
 	// A failed read looks like the end of the input to the forms.
-	if r.err = err; r.in.failure() != nil {
+	r.err = err
+	if r.in.failure() != nil {
 		r.err = readFailed(r.info.Position-1, r.in.failure())
 	}
 	r.info = Info{Position: r.info.Position - 1}

@@ -11,8 +11,9 @@ const sniffSize = 4 << 10
 
 // recognise tells the form of the input from its first bytes.
 func recognise(s *source) (form, error) {
-	if s.in.need(8); charset.IsWide(s.in.data) {
-		s.in = window{r: charset.FromWide(s.in.rest(), s.in.data)}
+	s.in.need(8)
+	if charset.IsWide(s.in.data) {
+		s.in = inputBuffer{r: charset.FromWide(s.in.rest(), s.in.data)}
 		s.text = decoder{byOptions: true}
 	}
 	for s.in.need(len(byteOrderMark)) && hasPrefix(s.in.data, byteOrderMark) {
@@ -49,11 +50,16 @@ func formAtStart(s *source) form {
 		return newLineForm(s, marcEdit{})
 	case alephSequential{}.isField(start):
 		return newLineForm(s, alephSequential{})
-	case hasDirectory(start) && bytes.IndexByte(start, fieldEnd) > 0,
-		hasDirectory(s.in.data) && bytes.IndexByte(start, fieldEnd) > 0, startsLeader(start):
+	case startsISO2709(s.in.data, start):
 		return &iso2709Form{source: s}
 	}
 	return nil
+}
+
+// startsISO2709 looks at the data both with and without its leading blanks, which may stand for the record's length.
+func startsISO2709(data, trimmed []byte) bool {
+	hasFields := bytes.IndexByte(trimmed, fieldEnd) > 0
+	return hasFields && (hasDirectory(trimmed) || hasDirectory(data)) || startsLeader(trimmed)
 }
 
 // formAfterPreamble finds records behind a damaged first one, or behind a heading or a program's warning.
@@ -65,12 +71,13 @@ func formAfterPreamble(s *source) form {
 		}
 	}
 	for line := range bytes.Lines(data[:min(len(data), sniffSize)]) {
+		opensJSON := hasPrefix(line, "{") || hasPrefix(line, "[")
 		switch {
 		case hasPrefix(line, "=LDR "):
 			return newLineForm(s, marcEdit{})
 		case alephSequential{}.isField(line):
 			return newLineForm(s, alephSequential{})
-		case (hasPrefix(line, "{") || hasPrefix(line, "[")) && bytes.Contains(data, []byte(`"leader"`)) && bytes.Contains(data, []byte(`"subfields"`)):
+		case opensJSON && bytes.Contains(data, []byte(`"leader"`)) && bytes.Contains(data, []byte(`"subfields"`)):
 			return &jsonForm{source: s}
 		case hasPrefix(line, "<?xml"):
 			return &xmlForm{source: s}

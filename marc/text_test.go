@@ -44,7 +44,8 @@ func TestDamagedTextCostsNoOtherRecord(t *testing.T) {
 		t.Run(c.form+" "+name, func(t *testing.T) {
 			text := forms[c.form](book("1"), book("2", "245 00 $aA title"), book("3"))
 			got := read(strings.ReplaceAll(text, c.old, c.with))
-			if got.expect(t, c.ids, c.message); len(got.unreadable) > 1 {
+			got.expect(t, c.ids, c.message)
+			if len(got.unreadable) > 1 {
 				t.Errorf("one fault gives %v", got.unreadable)
 			}
 		})

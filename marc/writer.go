@@ -48,7 +48,8 @@ func (w *Writer) Write(record Record) error {
 	default:
 		return fmt.Errorf("%d is not a MARC format", w.format)
 	}
-	if w.count++; err != nil {
+	w.count++
+	if err != nil {
 		return &RecordError{Position: w.count, ControlNumber: record.ControlNumber(), Cause: err.Error()}
 	}
 	_, err = w.out.Write(w.encoded)

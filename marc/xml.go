@@ -68,7 +68,8 @@ func (f *xmlForm) step() (Record, error) {
 	case xmlscan.Text, xmlscan.CData:
 		return Record{}, f.collect(token)
 	case xmlscan.Instruction:
-		if name, found := (xmlscan.Token{Content: bytes.TrimPrefix(token.Content, []byte("xml"))}).Attribute("encoding"); found && !f.isPacked {
+		declaration := xmlscan.Token{Content: bytes.TrimPrefix(token.Content, []byte("xml"))}
+		if name, found := declaration.Attribute("encoding"); found && !f.isPacked {
 			f.text.declare(name)
 		}
 	case xmlscan.Doctype:
@@ -90,7 +91,7 @@ func (f *xmlForm) extend() error {
 	if f.in.more() {
 		return errNothingYet
 	}
-	if err := f.envelope.verdict(); err != nil && (f.open.depth() == 0 || !f.envelope.expectsRecords) {
+	if err := f.envelope.noRecordsError(); err != nil && (f.open.depth() == 0 || !f.envelope.expectsRecords) {
 		return err
 	}
 	if f.open.depth() > 0 {
@@ -103,10 +104,10 @@ func (f *xmlForm) extend() error {
 	return io.EOF
 }
 
-// readRecord reads the record whose first field is at the start of the window.
+// readRecord reads the record whose first field is at the start of the buffer.
 func (f *xmlForm) readRecord() (Record, error) {
 	x := &f.record
-	x.draft, x.name, x.depth = &f.draft, f.open.name(f.open.depth()), f.open.depth()
+	x.builder, x.name, x.depth = &f.builder, f.open.name(f.open.depth()), f.open.depth()
 	f.envelope.sawRecord()
 	err := x.parse(f.in.data)
 	for errors.Is(err, errShort) && !f.in.overLimit() && f.in.more() {
@@ -121,10 +122,10 @@ func (f *xmlForm) readRecord() (Record, error) {
 	if err := f.decodeRecord(size); err != nil {
 		return Record{}, f.unreadable(0, err)
 	}
-	return f.draft.record(), nil
+	return f.builder.record(), nil
 }
 
-// failRecord words the error of the record just parsed, and arranges for its rest to be skipped.
+// failRecord returns the error for the record just parsed, and arranges for its rest to be skipped.
 func (f *xmlForm) failRecord(err error) error {
 	x := &f.record
 	at, short := x.tokenStart, errors.Is(err, errShort)
@@ -139,7 +140,9 @@ func (f *xmlForm) failRecord(err error) error {
 	failure := f.unreadable(at, err)
 	f.damaged = f.open.depth()
 	// A token that is never closed must not hide the records after it.
-	if f.in.consume(at); short && hasPrefix(f.in.data, "<") || hasPrefix(f.in.data, "<?") {
+	f.in.consume(at)
+	unclosedMarkup := short && hasPrefix(f.in.data, "<")
+	if unclosedMarkup || hasPrefix(f.in.data, "<?") {
 		f.in.consume(1)
 	}
 	return failure
@@ -151,26 +154,26 @@ func (f *xmlForm) skipUnopened(field xmlscan.Token) error {
 	f.open.push(append(bytes.Clone(prefix), "record"...))
 	f.damaged = f.open.depth()
 	f.envelope.sawRecord()
-	f.draft.reset()
+	f.builder.reset()
 	return f.unreadable(0, errors.New("its start tag <record> is missing"))
 }
 
-// decodeRecord drafts a record again if it is not in UTF-8. Converting the
-// draft would not do, since its character references are in UTF-8 already.
+// decodeRecord converts a record that is not in UTF-8 and parses it again. Converting the parsed fields
+// would be wrong, because their character references are in UTF-8 already.
 func (f *xmlForm) decodeRecord(size int) error {
 	text, converted, err := f.decodeText(size)
 	if !converted {
 		return err
 	}
-	repairs := f.draft.repairs
+	repairs := f.builder.repairs
 	err = f.record.parse(text)
-	f.draft.repairs = repairs
+	f.builder.repairs = repairs
 	return err
 }
 
-// unreadable is the error for the record being drafted, which failed at an index of the window.
+// unreadable is the error for the record being read, which failed at an index of the buffer.
 func (s *source) unreadable(at int, cause error) *RecordError {
-	return &RecordError{Line: s.in.line(at), ControlNumber: s.draft.controlNumber(), Cause: cause.Error()}
+	return &RecordError{Line: s.in.line(at), ControlNumber: s.builder.controlNumber(), Cause: cause.Error()}
 }
 
 // endsDamage reports whether a token lies past the damaged record: it closes

@@ -20,7 +20,7 @@ type envelope struct {
 	anyRecord      bool
 	// foreign is set for a plain list with elements that are not MARC.
 	foreign bool
-	// slot is the level of the open element that must yield a record, or 0.
+	// slot is the level of the open element that should hold a record, or 0. filled says that it has held one.
 	slot   int
 	filled bool
 	// content is the name of the first element that a slot holds in place of a record.
@@ -35,8 +35,9 @@ type envelope struct {
 
 func (e *envelope) sawRecord() { e.anyRecord, e.filled, e.expectsRecords = true, true, true }
 
-// verdict returns the error for a document that has ended without any record, if it is one.
-func (e *envelope) verdict() error {
+// noRecordsError is for a document that has ended. It returns nil if there were records, or if the
+// document may rightly have none.
+func (e *envelope) noRecordsError() error {
 	switch {
 	case e.anyRecord:
 		return nil
@@ -80,7 +81,9 @@ func (f *xmlForm) noteStart(token xmlscan.Token) {
 		e.expectsRecords = e.expectsRecords || f.open.depth() <= 2
 	case "record":
 		if e.slot == f.open.depth() || e.slot == 0 && holdsRecords(parent) {
-			e.slot, e.filled, e.content, e.identifier, e.deleted, e.diagnostic = f.open.depth(), false, "", "", false, ""
+			e.slot, e.filled = f.open.depth(), false
+			e.content, e.diagnostic = "", ""
+			e.identifier, e.deleted = "", false
 		}
 	case "recordData":
 		if f.open.depth() <= 2 && e.slot == 0 {
@@ -111,7 +114,8 @@ func (f *xmlForm) noteStart(token xmlscan.Token) {
 // isPlainList tells a file of records from a server's response.
 func (e *envelope) isPlainList() bool { return e.root == "collection" || e.root == "records" }
 
-// rootName spares the allocation for the roots of single records.
+// rootName returns the name as a string. It avoids an allocation for <record>, the root of each harvested
+// record.
 func rootName(local []byte) string {
 	if string(local) == "record" {
 		return "record"
@@ -165,7 +169,7 @@ func (f *xmlForm) end(name []byte) error {
 			e.diagnostic = excerptOf(strings.TrimPrefix(e.diagnostic+": "+string(text), ": "), 300)
 		}
 	case string(local) == "recordData" && hasPrefix(text, "<") && !f.isPacked:
-		f.packed = &xmlForm{source: &source{in: window{r: bytes.NewReader(bytes.Clone(text))}, text: decoder{named: f.text.named}}, isPacked: true}
+		f.packed = &xmlForm{source: &source{in: inputBuffer{r: bytes.NewReader(bytes.Clone(text))}, text: decoder{named: f.text.named}}, isPacked: true}
 	}
 	e.text = e.text[:0]
 	f.open.closeTo(level - 1)
@@ -175,7 +179,8 @@ func (f *xmlForm) end(name []byte) error {
 	return f.closeSlot()
 }
 
-// closeSlot accounts for a place in the envelope that held no record.
+// closeSlot ends an element that should hold a record. If it held none, the result is a deletion notice or
+// an error.
 func (f *xmlForm) closeSlot() error {
 	e := &f.envelope
 	e.slot = 0
@@ -183,10 +188,11 @@ func (f *xmlForm) closeSlot() error {
 		e.identifier, e.deleted = "", false
 		return errNothingYet
 	}
-	if e.foreign && !e.anyRecord && !e.deleted && e.diagnostic == "" && !bytes.Contains(f.in.data, []byte("subfield")) {
-		return e.verdict()
+	noSignOfMARC := e.foreign && !e.anyRecord && !e.deleted && e.diagnostic == ""
+	if noSignOfMARC && !bytes.Contains(f.in.data, []byte("subfield")) {
+		return e.noRecordsError()
 	}
-	f.draft.reset()
+	f.builder.reset()
 	e.sawRecord()
 	switch {
 	case e.deleted:
@@ -202,7 +208,7 @@ func (f *xmlForm) closeSlot() error {
 // nextPacked returns the next record of a string that SRU packed.
 func (f *xmlForm) nextPacked() (Record, error) {
 	record, err := f.packed.next()
-	f.draft.repairs = f.packed.draft.repairs
+	f.builder.repairs = f.packed.builder.repairs
 	if unreadable, ok := errors.AsType[*RecordError](err); ok {
 		unreadable.Line = f.in.line(0)
 	} else if err != nil {

@@ -12,16 +12,16 @@ import (
 
 const dividedSubfield = "a subfield held the delimiter of ISO 2709, and was divided there"
 
-// xmlRecord drafts the fields of one record element.
+// xmlRecord parses the fields of one record element.
 type xmlRecord struct {
 	xmlscan.Scanner
-	draft *draft
+	builder *recordBuilder
 	// name is the record element's, and depth is its level in the document.
 	name  []byte
 	depth int
 	// tokenStart is where the last token began: the place of an error.
 	tokenStart int
-	usual      usualTags
+	tags       fastTags
 }
 
 func isFieldElement(local []byte) bool {
@@ -35,10 +35,10 @@ func isFieldElement(local []byte) bool {
 // parse reads data, which starts at the first field, up to and with the record's end tag.
 func (x *xmlRecord) parse(data []byte) error {
 	x.Scanner = xmlscan.Scanner{Data: data}
-	x.draft.reset()
-	x.usual.setPrefix(x.name[:len(x.name)-len(xmlscan.Local(x.name))])
+	x.builder.reset()
+	x.tags.setPrefix(x.name[:len(x.name)-len(xmlscan.Local(x.name))])
 	for {
-		x.usualFields()
+		x.fastFields()
 		token, err := x.nextTag("between its fields")
 		switch {
 		case err != nil:
@@ -57,11 +57,11 @@ func (x *xmlRecord) parse(data []byte) error {
 func (x *xmlRecord) element(start xmlscan.Token) error {
 	switch local := xmlscan.Local(start.Name); string(local) {
 	case "leader":
-		if len(x.draft.leader) > 0 {
+		if len(x.builder.leader) > 0 {
 			return errors.New("it has two leaders")
 		}
 		var err error
-		x.draft.leader, err = x.appendContent(x.draft.leader, start)
+		x.builder.leader, err = x.appendContent(x.builder.leader, start)
 		return err
 	case "controlfield":
 		return x.controlField(start, "tag", "")
@@ -74,7 +74,7 @@ func (x *xmlRecord) element(start xmlscan.Token) error {
 	case "subfield":
 		return errors.New("it has a subfield outside any field")
 	}
-	x.draft.repaired(fmt.Sprintf("the element <%s> is no part of MARC, and was passed over", excerpt(start.Name)))
+	x.builder.noteRepair(fmt.Sprintf("the element <%s> is no part of MARC, and was passed over", excerpt(start.Name)))
 	return x.skipElement(start)
 }
 
@@ -83,16 +83,17 @@ func (x *xmlRecord) controlField(start xmlscan.Token, tagAttribute, blankSigns s
 	if err != nil {
 		return err
 	}
-	if x.draft.body, err = x.appendContent(x.draft.body[:0], start); err != nil {
+	x.builder.body, err = x.appendContent(x.builder.body[:0], start)
+	if err != nil {
 		return err
 	}
 	if isFixedLength(tag) {
-		restoreBlanks(x.draft.body, blankSigns)
+		restoreBlanks(x.builder.body, blankSigns)
 	}
-	if string(tag) == "LDR" && len(x.draft.leader) == 0 {
-		x.draft.leader = append(x.draft.leader, x.draft.body...)
+	if string(tag) == "LDR" && len(x.builder.leader) == 0 {
+		x.builder.leader = append(x.builder.leader, x.builder.body...)
 	} else {
-		x.draft.add(tag, x.draft.body, true)
+		x.builder.add(tag, x.builder.body, true)
 	}
 	return nil
 }
@@ -102,7 +103,7 @@ func (x *xmlRecord) dataField(start xmlscan.Token, tagAttribute string, indicato
 	if err != nil {
 		return err
 	}
-	x.draft.body = x.draft.body[:0]
+	x.builder.body = x.builder.body[:0]
 	for _, name := range indicators {
 		value, _ := start.Attribute(name)
 		if len(value) == 0 {
@@ -127,7 +128,7 @@ func (x *xmlRecord) dataField(start xmlscan.Token, tagAttribute string, indicato
 			return err
 		}
 	}
-	x.draft.add(tag, x.draft.body, false)
+	x.builder.add(tag, x.builder.body, false)
 	return nil
 }
 
@@ -143,20 +144,21 @@ func (x *xmlRecord) subfield(start xmlscan.Token, tag []byte) (err error) {
 		if text, err := x.appendContent(nil, start); err != nil || len(text) > 0 {
 			return cmp.Or(err, fmt.Errorf("a subfield of field %s has no code", excerpt(tag)))
 		}
-		x.draft.repaired("a subfield with neither a code nor text was left out")
+		x.builder.noteRepair("a subfield with neither a code nor text was left out")
 		return nil
 	}
-	x.draft.body = append(x.draft.body, subfieldMark)
-	from := len(x.draft.body)
+	x.builder.body = append(x.builder.body, subfieldMark)
+	from := len(x.builder.body)
 	if !x.appendCharacter(code) {
-		if x.draft.body, err = appendLongCode(x.draft.body[:from], code); err != nil {
+		x.builder.body, err = appendLongCode(x.builder.body[:from], code)
+		if err != nil {
 			return fmt.Errorf("field %s %w", excerpt(tag), err)
 		}
 	}
-	from = len(x.draft.body)
-	x.draft.body, err = x.appendContent(x.draft.body, start)
-	if bytes.IndexByte(x.draft.body[from:], subfieldMark) >= 0 {
-		x.draft.repaired(dividedSubfield)
+	from = len(x.builder.body)
+	x.builder.body, err = x.appendContent(x.builder.body, start)
+	if bytes.IndexByte(x.builder.body[from:], subfieldMark) >= 0 {
+		x.builder.noteRepair(dividedSubfield)
 	}
 	return err
 }
@@ -178,7 +180,8 @@ func (x *xmlRecord) tag(start xmlscan.Token, attribute string) ([]byte, error) {
 	value, _ := start.Attribute(attribute)
 	if bytes.IndexByte(value, '&') >= 0 {
 		var err error
-		if value, _, err = xmlscan.AppendText(nil, value); err != nil {
+		value, _, err = xmlscan.AppendText(nil, value)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -190,9 +193,9 @@ func (x *xmlRecord) tag(start xmlscan.Token, attribute string) ([]byte, error) {
 
 // appendCharacter adds an attribute's value to the field, and reports whether it is one character.
 func (x *xmlRecord) appendCharacter(value []byte) bool {
-	from := len(x.draft.body)
-	body, _, err := xmlscan.AppendText(x.draft.body, value)
-	x.draft.body = body
+	from := len(x.builder.body)
+	body, _, err := xmlscan.AppendText(x.builder.body, value)
+	x.builder.body = body
 	return err == nil && utf8.RuneCount(body[from:]) == 1 && body[from] != subfieldMark
 }
 
@@ -206,10 +209,11 @@ func (x *xmlRecord) appendContent(to []byte, start xmlscan.Token) ([]byte, error
 		switch token.Kind {
 		case xmlscan.Text:
 			var bare bool
-			if to, bare, err = xmlscan.AppendText(to, token.Content); err != nil {
+			to, bare, err = xmlscan.AppendText(to, token.Content)
+			if err != nil {
 				return to, err
 			} else if bare {
-				x.draft.repaired("an & was not written as &amp;")
+				x.builder.noteRepair("an & was not written as &amp;")
 			}
 		case xmlscan.CData:
 			to = xmlscan.AppendCData(to, token.Content)

@@ -86,7 +86,8 @@ func TestDamagedXMLCostsNoOtherRecord(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			got := read("<collection>\n" + xmlRecord("1", "") + c.middle + xmlRecord("3", "") + "</collection>")
-			if got.expect(t, c.ids, c.message); got.infos[len(got.infos)-1].Position != 3 {
+			got.expect(t, c.ids, c.message)
+			if got.infos[len(got.infos)-1].Position != 3 {
 				t.Errorf("the positions are off: %+v", got.infos)
 			}
 		})
@@ -134,7 +135,8 @@ func TestSRUResponses(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			got := read(sruResponse(xmlRecord("1", ""), c.middle, xmlRecord("3", "")))
-			if got.expect(t, c.ids, c.message); len(got.unreadable) > 1 {
+			got.expect(t, c.ids, c.message)
+			if len(got.unreadable) > 1 {
 				t.Errorf("one fault gives %v", got.unreadable)
 			}
 			if c.message == "" && got.records[1].Field("245").Subfield('a') != "Ž & B" {

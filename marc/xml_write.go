@@ -30,7 +30,8 @@ func appendXML(out []byte, record Record) ([]byte, error) {
 		if f.tag == "" {
 			return x.out, errors.New("one of its fields has no tag")
 		}
-		if x.field(f); x.err != nil {
+		x.field(f)
+		if x.err != nil {
 			return x.out, fmt.Errorf("field %s %w", excerpt(f.tag), x.err)
 		}
 	}

@@ -108,11 +108,11 @@ func (c *Client) oldTokenExpired(err error) bool {
 	if err == nil || c.pastOldToken {
 		return false
 	}
-	failure, isTemporary := errors.AsType[*harvest.Error](err)
-	if isTemporary && failure.Kind == harvest.Temporary && failure.RetryAfter == 0 {
+	failure, retryable := errors.AsType[*harvest.Error](err)
+	if retryable && failure.Kind == harvest.Temporary && failure.RetryAfter == 0 {
 		c.oldTokenFailures++
 	}
-	return !isTemporary || c.oldTokenFailures > 1
+	return !retryable || c.oldTokenFailures > 1
 }
 
 // accept moves past a page. If the page is the window's last and abrupt is set, the list may have ended

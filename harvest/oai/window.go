@@ -22,10 +22,6 @@ var oldestBound = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
 // A full harvest's first window is open at the start, because earliestDatestamp can be wrong. The last is
 // open at the end, because a record that changes meanwhile leaves its old window. Neighbouring windows
 // share their bound, because servers differ on whether until includes it.
-//
-// A full harvest's first window is open at the start, since earliestDatestamp can be wrong. The
-// last is open at the end, since a record that changes meanwhile leaves its old window.
-// Neighbours share their bound, since servers differ on whether until includes it.
 type dateWindow struct {
 	// Start is the server's time when the harvest began.
 	Start time.Time `json:"Start"`

@@ -43,7 +43,8 @@ func (f Field) Valid() bool { return fieldForm.MatchString(string(f)) }
 // Of returns the first value in the field, else field 001, else "".
 func (f Field) Of(record marc.Record) string {
 	number := f.number(record)
-	// Holdings are numbered apart from their titles, so their number could displace one.
+	// Holdings have their own sequence of numbers, so without a prefix one could replace a bibliographic
+	// record.
 	if number != "" && record.Kind() == marc.Holdings {
 		return "holdings:" + number
 	}
@@ -83,8 +84,8 @@ func Modified(record marc.Record) time.Time {
 	return time.Time{}
 }
 
-// SameOrigin reports that nothing which editing leaves alone tells two records
-// apart: who numbered them, who made them, and on what day.
+// SameOrigin reports whether two records agree in what editing does not change: who numbered them, who
+// made them, and on what day. A missing value agrees with any.
 func SameOrigin(a, b marc.Record) bool {
 	agree := func(x, y string) bool { return x == "" || y == "" || x == y }
 	enteredA, _ := a.FixedAt(0, 5)

@@ -41,7 +41,8 @@ func expand(pattern string) ([]string, error) {
 	paths := []string{pattern}
 	// A file may have a name such as "export [1].mrc", so the name itself comes first.
 	if _, err := os.Stat(pattern); err != nil && strings.ContainsAny(pattern, "*?[") {
-		if paths, err = glob(pattern); err != nil {
+		paths, err = glob(pattern)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -76,7 +77,8 @@ func glob(pattern string) ([]string, error) {
 	return paths, nil
 }
 
-// filesAt follows symbolic links. The folders above path keep it out of a circle of them.
+// filesAt returns the files at or under a path. It follows symbolic links, and uses the folders above the
+// path to detect a loop.
 func filesAt(path string, above []fs.FileInfo) ([]string, error) {
 	info, err := os.Stat(path)
 	switch {

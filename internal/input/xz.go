@@ -9,8 +9,8 @@ import (
 	"github.com/ulikunitz/xz"
 )
 
-// xzReader insists on the footer. The library takes a file that is cut
-// between two blocks for a whole one, which would lose records unnoticed.
+// xzReader checks that the footer is there. The library accepts a file that is cut between two blocks,
+// which would lose records unnoticed.
 type xzReader struct {
 	content *xz.Reader
 	packed  *tailReader

@@ -75,7 +75,8 @@ func (i *Institution) set(held column, cell string) error {
 	}
 	switch held {
 	case codeColumn:
-		if i.Code = cell; strings.ContainsAny(cell, ",;@\n") {
+		i.Code = cell
+		if strings.ContainsAny(cell, ",;@\n") {
 			return fmt.Errorf("%s is not one code; keep one in this cell, and put any others in a column headed \"aliases\"", quote(cell))
 		}
 	case nameColumn:
@@ -85,7 +86,8 @@ func (i *Institution) set(held column, cell string) error {
 		i.Email = appendNew(i.Email, addresses)
 		return err
 	case languageColumn:
-		if i.Language = languageOf(cell); i.Language == "" {
+		i.Language = languageOf(cell)
+		if i.Language == "" {
 			return fmt.Errorf("the language %s is not one that reports come in; write en, cs or uk, or leave the cell empty", quote(cell))
 		}
 	case aliasesColumn:
@@ -120,7 +122,8 @@ func parseAddresses(cell string) (addresses []string, err error) {
 		}
 		// What precedes the bracket is a name, but for the addresses that it may hold.
 		for _, word := range addressWords(before) {
-			if word = strings.Trim(word, `"'`); strings.Contains(word, "@") {
+			word = strings.Trim(word, `"'`)
+			if strings.Contains(word, "@") {
 				addresses = append(addresses, word)
 			}
 		}
@@ -143,7 +146,8 @@ func addressWords(text string) []string {
 func checkAddress(address string) error {
 	parsed, err := mail.ParseAddress(address)
 	_, domain, _ := strings.Cut(address, "@")
-	if err != nil || parsed.Address != address || !strings.Contains(domain, ".") && domain != "localhost" {
+	hasDomain := strings.Contains(domain, ".") || domain == "localhost"
+	if err != nil || parsed.Address != address || !hasDomain {
 		return fmt.Errorf("%s is not an e-mail address; write it as name@library.example, and part several with semicolons", quote(address))
 	}
 	// Only a domain under a national top level such as .укр may have other letters.

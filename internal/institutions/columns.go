@@ -137,7 +137,8 @@ func (c columns) check(header row, rows []row) error {
 	return nil
 }
 
-// misspelt judges only the longer headings, since "note" and "date" are as near to "code" and "name" as a slip is.
+// misspelt returns the column that a heading is a misspelling of. It leaves out the short headings,
+// because "note" and "date" are as near to "code" and "name" as a typing error is.
 func misspelt(heading string) column {
 	for _, meant := range []column{languageColumn, aliasesColumn} {
 		if len(heading) < 20 && levenshtein.ComputeDistance(fold(heading), string(meant)) <= 2 {

@@ -45,7 +45,8 @@ func (p *prober) explain(ctx context.Context) (e explanation, err error) {
 		if err != nil {
 			return err
 		}
-		if e, err = readExplanation(envelope.ToUTF8(response.Body, response.Header.Get("Content-Type"))); err != nil {
+		e, err = readExplanation(envelope.ToUTF8(response.Body, response.Header.Get("Content-Type")))
+		if err != nil {
 			return cmp.Or(client.StatusError(response), fmt.Errorf("%s %w", client.URL(), err))
 		}
 		return nil

@@ -25,8 +25,11 @@ func (p *prober) tryIndexes(ctx context.Context, client searcher, candidates ind
 		p.report.fact("Splitting", "%s takes ranges of %ss", index, kind)
 		p.report.set("split_index", index, "used only if the server limits its results")
 		p.report.set("split_kind", kind, "")
-	} else if p.report.fact("Splitting", "no index was found that takes ranges"); hasWindow {
-		p.report.warn("A harvest will stop at the server's result window. Ask the library for an index to set as split_index, or for a dump.")
+	} else {
+		p.report.fact("Splitting", "no index was found that takes ranges")
+		if hasWindow {
+			p.report.warn("A harvest will stop at the server's result window. Ask the library for an index to set as split_index, or for a dump.")
+		}
 	}
 
 	for _, format := range dateFormats {
@@ -82,7 +85,7 @@ func (s sample) values() (number, year string, modified time.Time) {
 	return number, year, modified
 }
 
-// successor counts on the digits that end a value, at the same width. It returns "" if it cannot.
+// successor adds one to the digits that end a value, keeping their width. It returns "" if it cannot.
 func successor(value string) string {
 	head := strings.TrimRight(value, "0123456789")
 	digits := value[len(head):]

@@ -29,7 +29,7 @@ func (p *prober) oai(ctx context.Context) error {
 	defer client.Close()
 	var identity oai.Identity
 	if err := p.ask(ctx, func() (err error) { identity, err = client.Identify(ctx); return err }); err != nil {
-		return silence{err}
+		return wrongProtocolError{err}
 	}
 	p.describeRepository(identity)
 
@@ -46,7 +46,8 @@ func (p *prober) oai(ctx context.Context) error {
 	if first.size == 0 && set == "" && len(sets) > 0 {
 		// Aleph lists records only by set.
 		set = sets[0].Spec
-		if first, err = p.choosePrefix(ctx, prefixes, set); len(sets) > 1 {
+		first, err = p.choosePrefix(ctx, prefixes, set)
+		if len(sets) > 1 {
 			p.report.warn("The server lists no records without a set, so the first one was taken. Check that it is the one you want.")
 		}
 	}
@@ -94,11 +95,13 @@ func (p *prober) marcPrefixes(formats []oai.Format) (prefixes, offered []string)
 	return distinct(append(prefixes[:min(len(prefixes), 6)], "marc21", "marcxml")), offered
 }
 
-// choosePrefix settles for a prefix that is merely accepted where the first page has no record to look at.
+// choosePrefix returns the first page of the prefix that gives the best records. If no page has a record,
+// it takes the first prefix that the server accepts.
 func (p *prober) choosePrefix(ctx context.Context, prefixes []string, set string) (best firstPage, refusal error) {
 	for _, prefix := range prefixes {
 		page, err := p.firstPage(ctx, prefix, set)
-		if refusal = cmp.Or(refusal, err); err == nil && (best.prefix == "" || page.records.betterThan(best.records)) {
+		refusal = cmp.Or(refusal, err)
+		if err == nil && (best.prefix == "" || page.records.betterThan(best.records)) {
 			best = page
 		}
 		if best.records.kind() == marc.Bibliographic {

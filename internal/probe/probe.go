@@ -37,8 +37,8 @@ type prober struct {
 	Options
 	target target
 	report *Report
-	// lost is the failure after which no more requests are made.
-	lost error
+	// fatal is the failure after which no more requests are made.
+	fatal error
 }
 
 // Run probes the server at an address: https://host/path for SRU and OAI-PMH, host:port/database for Z39.50.
@@ -57,10 +57,10 @@ func Run(ctx context.Context, address string, options Options) (*Report, error) 
 		p.report.set("url", target.url, "")
 		target.describeAccess(p.report, options)
 		err := map[string]func(context.Context) error{config.SRU: p.sru, config.OAI: p.oai, config.Z3950: p.z3950}[protocol](ctx)
-		_, tryAnother := errors.AsType[silence](err)
+		_, tryAnother := errors.AsType[wrongProtocolError](err)
 		switch {
-		case p.lost != nil:
-			return nil, p.lost
+		case p.fatal != nil:
+			return nil, p.fatal
 		case err == nil:
 			return p.report, nil
 		case !tryAnother:
@@ -73,13 +73,13 @@ func Run(ctx context.Context, address string, options Options) (*Report, error) 
 
 var protocolNames = map[string]string{config.SRU: "SRU", config.OAI: "OAI-PMH", config.Z3950: "Z39.50"}
 
-// silence means that the server has shown no sign of speaking the protocol.
-type silence struct{ error }
+// wrongProtocolError means that the server has shown no sign of speaking the protocol.
+type wrongProtocolError struct{ error }
 
 // ask makes a request after the configured delay, unless the probe has already failed for good.
 func (p *prober) ask(ctx context.Context, request func() error) error {
-	if p.lost != nil {
-		return p.lost
+	if p.fatal != nil {
+		return p.fatal
 	}
 	attempt := func() error {
 		if err := retry.Sleep(ctx, p.Delay); err != nil {
@@ -89,9 +89,9 @@ func (p *prober) ask(ctx context.Context, request func() error) error {
 	}
 	err := retry.Do(ctx, attempt, p.retryPolicy(ctx))
 	if ctx.Err() != nil {
-		p.lost = ctx.Err()
+		p.fatal = ctx.Err()
 	}
-	return cmp.Or(p.lost, err)
+	return cmp.Or(p.fatal, err)
 }
 
 // retryPolicy returns the policy for one request: it is repeated once after a temporary error.
@@ -107,11 +107,11 @@ func (p *prober) retryPolicy(ctx context.Context) retry.Policy {
 			p.report.warn("A trial timed out, so the server may offer more than was found. Probe again with a longer --timeout.")
 			return 0, err
 		case failure.Kind == harvest.Unreachable:
-			p.lost = err
+			p.fatal = err
 			return 0, err
 		case failure.RetryAfter > time.Minute:
-			p.lost = fmt.Errorf("%w; probe again in %s", failure, failure.RetryAfter)
-			return 0, p.lost
+			p.fatal = fmt.Errorf("%w; probe again in %s", failure, failure.RetryAfter)
+			return 0, p.fatal
 		case repeated:
 			// The server's pause is still kept, because the next trial follows at once.
 			return 0, cmp.Or(retry.Sleep(ctx, failure.RetryAfter), err)

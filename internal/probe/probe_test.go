@@ -57,7 +57,8 @@ func initialise(t *testing.T, address string, options Options, words ...string) 
 	if err := WriteConfig(path, report); err != nil {
 		t.Fatal(err)
 	}
-	if c, err = config.Load(path); err != nil {
+	c, err = config.Load(path)
+	if err != nil {
 		t.Fatal(err)
 	}
 	text = strings.Join(strings.Fields(report.String()), " ")

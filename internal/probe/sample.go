@@ -21,7 +21,8 @@ func sampleOf(entries []harvest.Entry) (s sample) {
 func (s sample) kind() marc.Kind {
 	counts, commonest := map[marc.Kind]int{}, marc.Other
 	for _, record := range s {
-		if counts[record.Kind()]++; counts[record.Kind()] > counts[commonest] {
+		counts[record.Kind()]++
+		if counts[record.Kind()] > counts[commonest] {
 			commonest = record.Kind()
 		}
 	}

@@ -37,7 +37,7 @@ func (p *prober) sru(ctx context.Context) error {
 	}}
 	if unexplained != nil {
 		if _, err := p.countWith(ctx, t.open, cqlAllRecords); err != nil && !strings.Contains(err.Error(), "SRU diagnostic") {
-			return silence{err}
+			return wrongProtocolError{err}
 		}
 	}
 	chosen, err := p.chooseQuery(ctx, sruQueries(explained.candidates()), t.open)
@@ -49,7 +49,8 @@ func (p *prober) sru(ctx context.Context) error {
 	if explained.title != "" {
 		p.report.fact("Server", "%s", explained.title)
 	}
-	if chosen.describe(p.report); chosen.total == 0 {
+	chosen.describe(p.report)
+	if chosen.total == 0 {
 		return nil
 	}
 	return t.tryRecords(ctx, chosen, distinct(slices.Concat(schemas, usualSchemas)))

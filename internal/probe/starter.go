@@ -77,7 +77,8 @@ func WriteConfig(path string, report *Report) error {
 		return fmt.Errorf("cannot write the configuration: %w", err)
 	}
 	_, err = file.Write(text)
-	if err = errors.Join(err, file.Close()); err != nil {
+	err = errors.Join(err, file.Close())
+	if err != nil {
 		return errors.Join(fmt.Errorf("cannot write the configuration: %w", err), os.Remove(path))
 	}
 	return nil

@@ -74,7 +74,8 @@ func hasAtInName(query string) bool {
 }
 
 func (t *target) takeApart(parsed *url.URL) {
-	if t.pastedUser = parsed.User != nil; t.pastedUser {
+	t.pastedUser = parsed.User != nil
+	if t.pastedUser {
 		password, _ := parsed.User.Password()
 		t.access.Username, t.access.Password = parsed.User.Username(), cmp.Or(password, t.access.Password)
 	}
@@ -120,7 +121,8 @@ func (t target) hint() string {
 	return "for SRU or OAI-PMH, start the address with https:// or http://"
 }
 
-// describeAccess adds the settings that let a harvest in as the probe was, without any credential from the address.
+// describeAccess adds the settings that give a harvest the same access as the probe had. It leaves out any
+// credential from the address.
 func (t target) describeAccess(r *Report, options Options) {
 	passwordEnv := options.PasswordEnv
 	if t.pastedUser {

@@ -124,15 +124,16 @@ func (p *prober) sampleWith(ctx context.Context, client searcher) (s sample, err
 	return s, err
 }
 
-// tryPaging finds the page cap and whether there is a result window, and returns whether there is.
-// The server's own word on its cap, or 0, is reported where too few records match to test it.
+// tryPaging finds the page cap, and reports whether there is a result window. If too few records match to
+// test the cap, it reports statedCap, which is the one that the server states, or 0.
 func (p *prober) tryPaging(ctx context.Context, client searcher, total, statedCap int) (hasWindow bool) {
 	size, got := usualPage, 0
 	for ; got == 0 && size >= sampleSize; size /= 2 {
 		page, _ := p.search(ctx, client, harvest.SearchRequest{Start: 1, Count: size})
 		got = len(page.Hits)
 	}
-	switch size = max(got, 1); {
+	size = max(got, 1)
+	switch {
 	case got < min(usualPage, total):
 		p.report.fact("Page cap", "%d records", size)
 	case statedCap > 0:
@@ -153,19 +154,20 @@ func (p *prober) tryPaging(ctx context.Context, client searcher, total, statedCa
 	return hasWindow
 }
 
-// chooseForm returns the form that gives the best sample, the earlier of equals.
-// If hasty, it stops at the first that gives bibliographic MARC 21.
-func (p *prober) chooseForm(ctx context.Context, forms []string, hasty bool, open func(form string) (searcher, error)) (best sample, chosen string, refusal error) {
+// chooseForm returns the form that gives the best sample, and the earlier one in a tie. With stopAtFirst,
+// it stops at the first form that gives bibliographic MARC 21.
+func (p *prober) chooseForm(ctx context.Context, forms []string, stopAtFirst bool, open func(form string) (searcher, error)) (best sample, chosen string, refusal error) {
 	for _, form := range forms {
 		client, err := open(form)
 		if err != nil {
 			return nil, "", err
 		}
 		records, err := p.sampleWith(ctx, client)
-		if refusal = cmp.Or(refusal, err); records.betterThan(best) {
+		refusal = cmp.Or(refusal, err)
+		if records.betterThan(best) {
 			best, chosen = records, form
 		}
-		if hasty && best.kind() == marc.Bibliographic {
+		if stopAtFirst && best.kind() == marc.Bibliographic {
 			break
 		}
 	}

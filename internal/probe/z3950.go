@@ -23,9 +23,9 @@ var z3950Forms = []string{"xml marcxml", "usmarc F", "usmarc X", "xml F", "opac 
 
 func (p *prober) z3950(ctx context.Context) error {
 	options := z3950.Options{Username: p.target.access.Username, Password: p.target.access.Password, Timeout: p.Timeout}
-	server, err := p.greet(ctx, options)
+	server, err := p.connect(ctx, options)
 	if err != nil {
-		return silence{err}
+		return wrongProtocolError{err}
 	}
 	open := func(query string) (searcher, error) {
 		options.Query = query
@@ -63,7 +63,7 @@ func (p *prober) z3950(ctx context.Context) error {
 	return nil
 }
 
-func (p *prober) greet(ctx context.Context, options z3950.Options) (server z3950.Server, err error) {
+func (p *prober) connect(ctx context.Context, options z3950.Options) (server z3950.Server, err error) {
 	client, err := z3950.New(p.target.url, options)
 	if err != nil {
 		return server, err

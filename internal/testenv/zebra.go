@@ -71,7 +71,8 @@ func (z *Zebra) absolute(files []string) []string {
 	paths := make([]string, len(files))
 	for i, file := range files {
 		var err error
-		if paths[i], err = filepath.Abs(file); err != nil {
+		paths[i], err = filepath.Abs(file)
+		if err != nil {
 			z.t.Fatal(err)
 		}
 	}

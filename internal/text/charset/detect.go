@@ -12,9 +12,9 @@ import (
 const (
 	// clearMargin is by how much a reading must beat every reading that differs from it.
 	clearMargin = 2 * foreignCost
-	// overridingMargin lets one record stand against the rest of its file.
+	// overridingMargin is the margin by which one record can have another set than the rest of its file.
 	overridingMargin = 16
-	// manyRecords are enough to speak for a file.
+	// manyRecords is how many records it takes to tell the set of a whole file.
 	manyRecords = 5
 )
 
@@ -165,18 +165,21 @@ func (d *Detector) Detect(text []byte, labelled bool) *Set {
 		return candidates[own]
 	}
 	// Other sets seldom pass for MARC-8 without a flaw.
-	if best, ahead := s.winner(&s.scores, 1); s.scores[marc8Index].flaws == 0 && 3*d.fitting[marc8Index] > d.records &&
-		(labelled || ahead && best == marc8Index || d.fitting[marc8Index] >= manyRecords) {
+	cheapest, ahead := s.winner(&s.scores, 1)
+	flawlessMARC8 := s.scores[marc8Index].flaws == 0
+	commonInFile := 3*d.fitting[marc8Index] > d.records
+	supported := labelled || ahead && cheapest == marc8Index || d.fitting[marc8Index] >= manyRecords
+	if flawlessMARC8 && commonInFile && supported {
 		return MARC8
-	}
-	if best, decided := s.winner(&d.file, clearMargin); decided && s.fits(best) && 2*d.fitting[best] > d.records && !s.mayBeMARC8(labelled) {
-		return candidates[best]
-	}
-	if best, decided := s.winner(&s.scores, clearMargin); decided && s.plausible(best) && s.scores[best].flaws == 0 && !s.mayBeMARC8(labelled) {
-		return candidates[best]
 	}
 	if s.mayBeMARC8(labelled) {
 		return MARC8
+	}
+	if best, decided := s.winner(&d.file, clearMargin); decided && s.fits(best) && 2*d.fitting[best] > d.records {
+		return candidates[best]
+	}
+	if best, decided := s.winner(&s.scores, clearMargin); decided && s.plausible(best) && s.scores[best].flaws == 0 {
+		return candidates[best]
 	}
 	return nil
 }
@@ -192,7 +195,7 @@ func (d *Detector) usual(s *sample, labelled bool) (c int, found bool) {
 	return marc8Index, labelled && 4*d.fitting[marc8Index] >= 3*d.records
 }
 
-// rulesOut reports whether the sample is far more than odd in a set.
+// rulesOut reports whether the sample reads so badly in a set that it cannot be in it.
 func (s *sample) rulesOut(c int) bool {
 	const many = 16
 	return s.scores[c].undefined || s.total >= many && s.scores[c].cost > foreignCost*s.total
@@ -240,9 +243,12 @@ func IsMostlyUTF8(text []byte) bool {
 func IsSurelyUTF8(valid []byte) bool {
 	odd := 0
 	for _, r := range string(valid) {
+		isLatinOrCyrillic := r < 0x180 || r >= 0x400 && r < 0x492
+		isExtendedLatinOrSign := r >= 0x1e00 && r < 0x2200
+		isCommonMark := r == 0x301 || r == 0x308 || r == 0x30c
 		switch {
 		case r < utf8.RuneSelf:
-		case r < 0x180 || r >= 0x400 && r < 0x492 || r >= 0x1e00 && r < 0x2200 || r == 0x301 || r == 0x308 || r == 0x30c:
+		case isLatinOrCyrillic, isExtendedLatinOrSign, isCommonMark:
 			return true
 		default:
 			odd++

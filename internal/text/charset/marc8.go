@@ -174,10 +174,12 @@ func parseEscape(text []byte) (set byte, upper bool, size int) {
 	if len(rest) == len(text)-1 {
 		return 0, false, 0
 	}
-	if rest = bytes.TrimPrefix(rest, []byte{'!'}); len(rest) == 0 {
+	rest = bytes.TrimPrefix(rest, []byte{'!'})
+	if len(rest) == 0 {
 		return 0, false, 0
 	}
-	if set = rest[0]; set != basicLatin && set != extendedLatin && set != eastAsian && strings.IndexByte(otherSets, set) < 0 {
+	set = rest[0]
+	if set != basicLatin && set != extendedLatin && set != eastAsian && strings.IndexByte(otherSets, set) < 0 {
 		return 0, false, 0
 	}
 	return set, upper, len(text) - len(rest) + 1

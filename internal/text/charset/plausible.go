@@ -111,7 +111,8 @@ func (p *page) alphabetCost(counts *[128]int) int {
 	cost := 0
 	for i, count := range counts {
 		c := &p.characters[i]
-		if cost += count * c.rarity; count == 0 || c.class != latin {
+		cost += count * c.rarity
+		if count == 0 || c.class != latin {
 			continue
 		}
 		for language := range foreign {
@@ -195,7 +196,8 @@ func marc8Cost(text []byte, i int) int {
 	if _, control := marc8Control(b); control {
 		return 1
 	}
-	if b <= 0xa0 || b == 0xaf || b == 0xbb || b == 0xbe || b == 0xbf || b > 0xc8 && b < firstMark || b == 0xfc || b == 0xfd || b == 0xff {
+	inUnusedRange := b <= 0xa0 || b > 0xc8 && b < firstMark
+	if inUnusedRange || strings.IndexByte("\xaf\xbb\xbe\xbf\xfc\xfd\xff", b) >= 0 {
 		return undefinedCost
 	}
 	if b < firstMark {

@@ -146,7 +146,9 @@ func (s *Scanner) startTag(rest []byte) Token {
 func skipName(data []byte, i int) int {
 	for ; i < len(data); i++ {
 		b := data[i]
-		if (b|0x20)-'a' >= 26 && b-'0' > 9 && b < 0x80 && b != ':' && b != '_' && b != '-' && b != '.' {
+		isAlphanumeric := (b|0x20)-'a' < 26 || b-'0' <= 9 || b >= 0x80
+		isPunctuation := b == ':' || b == '_' || b == '-' || b == '.'
+		if !isAlphanumeric && !isPunctuation {
 			break
 		}
 	}

@@ -33,7 +33,8 @@ func AppendText(to, text []byte) (result []byte, bare bool, err error) {
 func AppendCData(to, text []byte) []byte {
 	for {
 		before, after, found := bytes.Cut(text, []byte{'\r'})
-		if to = append(to, before...); !found {
+		to = append(to, before...)
+		if !found {
 			return to
 		}
 		to, text = append(to, '\n'), bytes.TrimPrefix(after, []byte{'\n'})

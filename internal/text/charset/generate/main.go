@@ -69,7 +69,8 @@ func format(final string, c code) (string, error) {
 		return "", err
 	}
 	// A set has the same characters whether it is used as G0 or as G1.
-	if position &= 0x7f7f7f; position <= ' ' {
+	position &= 0x7f7f7f
+	if position <= ' ' {
 		return "", nil
 	}
 	// The second halves of double marks have only an alternative.

@@ -12,8 +12,8 @@ import (
 // dataFieldHead starts a packed data field with a tag of three characters.
 const dataFieldHead = 3 << 1
 
-// draft is the record being read. Its buffers serve one record after another.
-type draft struct {
+// recordBuilder collects the record being read. Its buffers are reused for each record.
+type recordBuilder struct {
 	leader []byte
 	// fields is in the packed form.
 	fields []byte
@@ -22,93 +22,96 @@ type draft struct {
 	repairs []string
 }
 
-func (d *draft) reset() {
-	d.leader, d.fields, d.repairs = d.leader[:0], d.fields[:0], nil
+func (b *recordBuilder) reset() {
+	b.leader, b.fields, b.repairs = b.leader[:0], b.fields[:0], nil
 }
 
-func (d *draft) add(tag, body []byte, control bool) {
+func (b *recordBuilder) add(tag, body []byte, control bool) {
 	if len(tag) != 3 || len(body) >= 0x80 {
-		d.fields = appendField(d.fields, tag, body, control)
+		b.fields = appendField(b.fields, tag, body, control)
 		return
 	}
 	head := byte(dataFieldHead)
 	if control {
 		head |= 1
 	}
-	d.fields = append(append(d.fields, head, tag[0], tag[1], tag[2], byte(len(body))), body...)
+	b.fields = append(append(b.fields, head, tag[0], tag[1], tag[2], byte(len(body))), body...)
 }
 
 // addUnmarked adds a field of a form that does not mark control fields as such.
-func (d *draft) addUnmarked(tag, body []byte) {
+func (b *recordBuilder) addUnmarked(tag, body []byte) {
 	control := isControl(tag, body)
 	if !control && len(body) > 0 && body[0] == subfieldMark {
-		d.repaired("a field had no indicators, and was given blank ones")
+		b.noteRepair("a field had no indicators, and was given blank ones")
 		body = append([]byte("  "), body...)
 	}
-	d.add(tag, body, control)
+	b.add(tag, body, control)
 }
 
-// repaired notes a repair, once for each record.
-func (d *draft) repaired(what string) {
+// noteRepair notes a repair, once for each record.
+func (b *recordBuilder) noteRepair(what string) {
 	const most = 20
-	if len(d.repairs) < most && !slices.Contains(d.repairs, what) {
-		d.repairs = append(d.repairs, what)
+	if len(b.repairs) < most && !slices.Contains(b.repairs, what) {
+		b.repairs = append(b.repairs, what)
 	}
 }
 
-// record makes the one allocation that a record costs.
-func (d *draft) record() Record {
+// record returns the finished record, with a single allocation.
+func (b *recordBuilder) record() Record {
 	var size [binary.MaxVarintLen32]byte
-	n := binary.PutUvarint(size[:], uint64(len(d.leader)))
+	n := binary.PutUvarint(size[:], uint64(len(b.leader)))
 	var packed strings.Builder
-	packed.Grow(n + len(d.leader) + len(d.fields))
+	packed.Grow(n + len(b.leader) + len(b.fields))
 	packed.Write(size[:n])
-	packed.Write(d.leader)
-	packed.Write(d.fields)
+	packed.Write(b.leader)
+	packed.Write(b.fields)
 	return Record{packed.String()}
 }
 
-// controlNumber returns the 001 of a draft that failed, if it got that far.
-func (d *draft) controlNumber() string {
-	return strings.ToValidUTF8(d.record().ControlNumber(), "\ufffd")
+// controlNumber returns the 001 of a record that could not be read, if reading got that far.
+func (b *recordBuilder) controlNumber() string {
+	return strings.ToValidUTF8(b.record().ControlNumber(), "\ufffd")
 }
 
-func (d *draft) claimsUnicode() bool { return len(d.leader) > 9 && d.leader[9] == 'a' }
+func (b *recordBuilder) claimsUnicode() bool { return len(b.leader) > 9 && b.leader[9] == 'a' }
 
 // markUnicode corrects Leader/09, and reports whether the leader has that
 // position. That of UNIMARC does not.
-func (d *draft) markUnicode() bool {
-	defined := len(d.leader) == leaderSize && d.record().Kind() != UNIMARC
+func (b *recordBuilder) markUnicode() bool {
+	defined := len(b.leader) == leaderSize && b.record().Kind() != UNIMARC
 	if defined {
-		d.leader[9] = 'a'
+		b.leader[9] = 'a'
 	}
 	return defined
 }
 
-// convert turns the drafted fields from a character set into UTF-8.
-func (d *draft) convert(set *charset.Set) error {
-	original := d.record()
-	if !isASCII(d.leader) {
-		return fmt.Errorf("its leader is damaged: \"%s\"", excerpt(d.leader))
+// convert turns the fields from a character set into UTF-8.
+func (b *recordBuilder) convert(set *charset.Set) error {
+	original := b.record()
+	if !isASCII(b.leader) {
+		return fmt.Errorf("its leader is damaged: \"%s\"", excerpt(b.leader))
 	}
-	d.fields = d.fields[:0]
+	b.fields = b.fields[:0]
 	var raw []byte
 	for f := range original.Fields() {
 		var err error
-		if raw = append(raw[:0], f.tag...); !isASCII(raw) {
+		raw = append(raw[:0], f.tag...)
+		if !isASCII(raw) {
 			return fmt.Errorf("the tag \"%s\" is damaged", excerpt(f.tag))
 		}
 		raw = append(raw, f.body...)
-		if d.body, err = set.Append(d.body[:0], raw[len(f.tag):]); err != nil {
+		b.body, err = set.Append(b.body[:0], raw[len(f.tag):])
+		if err != nil {
 			return undecodable("field "+excerpt(f.tag), err)
 		}
-		d.add(raw[:len(f.tag)], d.body, f.control)
+		b.add(raw[:len(f.tag)], b.body, f.control)
 	}
-	d.markUnicode()
+	b.markUnicode()
 	return nil
 }
 
-// isControl goes by the tag, and by the content for local tags such as Aleph's FMT and CAT.
+// isControl reports whether a field is a control field. The tag decides, except that for local tags such
+// as Aleph's FMT and CAT the content does.
 func isControl[S string | []byte](tag, body S) bool {
 	if isControlTag(tag) {
 		return true
