@@ -11,9 +11,10 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/check"
-	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/job"
 	"github.com/marcaudit/marcaudit/internal/terminal/listing"
 	"github.com/marcaudit/marcaudit/internal/text/message"
+	"github.com/marcaudit/marcaudit/internal/wiring"
 )
 
 func init() { commands = append(commands, newCheck) }
@@ -78,7 +79,7 @@ func (c *checking) run(cmd *cobra.Command, args []string) error {
 	// The text would close with "No findings", which is no news of records that were not checked.
 	if outcome.Checked > 0 || c.format != "text" && outcome.BadFiles == nil {
 		if err := list.Close(); err != nil {
-			return pipeline.Unfinished(err)
+			return job.Unfinished(err)
 		}
 	}
 	if outcome.Checked > 0 || outcome.BadFiles == nil {
@@ -87,7 +88,7 @@ func (c *checking) run(cmd *cobra.Command, args []string) error {
 	return c.status(outcome)
 }
 
-func (c *checking) runWithProgress(ctx context.Context, options pipeline.Options) (check.Outcome, error) {
+func (c *checking) runWithProgress(ctx context.Context, options wiring.Options) (check.Outcome, error) {
 	c.job.Progress = func(int) {}
 	// On a terminal the findings would run into the bar.
 	if !isTerminal(os.Stdout) {
@@ -98,7 +99,7 @@ func (c *checking) runWithProgress(ctx context.Context, options pipeline.Options
 	return c.job.Run(ctx)
 }
 
-func (c *checking) sumUp(outcome check.Outcome, options pipeline.Options) {
+func (c *checking) sumUp(outcome check.Outcome, options wiring.Options) {
 	if c.logJSON {
 		options.Log.Info(outcome.String())
 	} else if !c.quiet {
@@ -112,7 +113,7 @@ func (c *checking) status(o check.Outcome) error {
 	case o.BadFiles != nil:
 		return errors.Join(o.BadFiles...)
 	case o.Unwritten > 0:
-		return pipeline.Unfinished(fmt.Errorf("%s lacks %d of the corrected records; they are named above", c.job.Fix, o.Unwritten))
+		return job.Unfinished(fmt.Errorf("%s lacks %d of the corrected records; they are named above", c.job.Fix, o.Unwritten))
 	case o.Errors > 0 || o.Unreadable > 0:
 		return errFaultsFound
 	}

@@ -7,14 +7,15 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/job/export"
+	"github.com/marcaudit/marcaudit/internal/wiring"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
 func init() { commands = append(commands, exportCommand) }
 
 func exportCommand(a *app) *cobra.Command {
-	var options pipeline.ExportOptions
+	var options export.Options
 	format := "marcxml"
 	cmd := &cobra.Command{
 		Use:   "export",
@@ -28,11 +29,11 @@ keep their 005: do not load them over newer work.`,
 		Example: `  marcaudit export > catalogue.xml
   marcaudit export --institution AAA001 --corrected --format iso2709 > corrected.mrc`,
 		Args: arguments(0, 0),
-		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
+		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, _ *config.Config, _ []string) error {
 			if format == "iso2709" {
 				options.Format = marc.ISO2709
 			}
-			return p.Export(ctx, os.Stdout, options)
+			return jobs.Export.Run(ctx, os.Stdout, options)
 		}),
 	}
 	cmd.Flags().StringVar(&options.Source, "source", "", "only the source with this `NAME`")

@@ -8,15 +8,17 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/job"
+	"github.com/marcaudit/marcaudit/internal/job/findings"
 	"github.com/marcaudit/marcaudit/internal/terminal/listing"
 	"github.com/marcaudit/marcaudit/internal/text/message"
+	"github.com/marcaudit/marcaudit/internal/wiring"
 )
 
 func init() { commands = append(commands, findingsCommand) }
 
 func findingsCommand(a *app) *cobra.Command {
-	var filter pipeline.FindingFilter
+	var filter findings.Filter
 	format, language := "text", ""
 	cmd := &cobra.Command{
 		Use:   "findings",
@@ -25,15 +27,15 @@ func findingsCommand(a *app) *cobra.Command {
   marcaudit findings --rule isbn-check-digit --format csv > isbn.csv
   marcaudit findings --format jsonl | jq -r .record`,
 		Args: arguments(0, 0),
-		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, c *config.Config, _ []string) error {
+		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, c *config.Config, _ []string) error {
 			list, err := listing.New(os.Stdout, format, cmp.Or(language, c.Language), useColour())
 			if err != nil {
 				return err
 			}
-			if err := p.Findings(ctx, filter, list.Write); err != nil {
+			if err := jobs.Findings.List(ctx, filter, list.Write); err != nil {
 				return err
 			}
-			return pipeline.Unfinished(list.Close())
+			return job.Unfinished(list.Close())
 		}),
 	}
 	cmd.Flags().StringVar(&filter.Source, "source", "", "only the source with this `NAME`")

@@ -6,13 +6,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/job/harvesting"
+	"github.com/marcaudit/marcaudit/internal/wiring"
 )
 
 func init() { commands = append(commands, harvestCommand) }
 
 func harvestCommand(a *app) *cobra.Command {
-	var options pipeline.HarvestOptions
+	var options harvesting.Options
 	cmd := &cobra.Command{
 		Use:   "harvest [SOURCE...]",
 		Short: "Bring the stored records up to date with their sources",
@@ -24,16 +25,16 @@ The exit status is 3 if any source is left incomplete.`,
 		Example: `  marcaudit harvest
   marcaudit harvest union --full
   marcaudit harvest union --allow-deletions`,
-		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, args []string) error {
+		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, _ *config.Config, args []string) error {
 			options.Sources = args
-			return p.Harvest(ctx, options)
+			return jobs.Harvest.Run(ctx, options)
 		}),
 	}
 	addHarvestFlags(cmd, &options)
 	return cmd
 }
 
-func addHarvestFlags(cmd *cobra.Command, options *pipeline.HarvestOptions) {
+func addHarvestFlags(cmd *cobra.Command, options *harvesting.Options) {
 	cmd.Flags().BoolVar(&options.Full, "full", false, "fetch every record, not only the changes")
 	cmd.Flags().BoolVar(&options.Restart, "restart", false, "start an unfinished harvest anew instead of resuming it")
 	cmd.Flags().BoolVar(&options.AllowDeletions, "allow-deletions", false, "do a full harvest that may delete over 10% of a source")

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/pipeline"
 	"github.com/marcaudit/marcaudit/internal/terminal/familytree"
 	"github.com/marcaudit/marcaudit/internal/text/message"
+	"github.com/marcaudit/marcaudit/internal/wiring"
 )
 
 func init() { commands = append(commands, historyCommand) }
@@ -27,8 +27,8 @@ same history. ◀ marks the one asked for, and ✗ a link that is wrong or missi
 		Example: `  marcaudit history 000123456
   marcaudit history 0075-2363 --source union`,
 		Args: arguments(1, 1),
-		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, c *config.Config, args []string) error {
-			histories, err := p.History(ctx, source, args[0])
+		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, c *config.Config, args []string) error {
+			histories, err := jobs.Findings.History(ctx, source, args[0])
 			if err != nil {
 				return err
 			}

@@ -7,13 +7,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/job/mailing"
+	"github.com/marcaudit/marcaudit/internal/wiring"
 )
 
 func init() { commands = append(commands, mailCommand) }
 
 func mailCommand(a *app) *cobra.Command {
-	var o pipeline.MailOptions
+	var o mailing.Options
 	cmd := &cobra.Command{
 		Use:   "mail",
 		Short: "Send each library its report, and the QA team the overview",
@@ -35,8 +36,8 @@ min_interval, and none from an incomplete harvest.`,
 			}
 			return nil
 		},
-		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
-			return p.Mail(ctx, o)
+		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, _ *config.Config, _ []string) error {
+			return jobs.Mail.Run(ctx, o)
 		}),
 	}
 	flags := cmd.Flags()

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/job"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
@@ -47,7 +47,7 @@ func run() int {
 			fmt.Fprintln(os.Stderr, "marcaudit:", plaintext.Line(line))
 		}
 	}
-	if pipeline.IsUnfinished(err) {
+	if job.IsUnfinished(err) {
 		return exitUnfinished
 	}
 	return exitUsage

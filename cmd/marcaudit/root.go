@@ -12,8 +12,8 @@ import (
 	"golang.org/x/term"
 
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/pipeline"
 	"github.com/marcaudit/marcaudit/internal/terminal/progress"
+	"github.com/marcaudit/marcaudit/internal/wiring"
 )
 
 // version is set by scripts/package.
@@ -71,7 +71,7 @@ func programVersion() string {
 }
 
 // options sends logs and progress to standard error.
-func (a *app) options() pipeline.Options {
+func (a *app) options() wiring.Options {
 	display := progress.New(os.Stderr, isTerminal(os.Stderr) && !a.quiet && !a.logJSON)
 	level := slog.LevelInfo
 	if a.quiet {
@@ -81,23 +81,23 @@ func (a *app) options() pipeline.Options {
 	if a.logJSON {
 		handler = slog.NewJSONHandler(display, &slog.HandlerOptions{Level: level})
 	}
-	return pipeline.Options{Log: slog.New(handler), Progress: display}
+	return wiring.Options{Log: slog.New(handler), Progress: display}
 }
 
-// job is the work of a command that needs the configuration and the database.
-type job func(ctx context.Context, p *pipeline.Pipeline, c *config.Config, args []string) error
+// action is the work of a command that needs the configuration and the database.
+type action func(ctx context.Context, jobs *wiring.Jobs, c *config.Config, args []string) error
 
-func (a *app) withPipeline(work job) func(*cobra.Command, []string) error {
+func (a *app) withJobs(work action) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
 		c, err := config.Load(a.configPath)
 		if err != nil {
 			return err
 		}
-		p, err := pipeline.Open(cmd.Context(), c, a.options())
+		jobs, err := wiring.Open(cmd.Context(), c, a.options())
 		if err != nil {
 			return err
 		}
-		return errors.Join(work(cmd.Context(), p, c, args), p.Close())
+		return errors.Join(work(cmd.Context(), jobs, c, args), jobs.Close())
 	}
 }
 

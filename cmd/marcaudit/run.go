@@ -7,13 +7,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/job/harvesting"
+	"github.com/marcaudit/marcaudit/internal/wiring"
 )
 
 func init() { commands = append(commands, runCommand, auditCommand, reportCommand) }
 
 func runCommand(a *app) *cobra.Command {
-	var options pipeline.HarvestOptions
+	var options harvesting.Options
 	cmd := &cobra.Command{
 		Use:   "run",
 		Short: "Harvest, audit, report, and mail if [mail] is set",
@@ -22,8 +23,8 @@ says that it is incomplete, and the exit status is 3.`,
 		Example: `  marcaudit run
   marcaudit run -c /etc/marcaudit/marcaudit.toml`,
 		Args: arguments(0, 0),
-		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
-			return p.Run(ctx, options)
+		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, _ *config.Config, _ []string) error {
+			return jobs.Routine.Run(ctx, options)
 		}),
 	}
 	addHarvestFlags(cmd, &options)
@@ -38,8 +39,8 @@ func auditCommand(a *app) *cobra.Command {
 other. No server is asked. An audit that is cut short changes nothing.`,
 		Example: `  marcaudit audit && marcaudit findings --rule series-untraced`,
 		Args:    arguments(0, 0),
-		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
-			return p.Audit(ctx)
+		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, _ *config.Config, _ []string) error {
+			return jobs.Audit.Run(ctx)
 		}),
 	}
 }
@@ -54,11 +55,11 @@ from the audit that the previous report showed.`,
 		Example: `  marcaudit report
   xdg-open "$(marcaudit report)"`,
 		Args: arguments(0, 0),
-		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
-			if err := p.Report(ctx); err != nil {
+		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, _ *config.Config, _ []string) error {
+			if err := jobs.Report.Run(ctx); err != nil {
 				return err
 			}
-			_, err := fmt.Println(p.ReportPage())
+			_, err := fmt.Println(jobs.Report.IndexPage())
 			return err
 		}),
 	}

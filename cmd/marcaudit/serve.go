@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/wiring"
 )
 
 func init() { commands = append(commands, serveCommand) }
@@ -28,8 +28,8 @@ SIGTERM or Ctrl-C stops it with exit status 0, and work resumes at the next star
   marcaudit serve -c /etc/marcaudit/marcaudit.toml --log-json`,
 		Args: arguments(0, 0),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			err := a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
-				return p.Serve(ctx)
+			err := a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, _ *config.Config, _ []string) error {
+				return jobs.Service.Run(ctx)
 			})(cmd, args)
 			// A stop is clean even while the database is being opened.
 			if errors.Is(err, context.Canceled) {

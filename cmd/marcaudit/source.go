@@ -3,13 +3,12 @@ package main
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/pipeline"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
+	"github.com/marcaudit/marcaudit/internal/wiring"
 )
 
 func init() { commands = append(commands, sourceCommand) }
@@ -34,12 +33,12 @@ func renameSourceCommand(a *app) *cobra.Command {
 		Short:   "Rename a source, keeping its records, findings and trends",
 		Example: "  marcaudit source rename union national",
 		Args:    arguments(2, 2),
-		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, c *config.Config, args []string) error {
-			if err := p.RenameSource(ctx, args[0], args[1]); err != nil {
+		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, c *config.Config, args []string) error {
+			if err := jobs.Upkeep.RenameSource(ctx, args[0], args[1]); err != nil {
 				return err
 			}
 			fmt.Println(plaintext.Line(fmt.Sprintf("Renamed %s to %s.", args[0], args[1])))
-			if !configuresSource(c, args[1]) {
+			if c.Sources.Named(args[1]) == nil {
 				fmt.Printf("Now set name = %q in its [[source]] in %s.\n", args[1], a.configPath)
 			}
 			return nil
@@ -54,19 +53,19 @@ func removeSourceCommand(a *app) *cobra.Command {
 		Short:   "Delete a source with its records, findings and trends",
 		Example: "  marcaudit source remove trial --yes",
 		Args:    arguments(1, 1),
-		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, c *config.Config, args []string) error {
-			source, err := p.StoredSource(ctx, args[0])
+		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, c *config.Config, args []string) error {
+			source, err := jobs.Upkeep.StoredSource(ctx, args[0])
 			if err != nil {
 				return err
 			}
 			if !confirmed {
 				return fmt.Errorf("this deletes the %d records of %s with their findings and trends, for good; add --yes to do it", source.Records, source.Name)
 			}
-			if err := p.RemoveSource(ctx, source.Name); err != nil {
+			if err := jobs.Upkeep.RemoveSource(ctx, source.Name); err != nil {
 				return err
 			}
 			fmt.Println(plaintext.Line(fmt.Sprintf("Removed %s and its %d records.", source.Name, source.Records)))
-			if configuresSource(c, source.Name) {
+			if c.Sources.Named(source.Name) != nil {
 				fmt.Printf("It is still in %s, so the next harvest will fetch it anew.\n", a.configPath)
 			}
 			return nil
@@ -74,8 +73,4 @@ func removeSourceCommand(a *app) *cobra.Command {
 	}
 	cmd.Flags().BoolVar(&confirmed, "yes", false, "really delete it")
 	return cmd
-}
-
-func configuresSource(c *config.Config, name string) bool {
-	return slices.ContainsFunc(c.Sources, func(s config.Source) bool { return s.Name == name })
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/wiring"
 )
 
 func init() { commands = append(commands, statusCommand) }
@@ -21,8 +21,8 @@ func statusCommand(a *app) *cobra.Command {
 		Example: `  marcaudit status
   marcaudit status --json | jq -e 'all(.sources[]; .state == "complete")'`,
 		Args: arguments(0, 0),
-		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
-			status, err := p.Status(ctx)
+		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, _ *config.Config, _ []string) error {
+			status, err := jobs.Status.Read(ctx)
 			if err != nil {
 				return err
 			}

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/marcaudit/marcaudit/internal/config"
-	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/wiring"
 )
 
 func init() { commands = append(commands, backupCommand, pruneCommand) }
@@ -21,8 +21,8 @@ service, remove the database with its -wal and -shm files, and put the copy in
 its place.`,
 		Example: `  marcaudit backup /var/backups/marcaudit-$(date +%F).db`,
 		Args:    arguments(1, 1),
-		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, args []string) error {
-			return p.Backup(ctx, args[0])
+		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, _ *config.Config, args []string) error {
+			return jobs.Upkeep.Backup(ctx, args[0])
 		}),
 	}
 }
@@ -37,12 +37,12 @@ library has yet to count as fixed. With keep_closed in the configuration, every
 audit does this by itself.`,
 		Example: `  marcaudit prune --older-than 730d`,
 		Args:    arguments(0, 0),
-		RunE: a.withPipeline(func(ctx context.Context, p *pipeline.Pipeline, _ *config.Config, _ []string) error {
+		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, _ *config.Config, _ []string) error {
 			var age config.Duration
 			if err := age.UnmarshalText([]byte(olderThan)); err != nil {
 				return fmt.Errorf("--older-than cannot be %q; give days, such as 365d", olderThan)
 			}
-			return p.Prune(ctx, age.Duration)
+			return jobs.Upkeep.Prune(ctx, age.Duration)
 		}),
 	}
 	cmd.Flags().StringVar(&olderThan, "older-than", "365d", "forget those closed longer ago than `AGE`")

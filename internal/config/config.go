@@ -30,7 +30,7 @@ type Config struct {
 	InstitutionsFile string `toml:"institutions_file"`
 	// Institutions holds those of the tables, then those of the file.
 	Institutions []Institution `toml:"institution"`
-	Sources      []Source      `toml:"source"`
+	Sources      Sources       `toml:"source"`
 	Schedule     Schedule      `toml:"schedule"`
 	Report       Report        `toml:"report"`
 	// Mail is nil where nothing is to be mailed.

@@ -68,6 +68,27 @@ type Source struct {
 	Access
 }
 
+// Sources are the configured sources, in the order of the file.
+type Sources []Source
+
+// Named returns the source with a name, or nil.
+func (sources Sources) Named(name string) *Source {
+	i := slices.IndexFunc(sources, func(s Source) bool { return s.Name == name })
+	if i < 0 {
+		return nil
+	}
+	return &sources[i]
+}
+
+// Names returns the name of each source.
+func (sources Sources) Names() []string {
+	names := make([]string, len(sources))
+	for i, source := range sources {
+		names[i] = source.Name
+	}
+	return names
+}
+
 // keysByProtocol lists the keys that not every protocol takes, so that none is ignored in silence.
 // Files take them all, so that a source can be turned to a dump and back by two lines.
 var keysByProtocol = []struct{ keys, protocols []string }{
@@ -82,7 +103,7 @@ func (c *Config) checkSources(t table) {
 	for i := range c.Sources {
 		s, t := &c.Sources[i], t.item("source", i)
 		s.Name = strings.TrimSpace(s.Name)
-		if t.required("name", s.Name, "union") && slices.ContainsFunc(c.Sources[:i], func(other Source) bool { return other.Name == s.Name }) {
+		if t.required("name", s.Name, "union") && c.Sources[:i].Named(s.Name) != nil {
 			t.failf("name", "two sources are named %q; give each a name of its own", s.Name)
 		}
 		t.oneOf("protocol", &s.Protocol, SRU, Z3950, OAI, File)

@@ -15,7 +15,9 @@ import (
 
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/demo/sample"
-	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/job/harvesting"
+	"github.com/marcaudit/marcaudit/internal/job/mailing"
+	"github.com/marcaudit/marcaudit/internal/wiring"
 )
 
 // DefaultDir is the folder that the demo writes to when none is named.
@@ -83,28 +85,28 @@ func brokenSerial(month sample.Month) string {
 func play(ctx context.Context, c *config.Config, server *server, months []sample.Month, o Options) (err error) {
 	var clock pastClock
 	clock.set(months[0].Date)
-	p, err := pipeline.Open(ctx, c, pipeline.Options{Log: o.Log, Now: clock.now})
+	jobs, err := wiring.Open(ctx, c, wiring.Options{Log: o.Log, Now: clock.now})
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, p.Close()) }()
+	defer func() { err = errors.Join(err, jobs.Close()) }()
 	for i, month := range months {
 		clock.set(month.Date)
 		if err := server.publish(month.Records); err != nil {
 			return err
 		}
-		if err := p.Run(ctx, pipeline.HarvestOptions{Full: true}); err != nil {
+		if err := jobs.Routine.Run(ctx, harvesting.Options{Full: true}); err != nil {
 			return err
 		}
 		// The previews then tell each library what is new and fixed since last month's message.
 		if i == len(months)-2 {
-			if err := p.MarkMailed(ctx); err != nil {
+			if err := jobs.Mail.MarkMailed(ctx); err != nil {
 				return err
 			}
 		}
 		o.Played(month)
 	}
-	return p.Mail(ctx, pipeline.MailOptions{DryRun: true, Out: filepath.Join(o.Dir, mailFolder)})
+	return jobs.Mail.Run(ctx, mailing.Options{DryRun: true, Out: filepath.Join(o.Dir, mailFolder)})
 }
 
 // pastClock runs at the real pace from the moment that it is set to. It is set only between jobs.

@@ -16,8 +16,9 @@ import (
 
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/demo/sample"
-	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/job/findings"
 	"github.com/marcaudit/marcaudit/internal/terminal/listing"
+	"github.com/marcaudit/marcaudit/internal/wiring"
 )
 
 func must[T any](value T, err error) T {
@@ -29,13 +30,13 @@ func must[T any](value T, err error) T {
 
 func storedFindings(t *testing.T, configuration string) []sample.Fault {
 	t.Helper()
-	p := must(pipeline.Open(t.Context(), must(config.Load(configuration)), pipeline.Options{}))
+	jobs := must(wiring.Open(t.Context(), must(config.Load(configuration)), wiring.Options{}))
 	var found []sample.Fault
-	err := p.Findings(t.Context(), pipeline.FindingFilter{}, func(e listing.Entry) error {
+	err := jobs.Findings.List(t.Context(), findings.Filter{}, func(e listing.Entry) error {
 		found = append(found, sample.Fault{Record: e.Record, Rule: e.Finding.Rule})
 		return nil
 	})
-	if err := errors.Join(err, p.Close()); err != nil {
+	if err := errors.Join(err, jobs.Close()); err != nil {
 		t.Fatal(err)
 	}
 	return found

@@ -15,9 +15,10 @@ import (
 
 	"github.com/marcaudit/marcaudit/internal/config"
 	invented "github.com/marcaudit/marcaudit/internal/demo/sample"
-	"github.com/marcaudit/marcaudit/internal/pipeline"
+	"github.com/marcaudit/marcaudit/internal/job/harvesting"
 	"github.com/marcaudit/marcaudit/internal/testenv"
 	"github.com/marcaudit/marcaudit/internal/testenv/marcfile"
+	"github.com/marcaudit/marcaudit/internal/wiring"
 )
 
 const catalogueSize = 120
@@ -74,16 +75,16 @@ func initialise(t *testing.T, address string, options Options, words ...string) 
 func wantHarvests(t *testing.T, c *config.Config, records int) {
 	t.Helper()
 	c.Sources[0].Delay.Duration, c.Sources[0].RetryWait.Duration = 0, time.Millisecond
-	p, err := pipeline.Open(t.Context(), c, pipeline.Options{})
+	jobs, err := wiring.Open(t.Context(), c, wiring.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer p.Close()
+	defer jobs.Close()
 	for range 2 {
-		if err := p.Harvest(t.Context(), pipeline.HarvestOptions{}); err != nil {
+		if err := jobs.Harvest.Run(t.Context(), harvesting.Options{}); err != nil {
 			t.Fatal(err)
 		}
-		if status, err := p.Status(t.Context()); err != nil || status.Sources[0].Records != records {
+		if status, err := jobs.Status.Read(t.Context()); err != nil || status.Sources[0].Records != records {
 			t.Fatalf("want %d records, got %+v (%v)", records, status.Sources, err)
 		}
 	}

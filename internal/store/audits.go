@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"time"
 )
 
@@ -14,8 +15,8 @@ type Audit struct {
 	Settings string
 }
 
-// Audits returns every audit, the oldest first.
-func (v *Snapshot) Audits(ctx context.Context) ([]Audit, error) {
+// audits returns every audit, the oldest first.
+func (v *Snapshot) audits(ctx context.Context) ([]Audit, error) {
 	return all(ctx, v.tx, func(rows *sql.Rows) (a Audit, err error) {
 		var at int64
 		err = rows.Scan(&a.ID, &at, &a.Settings)
@@ -31,8 +32,8 @@ type AuditedSource struct {
 	SourceAudit
 }
 
-// AuditedSources returns the sources of the last audit, by name.
-func (v *Snapshot) AuditedSources(ctx context.Context) ([]AuditedSource, error) {
+// auditedSources returns the sources of the last audit, by name.
+func (v *Snapshot) auditedSources(ctx context.Context) ([]AuditedSource, error) {
 	return all(ctx, v.tx, func(rows *sql.Rows) (s AuditedSource, err error) {
 		var detail string
 		if err = rows.Scan(&s.ID, &s.Name, &detail); err == nil {
@@ -41,6 +42,34 @@ func (v *Snapshot) AuditedSources(ctx context.Context) ([]AuditedSource, error) 
 		return s, err
 	}, `SELECT id, name, detail FROM source_audits JOIN sources ON id = source_id
 		WHERE audit_id = (SELECT max(id) FROM audits) ORDER BY name`)
+}
+
+// ErrNoAudit is returned where the last audit is asked for and there is none.
+var ErrNoAudit = errors.New("there is no audit yet; run `marcaudit audit` first")
+
+// LastAudit is the most recent audit, with its sources.
+type LastAudit struct {
+	Audit
+	// Sources is sorted by name, and is never empty.
+	Sources []AuditedSource
+	// All holds every audit, the oldest first and this one last.
+	All []Audit
+}
+
+// LastAudit returns the most recent audit, or [ErrNoAudit].
+func (v *Snapshot) LastAudit(ctx context.Context) (LastAudit, error) {
+	audits, err := v.audits(ctx)
+	if err != nil {
+		return LastAudit{}, err
+	}
+	sources, err := v.auditedSources(ctx)
+	if err != nil {
+		return LastAudit{}, err
+	}
+	if len(sources) == 0 {
+		return LastAudit{}, ErrNoAudit
+	}
+	return LastAudit{Audit: audits[len(audits)-1], Sources: sources, All: audits}, nil
 }
 
 // The readers that stand for the report folder.

@@ -30,7 +30,17 @@ type Message struct {
 	Deliveries []Delivery
 }
 
-// Delivery is a message's way to one address.
+// WaitingFor returns the addresses for which the message is still queued.
+func (m Message) WaitingFor() (addresses []string) {
+	for _, d := range m.Deliveries {
+		if d.State == mail.Queued {
+			addresses = append(addresses, d.Address)
+		}
+	}
+	return addresses
+}
+
+// Delivery is the state of a message for one of its addresses.
 type Delivery struct {
 	mail.Outcome
 	Attempts int

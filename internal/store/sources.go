@@ -56,6 +56,12 @@ type Source struct {
 	delivered  int
 }
 
+// Health sums up the source's last harvest, with its time in the given zone.
+func (s Source) Health(zone *time.Location) HarvestHealth {
+	return HarvestHealth{State: s.State, AsOf: s.CurrentAsOf.In(zone), Failure: s.Failure, Records: s.Records,
+		Gaps: s.Gaps, Unreadable: s.Unreadable, Duplicates: s.Duplicates, Problems: s.Problems}
+}
+
 // Footing is what complete harvests have established. Its JSON form is part of the database format.
 type Footing struct {
 	// Origin stands for where the records came from. Another origin needs a full harvest.

@@ -1,0 +1,43 @@
+package auditing
+
+import (
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/job/waivers"
+	"github.com/marcaudit/marcaudit/internal/store"
+)
+
+// ruleStates returns what is stored of each rule, so that a later audit can tell whether it has changed.
+func ruleStates(auditor *audit.Auditor, settings audit.Settings) map[string]store.RuleState {
+	states := map[string]store.RuleState{}
+	for _, rule := range auditor.Rules() {
+		state := store.RuleState{Fingerprint: rule.Fingerprint(), Across: rule.Across, Severity: rule.Severity}
+		if i := slices.IndexFunc(settings.LocalRules, func(local audit.LocalRule) bool { return local.ID == rule.ID }); i >= 0 {
+			state.Family, state.Message = rule.Family, settings.LocalRules[i].Message
+		}
+		states[rule.ID] = state
+	}
+	return states
+}
+
+// describeSettings writes the input of the stored digest of settings.
+// A change to its form would show as a change of rules in every trend.
+func describeSettings(w io.Writer, sourceID int64, s audit.Settings, rules map[string]store.RuleState) {
+	var lines []string
+	for id, state := range rules {
+		lines = append(lines, fmt.Sprint("rule ", id, " ", state.Fingerprint, " ", state.Severity, " ", state.Family))
+	}
+	for _, waiver := range s.Waivers {
+		if !waiver.Expired(s.Now) {
+			lines = append(lines, "waiver "+waivers.Name(waiver))
+		}
+	}
+	for _, institution := range s.Institutions {
+		lines = append(lines, fmt.Sprint("institution ", institution.Code, slices.Sorted(slices.Values(institution.Aliases))))
+	}
+	slices.Sort(lines)
+	fmt.Fprintln(w, sourceID, s.AttributeTo, lines)
+}

@@ -1,0 +1,105 @@
+package harvesting
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"net/url"
+	"time"
+
+	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/config"
+	"github.com/marcaudit/marcaudit/internal/fetch"
+	"github.com/marcaudit/marcaudit/internal/identity"
+	"github.com/marcaudit/marcaudit/internal/store"
+)
+
+// planHarvest chooses between resuming, an update and a full harvest, and says why.
+func planHarvest(source *config.Source, stored store.Source, o Options, now time.Time) (setup store.HarvestSetup, why string) {
+	origin := originOf(source)
+	setup = store.HarvestSetup{
+		Plan: store.HarvestPlan{
+			Settings: digestOf(origin, source.SplitIndex, source.SplitKind, source.ModifiedIndex, source.DateFormat),
+			Started:  now,
+			Held:     stored.Records,
+		},
+		Footing: stored.Footing, IDField: identity.Field(source.IDField), IDPrefix: source.IDPrefix, Live: source.Protocol != config.File,
+	}
+	// A server can take over from a dump that names records as it does.
+	if footing := &setup.Footing; footing.Dump && setup.Live && (source.Protocol == config.OAI) == (footing.Named || source.IDPrefix != "") {
+		footing.Origin, footing.Dump = origin, false
+	} else if footing.Origin != origin {
+		*footing = store.Footing{Origin: origin, Dump: !setup.Live}
+	}
+	why = reasonForFull(source, stored, setup.Footing, o, now)
+	if stored.Checkpoint != "" && stored.Plan.Settings == setup.Plan.Settings && !o.Restart && (stored.Plan.Full() || why == "") {
+		setup.Plan, setup.Resume = stored.Plan, true
+		return setup, "resuming the harvest"
+	}
+	if why != "" {
+		return setup, "starting a full harvest" + why
+	}
+	setup.Plan.Since = setup.Footing.Watermark.Add(-source.Overlap.Duration).UTC()
+	return setup, "fetching the changes since " + setup.Plan.Since.Format("2006-01-02 15:04 MST")
+}
+
+// reasonForFull returns the end of a sentence, or "" if an update will do.
+func reasonForFull(source *config.Source, stored store.Source, footing store.Footing, o Options, now time.Time) string {
+	switch {
+	case source.Protocol == config.File:
+		return " of the files"
+	case o.Full, o.AllowDeletions:
+		return ", as asked"
+	case stored.CurrentAsOf.IsZero():
+		return ", since none has been complete"
+	case stored.Footing.Dump && footing.Watermark.IsZero():
+		return ", since the dump lacks field 005 or the server's identifiers"
+	case footing.FullAt.IsZero():
+		return ", since the url, the query or another setting that selects records has changed"
+	case source.Protocol != config.OAI && source.ModifiedIndex == "":
+		return "; modified_index would allow updates"
+	case stored.Duplicates > 0:
+		return ", since different records share an identifier; an id_field that tells them apart would allow updates"
+	case footing.FullOwed, footing.Watermark.IsZero():
+		return ", since the last one left work undone"
+	case source.FullEvery.Duration > 0 && now.Sub(footing.FullAt) >= source.FullEvery.Duration && (source.FullEverySet || !footing.KeepsDeletions):
+		return " to find deletions"
+	}
+	return ""
+}
+
+// footingAfter is the footing that a harvest gives if it is complete.
+func footingAfter(source *config.Source, setup store.HarvestSetup, result harvest.Result) store.Footing {
+	footing := setup.Footing
+	footing.Watermark, footing.KeepsDeletions = result.Watermark, result.KeepsDeletions
+	if source.Protocol == config.SRU || source.Protocol == config.Z3950 {
+		footing.Watermark = setup.Plan.Started
+	}
+	if setup.Plan.Full() {
+		footing.FullAt, footing.FullOwed = setup.Plan.Started, false
+	}
+	return footing
+}
+
+// originOf stands for the settings that decide which records a source gives, and in what form. No secret goes into it.
+func originOf(s *config.Source) string {
+	location, parameters := s.URL, url.Values{}
+	if address, err := url.Parse(s.URL); err == nil && (s.Protocol == config.SRU || s.Protocol == config.OAI) {
+		parameters, address.RawQuery = address.Query(), ""
+		location = address.String()
+	}
+	for name, value := range s.Parameters {
+		parameters.Set(name, value)
+	}
+	for name := range parameters {
+		if fetch.LooksSecret(name) {
+			parameters.Del(name)
+		}
+	}
+	return digestOf(s.Protocol, location, parameters.Encode(), s.Query, s.Set, s.MetadataPrefix,
+		s.RecordSchema, s.Syntax, s.ElementSet, s.Encoding, s.IDField, s.IDPrefix)
+}
+
+func digestOf(settings ...string) string {
+	sum := sha256.Sum256(fmt.Appendf(nil, "%q", settings))
+	return fmt.Sprintf("%x", sum[:12])
+}

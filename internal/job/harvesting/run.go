@@ -1,0 +1,110 @@
+package harvesting
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+
+	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/config"
+	"github.com/marcaudit/marcaudit/internal/job"
+	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
+	"github.com/marcaudit/marcaudit/marc"
+)
+
+// runHarvest does one harvest of a source whose lock is held.
+func (j *Job) runHarvest(ctx context.Context, source *config.Source, o Options) error {
+	stored, err := j.Store.Source(ctx, source.Name)
+	if err != nil {
+		return job.Unfinished(err)
+	}
+	setup, why := planHarvest(source, stored, o, j.Clock.Now())
+	setup.Now = j.Clock.Now
+	into, err := j.Store.StartHarvest(ctx, stored, setup)
+	if err != nil {
+		return job.Unfinished(err)
+	}
+	server, err := connect(source)
+	if err != nil {
+		// The fault is in the configuration or a secret, and status must show it all the same.
+		return errors.Join(err, into.Fail(ctx, plaintext.Line(err.Error())))
+	}
+	defer server.Close()
+
+	log := j.Log.With("source", source.Name)
+	log.Info(why)
+	options := j.harvestOptions(source)
+	options.Log, options.Since = log, setup.Plan.Since
+	if setup.Resume {
+		options.Checkpoint = stored.Checkpoint
+	}
+	if !setup.Plan.Full() {
+		options.Held = setup.Plan.Held
+	}
+	result, err := j.download(ctx, source.Name, server, options, into)
+
+	// What has happened is written down even after Ctrl-C.
+	lasting := context.WithoutCancel(ctx)
+	var end store.HarvestEnd
+	if err == nil {
+		end, err = into.Finish(lasting, result, footingAfter(source, setup, result), o.AllowDeletions)
+	}
+	switch {
+	case err != nil && ctx.Err() != nil:
+		return job.Unfinished(err)
+	case err != nil:
+		if into.Begun() {
+			log.Info("what has arrived is stored, and the next harvest goes on from there")
+		}
+		return job.Unfinished(errors.Join(err, into.Fail(lasting, plaintext.Line(err.Error()))))
+	}
+	return job.Unfinished(j.announceHarvest(lasting, log, source.Name, into.Changes, end))
+}
+
+func (j *Job) download(ctx context.Context, name string, from connection, options harvest.Options, into *store.Harvest) (harvest.Result, error) {
+	task := j.Progress.Start(j.Log, "harvesting "+name)
+	defer task.Finish()
+	warned := false
+	return from.harvest(ctx, options, func(ctx context.Context, batch harvest.Batch) (int, error) {
+		if !warned && len(batch.Entries) > 0 && batch.Entries[0].Record.Kind() == marc.UNIMARC {
+			warned = true
+			options.Log.Warn("the source delivers UNIMARC, which is stored but cannot be audited; ask it for MARC 21")
+		}
+		defer task.Set(batch.Received, batch.Expected)
+		return into.Save(ctx, batch)
+	})
+}
+
+// announceHarvest logs how a harvest ended, and returns an error if it is incomplete.
+func (j *Job) announceHarvest(ctx context.Context, log *slog.Logger, name string, changes store.RecordChanges, end store.HarvestEnd) error {
+	stored, err := j.Store.Source(ctx, name)
+	if err != nil {
+		return err
+	}
+	for _, problem := range stored.Problems {
+		log.Warn(problem)
+	}
+	if stored.Duplicates > 0 {
+		log.Warn("this source gets only full harvests until id_field names a field that tells its records apart")
+	}
+	if end.Kept > 0 {
+		log.Warn("records that the harvest lacks are kept, since "+end.KeptBecause, "kept", end.Kept)
+	}
+	if stored.Records == 0 && end.Failure == "" {
+		log.Warn("the source has no records; check its query or set")
+	}
+	figures := []slog.Attr{
+		slog.Int("records", stored.Records), slog.Int("added", changes.Added), slog.Int("changed", changes.Changed), slog.Int("deleted", changes.Deleted),
+	}
+	for _, figure := range []slog.Attr{slog.Int("unreadable", stored.Unreadable), slog.Int("gaps", stored.Gaps), slog.Int("duplicates", stored.Duplicates)} {
+		if figure.Value.Int64() > 0 {
+			figures = append(figures, figure)
+		}
+	}
+	log.LogAttrs(ctx, slog.LevelInfo, "the harvest is "+stored.State, figures...)
+	if end.Failure != "" {
+		return errors.New("the harvest is incomplete: " + end.Failure)
+	}
+	return nil
+}

@@ -1,0 +1,147 @@
+// Package result turns the last audit into the model from which the report folder and the mail are written.
+package result
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/config"
+	"github.com/marcaudit/marcaudit/internal/job"
+	"github.com/marcaudit/marcaudit/internal/job/waivers"
+	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/report"
+)
+
+// Builder builds results. It holds the settings that say how an audit is shown.
+type Builder struct {
+	// Options returns the wording and the look of a report. It is called for each result, since it reads the logo.
+	Options      func() (report.Options, error)
+	Sources      config.Sources
+	Institutions []config.Institution
+	Waivers      []audit.Waiver
+	Clock        job.Clock
+}
+
+// Result is the model of one audit. It reads its findings from the snapshot, so it is valid only while that is open.
+type Result struct {
+	report.Report
+	AuditID int64
+}
+
+// Baseline returns the audit from which new and fixed findings count for an institution
+// or for [store.Whole]. It returns 0 where there is none.
+type Baseline func(code string) int64
+
+// Build returns the result of the last audit, or [store.ErrNoAudit].
+func (b *Builder) Build(ctx context.Context, v *store.Snapshot, baseline Baseline) (*Result, error) {
+	last, err := v.LastAudit(ctx)
+	if err != nil {
+		return nil, err
+	}
+	m := &model{Builder: b, ctx: ctx, view: v, last: last}
+	r, err := m.report(baseline)
+	if err != nil {
+		return nil, err
+	}
+	return &Result{Report: *r, AuditID: last.ID}, nil
+}
+
+// model reads the parts of one result from a snapshot.
+type model struct {
+	*Builder
+	// ctx is kept because a report reads its findings later, through iterators that take no context.
+	ctx  context.Context
+	view *store.Snapshot
+	last store.LastAudit
+}
+
+func (m *model) report(baseline Baseline) (*report.Report, error) {
+	options, err := m.Options()
+	if err != nil {
+		return nil, err
+	}
+	r := &report.Report{Options: options, Time: m.Clock.Local(m.last.At), UnlistedCodes: map[string]int{}, History: m.history}
+	m.addSources(r)
+	if r.Rules, err = m.rules(); err != nil {
+		return nil, err
+	}
+	tallies, err := m.view.Tallies(m.ctx)
+	if err != nil {
+		return nil, err
+	}
+	if r.Whole, err = m.figures(store.Whole, tallies[store.Whole], baseline(store.Whole)); err != nil {
+		return nil, err
+	}
+	r.Institutions = m.institutions(tallies)
+	for i := range r.Institutions {
+		institution := &r.Institutions[i]
+		since := baseline(institution.Code)
+		if institution.Figures, err = m.figures(institution.Code, tallies[institution.Code], since); err != nil {
+			return nil, err
+		}
+		institution.Findings = m.findings(institution.Code, since)
+	}
+	return r, nil
+}
+
+func (m *model) addSources(r *report.Report) {
+	for _, s := range m.last.Sources {
+		h := s.Harvest
+		r.Sources = append(r.Sources, report.Source{Name: s.Name, State: h.State, Harvested: m.Clock.Local(h.AsOf), Failure: h.Failure,
+			Records: h.Records, Gaps: h.Gaps, Unreadable: h.Unreadable, Duplicates: h.Duplicates, Problems: h.Problems,
+			NotChecked: s.NotChecked, Trimmed: s.Trimmed, Links: s.Links})
+		for code, records := range s.UnlistedCodes {
+			r.UnlistedCodes[code] += records
+		}
+	}
+	// A source that the audit did not see leaves the figures short, and the report must say so.
+	for _, configured := range m.Sources {
+		if !slices.ContainsFunc(r.Sources, func(s report.Source) bool { return s.Name == configured.Name }) {
+			r.Sources = append(r.Sources, report.Source{Name: configured.Name, State: store.StateNever})
+		}
+	}
+	r.StaleWaivers = waivers.Stale(m.Waivers, m.last.Sources, m.Clock.LocalNow())
+}
+
+// rules returns the rules that the audit ran, even if the configuration has changed since.
+func (m *model) rules() ([]audit.Rule, error) {
+	states := map[string]store.RuleState{}
+	for _, source := range m.last.Sources {
+		maps.Copy(states, source.Rules)
+	}
+	settings := audit.Settings{Rules: map[string]audit.RuleSettings{}}
+	for _, rule := range audit.Rules() {
+		settings.Rules[rule.ID] = audit.RuleSettings{Enabled: new(false)}
+	}
+	for _, id := range slices.Sorted(maps.Keys(states)) {
+		state := states[id]
+		if _, builtIn := settings.Rules[id]; builtIn {
+			settings.Rules[id] = audit.RuleSettings{Enabled: new(true), Severity: state.Severity}
+		} else if state.Message != "" {
+			// The rule is only shown, never run.
+			settings.LocalRules = append(settings.LocalRules,
+				audit.LocalRule{ID: id, XPath: "leader", Message: state.Message, Severity: state.Severity, Family: state.Family})
+		}
+	}
+	auditor, err := audit.New(settings)
+	if err != nil {
+		return nil, err
+	}
+	return auditor.Rules(), nil
+}
+
+// institutions returns those that have records, and the listed ones that have none.
+func (m *model) institutions(tallies map[string]audit.Tally) []report.Institution {
+	byCode := map[string]report.Institution{}
+	for code := range tallies {
+		byCode[code] = report.Institution{Code: code}
+	}
+	for _, listed := range m.Institutions {
+		byCode[listed.Code] = report.Institution{Code: listed.Code, Name: listed.Name, Language: listed.Language}
+	}
+	delete(byCode, store.Whole)
+	return slices.SortedFunc(maps.Values(byCode), func(a, b report.Institution) int { return strings.Compare(a.Code, b.Code) })
+}

@@ -1,0 +1,83 @@
+// Package service runs the jobs in turn: once for `run`, and on their schedules for `serve`.
+// While it serves, it also empties the outbox, alerts the QA team, and answers monitoring systems.
+package service
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/marcaudit/marcaudit/internal/config"
+	"github.com/marcaudit/marcaudit/internal/job"
+	"github.com/marcaudit/marcaudit/internal/job/harvesting"
+	"github.com/marcaudit/marcaudit/internal/store"
+)
+
+// Service runs the routine on the configured schedules.
+type Service struct {
+	Routine *Routine
+	Monitor *Monitor
+	// Sources names the configured sources.
+	Sources  []string
+	Schedule *config.Schedule
+	// Language is that of the alerts.
+	Language string
+
+	Store *store.Store
+	Locks job.Locks
+	Clock job.Clock
+	Log   *slog.Logger
+}
+
+// Run harvests, reports and mails on the schedules until the context ends, and then returns nil.
+func (s *Service) Run(ctx context.Context) error {
+	if len(s.Sources) == 0 {
+		return harvesting.ErrNoSources
+	}
+	jobs := &scheduledJobs{Service: s}
+	if s.Routine.Mail != nil {
+		// A missing password is better found now than on the first of the month.
+		if _, err := s.Routine.Mail.Settings.Server(); err != nil {
+			return err
+		}
+		jobs.mailer = newMailer(s)
+	}
+	release, err := s.lock()
+	if err != nil {
+		return err
+	}
+	defer release()
+	runner, err := jobs.runner(ctx)
+	if err != nil {
+		return err
+	}
+	stopMonitor, err := s.Monitor.start()
+	if err != nil {
+		return err
+	}
+	defer stopMonitor()
+
+	s.Log.Info("service started", "timezone", s.Clock.Zone.String(), "mail", jobs.mailer != nil)
+	var sending sync.WaitGroup
+	if jobs.mailer != nil {
+		sending.Go(func() { jobs.mailer.run(ctx) })
+	}
+	runner.Run(ctx)
+	sending.Wait()
+	s.Log.Info("service stopped")
+	return nil
+}
+
+// lock tries several times, since a status command takes the lock for a moment to see whether it is free.
+func (s *Service) lock() (release func(), err error) {
+	for range 5 {
+		release, err = s.Locks.Take(job.ServiceLock)
+		if !errors.Is(err, job.ErrBusy) {
+			break
+		}
+		time.Sleep(100 * time.Millisecond)
+	}
+	return release, err
+}

@@ -1,0 +1,109 @@
+// Package wiring opens the database of a configuration, and hands each job the part of the configuration that it needs.
+// It does no work of its own. Commands, the demo and tests get their jobs from here.
+package wiring
+
+import (
+	"context"
+	"io"
+	"log/slog"
+	"time"
+
+	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/config"
+	"github.com/marcaudit/marcaudit/internal/job"
+	"github.com/marcaudit/marcaudit/internal/job/auditing"
+	"github.com/marcaudit/marcaudit/internal/job/export"
+	"github.com/marcaudit/marcaudit/internal/job/findings"
+	"github.com/marcaudit/marcaudit/internal/job/harvesting"
+	"github.com/marcaudit/marcaudit/internal/job/mailing"
+	"github.com/marcaudit/marcaudit/internal/job/reporting"
+	"github.com/marcaudit/marcaudit/internal/job/result"
+	"github.com/marcaudit/marcaudit/internal/job/status"
+	"github.com/marcaudit/marcaudit/internal/job/upkeep"
+	"github.com/marcaudit/marcaudit/internal/service"
+	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/terminal/progress"
+)
+
+// Options are what the jobs take from their surroundings. The zero value is silent and uses the real clock.
+type Options struct {
+	Log      *slog.Logger
+	Progress *progress.Display
+	Now      func() time.Time
+}
+
+// Jobs are the jobs of one configuration. Different jobs may run at the same time.
+type Jobs struct {
+	Harvest  *harvesting.Job
+	Audit    *auditing.Job
+	Report   *reporting.Job
+	Mail     *mailing.Job
+	Export   *export.Job
+	Findings *findings.Job
+	Status   *status.Job
+	Upkeep   *upkeep.Job
+	Routine  *service.Routine
+	Service  *service.Service
+
+	db *store.Store
+}
+
+// Open opens the configuration's database and returns its jobs.
+func Open(ctx context.Context, c *config.Config, o Options) (*Jobs, error) {
+	if o.Log == nil {
+		o.Log = slog.New(slog.DiscardHandler)
+	}
+	if o.Progress == nil {
+		o.Progress = progress.New(io.Discard, false)
+	}
+	if o.Now == nil {
+		o.Now = time.Now
+	}
+	db, err := store.Open(ctx, c.Database)
+	if err != nil {
+		return nil, err
+	}
+	return newJobs(c, db, o), nil
+}
+
+// Close closes the database.
+func (j *Jobs) Close() error { return j.db.Close() }
+
+func newJobs(c *config.Config, db *store.Store, o Options) *Jobs {
+	clock := job.Clock{Now: o.Now, Zone: c.Schedule.Location()}
+	locks := job.Locks{Database: c.Database, Now: o.Now}
+	sources, waivers := c.Sources.Names(), c.AuditWaivers()
+	// A source that is not configured gets the general settings.
+	settings := func(source string, now time.Time) (audit.Settings, error) {
+		return c.AuditSettings(c.Sources.Named(source), now)
+	}
+	auditor := func(source string) (*audit.Auditor, error) {
+		s, err := settings(source, o.Now())
+		if err != nil {
+			return nil, err
+		}
+		return audit.New(s)
+	}
+	results := &result.Builder{Options: c.ReportOptions, Sources: c.Sources, Institutions: c.Institutions, Waivers: waivers, Clock: clock}
+
+	j := &Jobs{db: db}
+	j.Harvest = &harvesting.Job{Sources: c.Sources, Store: db, Locks: locks, Clock: clock, Log: o.Log, Progress: o.Progress}
+	j.Audit = &auditing.Job{Sources: sources, Settings: settings, Waivers: waivers, KeepClosed: c.KeepClosed.Duration,
+		Store: db, Locks: locks, Clock: clock, Log: o.Log, Progress: o.Progress}
+	j.Report = &reporting.Job{Dir: c.Report.Dir, Results: results, Store: db, Locks: locks, Log: o.Log}
+	j.Mail = &mailing.Job{Settings: c.Mail, Institutions: c.Institutions, Results: results, ReserveFile: c.Database + ".reserve",
+		Store: db, Locks: locks, Clock: clock, Log: o.Log}
+	j.Export = &export.Job{Auditor: auditor, Store: db, Clock: clock, Log: o.Log, Progress: o.Progress}
+	j.Findings = &findings.Job{Institutions: c.Institutions, Auditor: auditor, Store: db}
+	j.Status = &status.Job{Sources: sources, Schedule: &c.Schedule, Waivers: waivers, Store: db, Locks: locks, Clock: clock}
+	j.Upkeep = &upkeep.Job{Store: db, Locks: locks, Now: o.Now, Log: o.Log}
+
+	j.Routine = &service.Routine{Harvest: j.Harvest, Audit: j.Audit, Report: j.Report}
+	if c.Mail != nil {
+		j.Routine.Mail = j.Mail
+	}
+	monitor := &service.Monitor{Listen: c.Serve.Listen, Sources: sources, Status: j.Status, Store: db, Log: o.Log}
+	j.Service = &service.Service{Routine: j.Routine, Monitor: monitor, Sources: sources, Schedule: &c.Schedule, Language: c.Language,
+		Store: db, Locks: locks, Clock: clock, Log: o.Log}
+	return j
+}
