@@ -64,14 +64,16 @@ func readFrom(r io.Reader, options marc.ReadOptions) (o outcome) {
 	reader := marc.NewReader(r, options)
 	for {
 		record, err := reader.Read()
-		if unreadable, ok := errors.AsType[*marc.RecordError](err); ok {
+		unreadable, isUnreadable := errors.AsType[*marc.RecordError](err)
+		switch {
+		case isUnreadable:
 			o.unreadable = append(o.unreadable, unreadable)
-		} else if errors.Is(err, io.EOF) {
+		case errors.Is(err, io.EOF):
 			return o
-		} else if err != nil {
+		case err != nil:
 			o.final = err
 			return o
-		} else {
+		default:
 			o.records, o.infos = append(o.records, record), append(o.infos, reader.Info())
 		}
 	}

@@ -19,7 +19,7 @@ const (
 
 var (
 	namespaceDeclaration = regexp.MustCompile(`\sxmlns(:[^\s=]*)?\s*=\s*("[^"]*"|'[^']*')`)
-	tagStart             = regexp.MustCompile(`^</?[^\s/>!?]`)
+	tagStart             = regexp.MustCompile(`^<(/?)([^\s/>]+)`)
 
 	errCutShort = errors.New("answered with XML that is cut short")
 	errTooBig   = errors.New("answered with XML that is too large or too deeply nested outside its records; check the url, or lower page_size")
@@ -82,7 +82,30 @@ func (s *splitter) next() (token xmlscan.Token, raw []byte) {
 		}
 		s.scanner.Pos = start + end + 1
 	}
-	return token, s.scanner.Data[start:s.scanner.Pos]
+	raw = s.scanner.Data[start:s.scanner.Pos]
+	if token.Kind == xmlscan.Malformed || hasIllegalName(token) {
+		token = repairTag(raw)
+	}
+	return token, raw
+}
+
+// hasIllegalName reports whether the name of a start tag runs into a character that no name may have.
+func hasIllegalName(token xmlscan.Token) bool {
+	return token.Kind == xmlscan.Start && bytes.IndexAny(token.Content, " \t\r\n/") != 0 && len(token.Content) > 0
+}
+
+// repairTag returns malformed markup as a tag if it starts like one. Passing over a tag could
+// hide a record or a server's error, so it is left to the XML parser to accept or refuse.
+func repairTag(raw []byte) xmlscan.Token {
+	match := tagStart.FindSubmatch(raw)
+	switch {
+	case match == nil || raw[1] == '!':
+		return xmlscan.Token{Kind: xmlscan.Malformed}
+	case len(match[1]) > 0:
+		return xmlscan.Token{Kind: xmlscan.End, Name: match[2]}
+	}
+	attributes := raw[len(match[0]) : len(raw)-1]
+	return xmlscan.Token{Kind: xmlscan.Start, Name: match[2], Content: attributes, Empty: bytes.HasSuffix(raw, []byte("/>"))}
 }
 
 // add copies a token to the wrapper. It passes over everything before the root, such as a program's warnings.
@@ -97,9 +120,6 @@ func (s *splitter) add(token xmlscan.Token, raw []byte) error {
 	switch {
 	case token.Kind == xmlscan.Text, token.Kind == xmlscan.CData:
 		s.wrapper = appendLegal(s.wrapper, raw)
-	case token.Kind == xmlscan.Malformed && tagStart.Match(raw):
-		// Passing over a tag could hide a record or a server's error.
-		return fmt.Errorf("answered with broken XML (the tag %.60q is malformed)", raw)
 	case opens && !token.Empty && string(name) == s.container:
 		return s.cutPayload(token.Name)
 	case opens:
