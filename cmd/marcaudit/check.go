@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/check"
 	"github.com/marcaudit/marcaudit/internal/job"
 	"github.com/marcaudit/marcaudit/internal/terminal/listing"
@@ -44,7 +43,7 @@ a file that is not MARC; 3 --fix had to leave a record out.`,
   marcaudit check --fix corrected.mrc export.mrc`,
 		RunE: c.run,
 	}
-	choiceFlag(cmd, &c.profile, "profile", "the cataloguing practice (default marc21, or the configured one)", audit.Profiles()...)
+	profileFlag(cmd, &c.profile, "the cataloguing practice (default marc21, or the configured one)")
 	choiceFlag(cmd, &c.format, "format", "the form of the list", listing.Formats...)
 	choiceFlag(cmd, &c.language, "language", "the language of findings (default en, or the configured one)", message.Languages...)
 	flags := cmd.Flags()
@@ -55,7 +54,8 @@ a file that is not MARC; 3 --fix had to leave a record out.`,
 }
 
 func (c *checking) run(cmd *cobra.Command, args []string) error {
-	if c.job.Inputs = args; len(args) == 0 {
+	c.job.Inputs = args
+	if len(args) == 0 {
 		return errors.New("name a file or a folder to check, or - for standard input")
 	}
 	auditor, language, err := c.auditor(cmd.Flags().Changed("config"), c.profile)
@@ -76,7 +76,7 @@ func (c *checking) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	// The text would close with "No findings", which is no news of records that were not checked.
+	// Where nothing was checked, the text must not close with "No findings".
 	if outcome.Checked > 0 || c.format != "text" && outcome.BadFiles == nil {
 		if err := list.Close(); err != nil {
 			return job.Unfinished(err)

@@ -41,7 +41,7 @@ rules that are on, with the severities in force and the local rules.`,
 			return ids, cobra.ShellCompDirectiveNoFileComp
 		},
 	}
-	choiceFlag(cmd, &l.profile, "profile", "list only the rules of this cataloguing practice", audit.Profiles()...)
+	profileFlag(cmd, &l.profile, "list only the rules of this cataloguing practice")
 	choiceFlag(cmd, &l.format, "format", "the form of the list", "text", "json")
 	choiceFlag(cmd, &l.language, "language", "the language of titles and reasons (default en, or the configured one)", message.Languages...)
 	return cmd
@@ -87,12 +87,17 @@ func (a *app) auditor(configured bool, profile string) (auditor *audit.Auditor, 
 		if err != nil {
 			return nil, "", err
 		}
-		if settings, err = loaded.AuditSettings(nil, time.Now()); err != nil {
+		settings, err = loaded.AuditSettings(nil, time.Now())
+		if err != nil {
 			return nil, "", err
 		}
 		language = loaded.Language
 	}
-	settings.Profile = cmp.Or(profile, settings.Profile)
+	if profile != "" {
+		if err := config.UseProfile(&settings, profile); err != nil {
+			return nil, "", err
+		}
+	}
 	auditor, err = audit.New(settings)
 	return auditor, language, err
 }

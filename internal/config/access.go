@@ -38,7 +38,8 @@ type Access struct {
 func (a *Access) check(t table) {
 	t.defaultDuration("delay", &a.Delay, 500*time.Millisecond)
 	t.defaultDuration("retry_wait", &a.RetryWait, 500*time.Millisecond)
-	if t.defaultDuration("timeout", &a.Timeout, fetch.DefaultTimeout); a.Timeout.Duration == 0 {
+	t.defaultDuration("timeout", &a.Timeout, fetch.DefaultTimeout)
+	if a.Timeout.Duration == 0 {
 		t.failf("timeout", `timeout cannot be zero; give a time such as "2m"`)
 	}
 	if !t.has("retries") {
@@ -104,7 +105,8 @@ func (q QuietHours) span() (from, to time.Time, err error) {
 		return from, to, nil
 	}
 	start, end, _ := strings.Cut(strings.NewReplacer("–", "-", " ", "", "24:00", "00:00").Replace(string(q)), "-")
-	if from, err = time.Parse("15:04", start); err == nil {
+	from, err = time.Parse("15:04", start)
+	if err == nil {
 		to, err = time.Parse("15:04", end)
 	}
 	if err == nil && from.Equal(to) {

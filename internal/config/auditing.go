@@ -55,10 +55,11 @@ type Waiver struct {
 
 // AuditSettings returns the settings for a source, or the general ones for nil.
 func (c *Config) AuditSettings(source *Source, now time.Time) (audit.Settings, error) {
-	s := audit.Settings{Profile: c.Profile, AttributeTo: c.AttributeTo, ISBNHyphens: c.ISBNHyphens, LocalSubfields: c.LocalSubfields,
+	s := audit.Settings{AttributeTo: c.AttributeTo, ISBNHyphens: c.ISBNHyphens, LocalSubfields: c.LocalSubfields,
 		Rules: map[string]audit.RuleSettings{}, Waivers: c.AuditWaivers(), Now: now.In(c.Schedule.Location())}
+	profile := c.Profile
 	if source != nil {
-		s.Profile = cmp.Or(source.Profile, s.Profile)
+		profile = cmp.Or(source.Profile, profile)
 		if len(source.AttributeTo) > 0 {
 			s.AttributeTo = source.AttributeTo
 		}
@@ -72,8 +73,12 @@ func (c *Config) AuditSettings(source *Source, now time.Time) (audit.Settings, e
 	for _, i := range c.Institutions {
 		s.Institutions = append(s.Institutions, audit.Institution{Code: i.Code, Aliases: i.Aliases})
 	}
-	var err error
-	s.ISBNRanges, err = c.readISBNRanges()
+	ranges, err := c.readISBNRanges()
+	if err != nil {
+		return s, err
+	}
+	s.ISBNRanges = ranges
+	err = UseProfile(&s, profile)
 	return s, err
 }
 
@@ -104,12 +109,13 @@ func (a *Auditing) readISBNRanges() ([]byte, error) {
 }
 
 func (c *Config) checkAuditing(t table) {
-	t.oneOf("profile", &c.Profile, audit.Profiles()...)
+	locals := c.checkLocalRules(t)
+	t.checkProfile(&c.Profile, audit.Profiles(), locals)
 	t.oneOf("isbn_hyphens", &c.ISBNHyphens, "", "forbid", "require", "allow")
 	t.auditorTakes("attribute_to", audit.Settings{AttributeTo: c.AttributeTo})
 	for i := range c.Sources {
 		source, t := &c.Sources[i], t.item("source", i)
-		t.oneOf("profile", &source.Profile, append([]string{""}, audit.Profiles()...)...)
+		t.checkProfile(&source.Profile, append([]string{""}, audit.Profiles()...), locals)
 		t.auditorTakes("attribute_to", audit.Settings{AttributeTo: source.AttributeTo})
 	}
 	t.path(&c.ISBNRanges, "")
@@ -121,7 +127,10 @@ func (c *Config) checkAuditing(t table) {
 	for tag, codes := range c.LocalSubfields {
 		t.table("local_subfields").auditorTakes(tag, audit.Settings{LocalSubfields: map[string]string{tag: codes}})
 	}
-	known := append(audit.Rules(), c.checkLocalRules(t)...)
+	known := audit.Rules()
+	for _, r := range c.LocalRules {
+		known = append(known, audit.Rule{ID: r.ID})
+	}
 	c.checkRules(t.table("rules"), known)
 	for i := range c.Waivers {
 		checkWaiver(t.item("waiver", i), c.Waivers[i], known)
@@ -138,33 +147,48 @@ func (t table) auditorTakes(key string, s audit.Settings) {
 	}
 }
 
-func (a *Auditing) checkLocalRules(top table) (rules []audit.Rule) {
+// checkLocalRules returns the rules that have no fault.
+func (a *Auditing) checkLocalRules(top table) (sound []audit.LocalRule) {
+	families := []string{string(audit.Local)}
+	var ids []string
+	for _, r := range audit.Rules() {
+		ids = append(ids, r.ID)
+		if !slices.Contains(families, string(r.Family)) {
+			families = append(families, string(r.Family))
+		}
+	}
 	for i := range a.LocalRules {
 		r, t := &a.LocalRules[i], top.item("local_rule", i)
 		t.oneOf("severity", &r.Severity, string(audit.Warning), string(audit.Error), string(audit.Notice))
-		t.oneOf("family", &r.Family, string(audit.Local), string(audit.Series), string(audit.Number), string(audit.Link))
+		t.oneOf("family", &r.Family, families...)
 		if !t.required("id", r.ID, "local-no-title") {
 			continue
 		}
-		if _, err := audit.FindRule(append(audit.Rules(), rules...), r.ID); err == nil {
+		if slices.Contains(ids, r.ID) {
 			t.failf("id", "there is a rule %q already; give this one another id", r.ID)
 			continue
 		}
-		rules = append(rules, audit.Rule{ID: r.ID})
+		ids = append(ids, r.ID)
 		hasXPath := t.required("xpath", r.XPath, "datafield[@tag='245'][not(subfield[@code='a'])]")
-		if t.required("message", r.Message, "245 has no $a. Add the title.") && hasXPath {
-			// The keys are added one by one, and the first that is refused is the one to mend.
-			steps := []audit.LocalRule{{ID: r.ID, XPath: "leader"}, {ID: r.ID, XPath: r.XPath}, {ID: r.ID, XPath: r.XPath, Applies: r.Applies}}
-			for step, key := range []string{"id", "xpath", "applies"} {
-				steps[step].Message, steps[step].Severity = r.Message, audit.Warning
-				if _, err := audit.New(audit.Settings{LocalRules: steps[step : step+1]}); err != nil {
-					t.failf(key, "%v", err)
-					break
-				}
-			}
+		hasMessage := t.required("message", r.Message, "245 has no $a. Add the title.")
+		if hasXPath && hasMessage && r.compiles(t) {
+			sound = append(sound, audit.LocalRule{ID: r.ID, XPath: r.XPath, Message: r.Message})
 		}
 	}
-	return rules
+	return sound
+}
+
+// compiles offers the auditor one more key at a time, so that a refusal gets the line of the key to mend.
+func (r *LocalRule) compiles(t table) bool {
+	steps := []struct{ key, xpath, applies string }{{"id", "leader", ""}, {"xpath", r.XPath, ""}, {"applies", r.XPath, r.Applies}}
+	for _, step := range steps {
+		trial := audit.LocalRule{ID: r.ID, XPath: step.xpath, Applies: step.applies, Message: r.Message}
+		if _, err := audit.New(audit.Settings{LocalRules: []audit.LocalRule{trial}}); err != nil {
+			t.failf(step.key, "%v", err)
+			return false
+		}
+	}
+	return true
 }
 
 func (a *Auditing) checkRules(t table, known []audit.Rule) {

@@ -2,19 +2,15 @@
 package config
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/marcaudit/marcaudit/internal/text/message"
+	"github.com/marcaudit/marcaudit/internal/text/tomlfile"
 )
 
 // DefaultFile is the configuration that is read when none is named.
@@ -40,57 +36,49 @@ type Config struct {
 
 // Load reads and checks a configuration file.
 func Load(path string) (*Config, error) {
-	file, err := os.Open(path)
-	if errors.Is(err, fs.ErrNotExist) {
+	text, err := readSettings(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
 		return nil, fmt.Errorf("there is no configuration file %s; write one with `marcaudit init`, or name yours with -c", path)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("cannot read the configuration: %w", err)
-	}
-	defer file.Close()
-	text, err := io.ReadAll(io.LimitReader(file, maxFileSize+1))
-	if err != nil {
-		return nil, fmt.Errorf("cannot read the configuration: %w", err)
-	}
-	if len(text) > maxFileSize {
+	case errors.Is(err, errTooLarge):
 		return nil, fmt.Errorf("%s is over %d MiB, so it is no configuration file; check what -c names", path, maxFileSize>>20)
+	case err != nil:
+		return nil, fmt.Errorf("cannot read the configuration: %w", err)
 	}
 	return Parse(path, text)
 }
 
-// Parse checks the text of the configuration file at path.
-func Parse(path string, text []byte) (*Config, error) {
-	text, err := toUTF8(path, text)
+var errTooLarge = fmt.Errorf("it is over %d MiB, so it holds something other than settings", maxFileSize>>20)
+
+func readSettings(path string) ([]byte, error) {
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
+	defer file.Close()
+	text, err := io.ReadAll(io.LimitReader(file, maxFileSize+1))
+	if len(text) > maxFileSize {
+		return nil, errTooLarge
+	}
+	return text, err
+}
+
+// Parse checks the text of the configuration file at path.
+func Parse(path string, text []byte) (*Config, error) {
 	dir, err := filepath.Abs(filepath.Dir(path))
 	if err != nil {
 		return nil, err
 	}
-	doc := &document{path: path, dir: dir, lines: map[string]int{}}
 	var c Config
-	if doc.decode(text, &c); len(doc.faults) == 0 {
-		c.check(table{doc: doc})
+	doc := tomlfile.Decode(path, text, &c)
+	if err := doc.Err(); err != nil {
+		return nil, err
 	}
-	if err := doc.err(); err != nil {
+	c.check(table{doc: doc, dir: dir})
+	if err := doc.Err(); err != nil {
 		return nil, err
 	}
 	return &c, nil
-}
-
-// toUTF8 obeys a byte-order mark, which Windows editors write.
-func toUTF8(path string, text []byte) ([]byte, error) {
-	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), text)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	for i, line := range bytes.Split(text, []byte("\n")) {
-		if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
-			return nil, fmt.Errorf("%s:%d: this line is not in UTF-8; save the file again with the encoding UTF-8", path, i+1)
-		}
-	}
-	return text, nil
 }
 
 func (c *Config) check(t table) {

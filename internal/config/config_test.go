@@ -13,6 +13,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/testenv"
+	"github.com/marcaudit/marcaudit/internal/text/tomlfile"
 )
 
 const oneSource = `
@@ -142,7 +143,7 @@ func TestExampleLoadsAndShowsEveryKey(t *testing.T) {
 	}
 	var look func(reflect.Type)
 	look = func(table reflect.Type) {
-		for key, kind := range keysOf(table) {
+		for key, kind := range tomlfile.KeysOf(table) {
 			if !regexp.MustCompile(`(?m)^(# )?(` + key + ` *=|\[+(\w+\.)?` + key + `[].])`).Match(text) {
 				t.Errorf("the example lacks the key %s of %s", key, table.Name())
 			}

@@ -31,7 +31,8 @@ func (c *Config) checkInstitutions(top table) {
 		codes.claim(t, "aliases", n, i.Aliases...)
 		checkAddresses(t, "email", *i)
 	}
-	if top.path(&c.InstitutionsFile, ""); c.InstitutionsFile == "" {
+	top.path(&c.InstitutionsFile, "")
+	if c.InstitutionsFile == "" {
 		return
 	}
 	rows, err := institutions.Read(c.InstitutionsFile)

@@ -192,7 +192,8 @@ func (m *Mail) checkSize(t table) {
 func (m *Mail) checkLinks(t table) {
 	t.path(&m.LinkDir, "mail-links")
 	t.defaultDuration("keep_links", &m.KeepLinks, 180*24*time.Hour)
-	if m.BaseURL = strings.TrimRight(strings.TrimSpace(m.BaseURL), "/"); m.BaseURL == "" {
+	m.BaseURL = strings.TrimRight(strings.TrimSpace(m.BaseURL), "/")
+	if m.BaseURL == "" {
 		return
 	}
 	u, err := url.Parse(m.BaseURL)
@@ -201,13 +202,15 @@ func (m *Mail) checkLinks(t table) {
 	}
 }
 
-// checkLinkDir keeps what a web server shows apart from what holds every library's data.
+// checkLinkDir refuses a folder whose web server would also show every library's data.
 func (m *Mail) checkLinkDir(t table, c *Config) {
 	within := func(dir, path string) bool {
 		below, err := filepath.Rel(dir, path)
 		return err == nil && filepath.IsLocal(below)
 	}
-	if m.BaseURL != "" && (within(m.LinkDir, c.Report.Dir) || within(c.Report.Dir, m.LinkDir) || within(m.LinkDir, c.Database) || within(m.LinkDir, t.doc.dir)) {
+	overlapsReports := within(m.LinkDir, c.Report.Dir) || within(c.Report.Dir, m.LinkDir)
+	holdsPrivateFiles := within(m.LinkDir, c.Database) || within(m.LinkDir, t.dir)
+	if m.BaseURL != "" && (overlapsReports || holdsPrivateFiles) {
 		t.failf("link_dir", "link_dir is shown on the web, so it must be a folder apart from the report, the database and this file")
 	}
 }

@@ -42,7 +42,8 @@ func TestScheduleDefaults(t *testing.T) {
 	if got := c.Schedule.HarvestTimes("union").String() + ", " + c.Schedule.ReportTimes().String(); got != "0 2 * * * (Europe/Kyiv), 0 6 1 * * (Europe/Kyiv)" {
 		t.Errorf("got %s", got)
 	}
-	if c = parseAfterSource(t, t.TempDir(), "schedule = 'off'"); !c.Schedule.HarvestTimes("union").IsOff() || c.Serve.Listen != "" {
+	c = parseAfterSource(t, t.TempDir(), "schedule = 'off'")
+	if !c.Schedule.HarvestTimes("union").IsOff() || c.Serve.Listen != "" {
 		t.Error("the source is not off, or the service listens unasked")
 	}
 	for given, want := range map[string]string{"9464": "127.0.0.1:9464", ":9464": "127.0.0.1:9464", "0.0.0.0:9464": "0.0.0.0:9464"} {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"os"
 	"strings"
+
+	"github.com/marcaudit/marcaudit/internal/text/tomlfile"
 )
 
 // Secret returns what an environment variable or else a file holds, and "" where neither is named.
@@ -20,11 +22,12 @@ func Secret(variable, file string) (string, error) {
 		return "", nil
 	}
 	text, err := os.ReadFile(file)
-	if err == nil {
-		text, err = toUTF8(file, text)
-	}
 	if err != nil {
 		return "", fmt.Errorf("cannot read the secret: %w", err)
+	}
+	text, badLine := tomlfile.ToUTF8(text)
+	if badLine > 0 {
+		return "", fmt.Errorf("cannot read the secret: %s is not in UTF-8; save it again with the encoding UTF-8", file)
 	}
 	value := strings.TrimRight(string(text), "\r\n")
 	if value == "" {

@@ -39,7 +39,8 @@ func (s *Schedule) HarvestTimes(source string) schedule.Times { return s.harvest
 func (s *Schedule) check(t table, c *Config) {
 	if name := strings.TrimSpace(s.Timezone); name != "" {
 		var err error
-		if s.zone, err = time.LoadLocation(name); err != nil {
+		s.zone, err = time.LoadLocation(name)
+		if err != nil {
 			t.failf("timezone", `timezone cannot be %q; name a region and its city, such as "Europe/Prague" or "Europe/Kyiv", or "UTC"`, name)
 		}
 	}
@@ -54,7 +55,7 @@ func (s *Schedule) check(t table, c *Config) {
 	for i, source := range c.Sources {
 		s.harvests[source.Name] = usual
 		if source.Schedule != "" {
-			s.harvests[source.Name] = s.times(table{doc: t.doc}.item("source", i), "schedule", source.Schedule)
+			s.harvests[source.Name] = s.times(t.top().item("source", i), "schedule", source.Schedule)
 		}
 	}
 }
@@ -83,7 +84,8 @@ type Serve struct {
 
 func (s *Serve) check(t table) {
 	given := strings.TrimSpace(s.Listen)
-	if s.Listen = given; given == "" {
+	s.Listen = given
+	if given == "" {
 		return
 	}
 	host, port, err := net.SplitHostPort(given)

@@ -125,7 +125,8 @@ func (s *Source) check(t table) {
 	if s.RecordURL != "" && (!isWebAddress(s.RecordURL) || !strings.Contains(s.RecordURL, "{id}")) {
 		t.failf("record_url", `record_url must be a web address with {id} in it, such as "https://catalogue.example/record/{id}"`)
 	}
-	if s.IDField = cmp.Or(strings.ReplaceAll(s.IDField, " ", ""), "001"); !identity.Field(s.IDField).Valid() {
+	s.IDField = cmp.Or(strings.ReplaceAll(s.IDField, " ", ""), "001")
+	if !identity.Field(s.IDField).Valid() {
 		t.failf("id_field", `id_field cannot be %q; name a control field such as "001", or a field and subfield such as "998$a"`, s.IDField)
 	}
 	if err := (marc.ReadOptions{Encoding: s.Encoding}).Validate(); err != nil {
@@ -143,7 +144,8 @@ func (s *Source) checkURL(t table) {
 	example := map[string]string{
 		SRU: "https://catalogue.example/sru", OAI: "https://catalogue.example/oai", Z3950: "catalogue.example:210/Default", File: "dumps/*.mrc",
 	}[s.Protocol]
-	if s.URL = strings.TrimSpace(s.URL); !t.required("url", s.URL, example) {
+	s.URL = strings.TrimSpace(s.URL)
+	if !t.required("url", s.URL, example) {
 		return
 	}
 	switch s.Protocol {
@@ -185,7 +187,8 @@ func (s *Source) checkSearch(t table) {
 	if s.DateFormat == "" && (strings.HasPrefix(s.ModifiedIndex, "alma.") || strings.HasPrefix(s.SplitIndex, "alma.")) {
 		s.DateFormat = "YYYY-MM-DD"
 	}
-	if s.DateFormat = cmp.Or(s.DateFormat, "YYYYMMDD"); !dateFormat.MatchString(s.DateFormat) {
+	s.DateFormat = cmp.Or(s.DateFormat, "YYYYMMDD")
+	if !dateFormat.MatchString(s.DateFormat) {
 		t.failf("date_format", `date_format cannot be %q; write it as "YYYYMMDD", "YYYY-MM-DD" or "YYYY-MM-DDT00:00:00Z"`, s.DateFormat)
 	}
 }

@@ -8,28 +8,28 @@ import (
 	"strings"
 
 	"github.com/marcaudit/marcaudit/internal/text/suggest"
+	"github.com/marcaudit/marcaudit/internal/text/tomlfile"
 )
 
 // table is one table of the file, to the code that checks its values.
 type table struct {
-	doc    *document
-	prefix string
+	doc *tomlfile.Document
+	// dir is the file's folder, and prefix the table's path in the file.
+	dir, prefix string
 }
 
-func (t table) table(key string) table { return table{t.doc, join(t.prefix, key)} }
+func (t table) table(key string) table { return table{t.doc, t.dir, tomlfile.Join(t.prefix, key)} }
+
+func (t table) top() table { return table{doc: t.doc, dir: t.dir} }
 
 func (t table) item(key string, index int) table { return t.table(key).table(strconv.Itoa(index)) }
 
 // has reports whether the file gives the key.
-func (t table) has(key string) bool { return t.doc.lines[join(t.prefix, key)] > 0 }
+func (t table) has(key string) bool { return t.doc.Has(t.prefix, key) }
 
 // failf notes a fault on the key's line, or on the table's where the key is absent.
 func (t table) failf(key, format string, args ...any) {
-	line := t.doc.lines[join(t.prefix, key)]
-	if line == 0 {
-		line = t.doc.lines[t.prefix]
-	}
-	t.doc.fail(line, fmt.Sprintf(format, args...))
+	t.doc.Fail(t.prefix, key, fmt.Sprintf(format, args...))
 }
 
 // required refuses an empty value. The example shows what one looks like.
@@ -62,6 +62,6 @@ func (t table) path(value *string, fallback string) {
 		*value = fallback
 	}
 	if *value != "" && !filepath.IsAbs(*value) {
-		*value = filepath.Join(t.doc.dir, *value)
+		*value = filepath.Join(t.dir, *value)
 	}
 }

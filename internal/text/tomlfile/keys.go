@@ -108,7 +108,7 @@ func (w *keyWalk) step(from place, key *unstable.Node) place {
 		to.kind = from.kind.Elem()
 		return to
 	}
-	known := keysOf(from.kind)
+	known := KeysOf(from.kind)
 	to.kind = known[name]
 	if to.kind == nil {
 		w.doc.fail(w.line(key), w.unknownKey(name, from.path, slices.Sorted(maps.Keys(known))))
@@ -120,7 +120,7 @@ func (w *keyWalk) line(key *unstable.Node) int { return w.parser.Shape(key.Raw).
 
 func (w *keyWalk) unknownKey(name, tablePath string, known []string) string {
 	text := fmt.Sprintf("unknown key %q", name)
-	if _, belongsOnTop := keysOf(w.top)[name]; belongsOnTop && tablePath != "" {
+	if _, belongsOnTop := KeysOf(w.top)[name]; belongsOnTop && tablePath != "" {
 		return text + " in this table; move it to the top of the file, above the first [table]"
 	}
 	if slices.Contains(known, name+"_env") {

@@ -52,20 +52,26 @@ func Decode[T any](path string, text []byte, into *T) *Document {
 	return d
 }
 
-// toUTF8 obeys a byte-order mark, which Windows editors write.
 func (d *Document) toUTF8(text []byte) []byte {
+	text, badLine := ToUTF8(text)
+	if badLine > 0 {
+		d.fail(badLine, "this line is not in UTF-8; save the file again with the encoding UTF-8")
+	}
+	return text
+}
+
+// ToUTF8 obeys a byte-order mark, which Windows editors write. It returns the first line that is not UTF-8, or 0.
+func ToUTF8(text []byte) (converted []byte, badLine int) {
 	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), text)
 	if err != nil {
-		d.fail(0, err.Error())
-		return nil
+		return nil, 1
 	}
 	for i, line := range bytes.Split(text, []byte("\n")) {
 		if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
-			d.fail(i+1, "this line is not in UTF-8; save the file again with the encoding UTF-8")
-			return nil
+			return nil, i + 1
 		}
 	}
-	return text
+	return text, 0
 }
 
 // Join returns the path of a key in a table. That of the top table is "".

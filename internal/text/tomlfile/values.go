@@ -13,8 +13,8 @@ type Described interface {
 	Description() string
 }
 
-// keysOf returns the keys of a table's struct, with their types.
-func keysOf(table reflect.Type) map[string]reflect.Type {
+// KeysOf returns the keys of a table's struct, with their types.
+func KeysOf(table reflect.Type) map[string]reflect.Type {
 	keys := map[string]reflect.Type{}
 	if table.Kind() != reflect.Struct {
 		return keys
