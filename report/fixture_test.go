@@ -98,7 +98,8 @@ func library(code, name string, records int, groups ...[]report.Finding) report.
 		default:
 			in.Tally.Checked.WithWarnings++
 		}
-		if in.Open++; f.New {
+		in.Open++
+		if f.New {
 			in.New++
 		}
 	}

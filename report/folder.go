@@ -63,8 +63,8 @@ func replace(ctx context.Context, dir string, fill func(*staging.Stage) error) e
 	return nil
 }
 
-func (w *Writer) stageInstitutions(ctx context.Context, stage *staging.Stage) (specimens, error) {
-	found := w.newSpecimens()
+func (w *Writer) stageInstitutions(ctx context.Context, stage *staging.Stage) (ruleExamples, error) {
+	found := w.newRuleExamples()
 	workers, ctx := errgroup.WithContext(ctx)
 	workers.SetLimit(runtime.GOMAXPROCS(0))
 	for _, in := range w.ranking {

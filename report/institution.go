@@ -118,7 +118,7 @@ func (w *Writer) ruleSection(l *locale, in Institution, g *group, limit int) (ru
 	shown := g.first[:min(limit, len(g.first))]
 	examples := w.examples(l, shown)
 	for i, f := range shown[:min(timelinesPerRule, len(shown))] {
-		if w.report.History == nil || !w.concernsHistory(f) {
+		if w.report.History == nil || !w.rules[f.Rule].History {
 			break
 		}
 		serials, err := w.report.History(f)

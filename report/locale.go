@@ -50,7 +50,8 @@ func (w *Writer) newLocale(language string) (*locale, error) {
 		l.rules[id] = text
 	}
 	var err error
-	if l.mail, err = parseMail(w.report.Templates, l); err != nil {
+	l.mail, err = parseMail(w.report.Templates, l)
+	if err != nil {
 		return nil, err
 	}
 	l.pages, err = parsePages(w.report.Templates, l)

@@ -135,7 +135,7 @@ func sayOnce(examples []example) {
 	}
 }
 
-// wouldBeClipped counts bytes as they travel, where each one outside ASCII takes three. Gmail clips near 102 kB.
+// wouldBeClipped measures the encoded message, in which a byte outside ASCII takes three. Gmail clips near 102 kB.
 func (m Mail) wouldBeClipped() bool {
 	size := len(m.HTML)
 	for _, b := range []byte(m.HTML) {
@@ -189,7 +189,13 @@ func (w *Writer) mailFrame(l *locale, title, subjectID string, f Figures, files 
 	frame := mailFrame{page: w.page(l, title, f.Since), Figures: f, Files: files, Cards: w.rateCards(l, f),
 		Subject: l.Text(subjectID, message.With("Date", l.day(w.report.Time)), message.With("Library", title))}
 	room := longestMailIntro
-	frame.Intro = slices.DeleteFunc(frame.Intro, func(paragraph string) bool { room -= len([]rune(paragraph)); return room < 0 })
+	for i, paragraph := range frame.Intro {
+		room -= len([]rune(paragraph))
+		if room < 0 {
+			frame.Intro = frame.Intro[:i]
+			break
+		}
+	}
 	return frame
 }
 

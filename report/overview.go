@@ -171,7 +171,8 @@ func (w *Writer) addRules(view *overviewPage, l *locale) {
 			view.GridRules = append(view.GridRules, row)
 		}
 	}
-	if view.GridIsCut = len(view.GridRules) > rulesInGrid; view.GridIsCut {
+	view.GridIsCut = len(view.GridRules) > rulesInGrid
+	if view.GridIsCut {
 		view.GridRules = view.GridRules[:rulesInGrid]
 	}
 }

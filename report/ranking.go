@@ -13,7 +13,7 @@ const fewestCompared = 3
 // rated are the severities that have a rate.
 var rated = []audit.Severity{audit.Error, audit.Warning}
 
-// tier keeps rates that mean little from heading a ranking.
+// tier orders a ranking, so that small samples and the rows for no institution come last.
 type tier int
 
 const (
@@ -63,7 +63,7 @@ func (w *Writer) rank() {
 	}
 }
 
-// need is the rate, but in a small sample the count: 1 of 1 says less than 9 of 40.
+// need is what institutions are ranked by: the rate, or in a small sample the count, since 1 of 1 says less than 9 of 40.
 func (w *Writer) need(in Institution, severity audit.Severity) float64 {
 	if w.tierOf(in) == smallSample {
 		return float64(failing(in.Tally.Checked, severity))

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
+	"github.com/marcaudit/marcaudit/internal/view"
 )
 
 // longestCell keeps within the 32,767 UTF-16 units of a spreadsheet's cell, whatever the script.
@@ -62,20 +63,21 @@ var columns = [columnCount]struct {
 // row is a finding as both spreadsheets show it.
 type row struct {
 	cells     [columnCount]string
-	field     marked
+	field     view.Marked
 	firstSeen time.Time
 }
 
 func (l *locale) row(f Finding) row {
-	r := row{field: markSpan(f.Field, f.Span), cells: [columnCount]string{
+	shown := view.Of(&f.Finding)
+	r := row{field: shown.Field, cells: [columnCount]string{
 		columnRecord: f.Record, columnLocalNumber: f.LocalNumber, columnTitle: f.Title,
 		columnSeverity: l.severity(f.Severity), columnProblem: l.rule(f.Rule).Title,
-		columnField: f.Field, columnFix: strings.ReplaceAll(f.Fix, "\n", " | "), columnMessage: f.Message.Text(l.Language()),
+		columnField: f.Field, columnFix: view.OneLine(shown.Fixed()), columnMessage: f.Message.Text(l.Language()),
 		columnSafe: l.yesNo(f.Safe), columnNew: l.yesNo(f.New), columnRecent: l.yesNo(f.Recent),
 		columnTag: f.Tag, columnSource: f.Source, columnRule: f.Rule, columnFinding: f.ID, columnLink: webLink(f.URL),
 	}}
-	if f.Fix == "" {
-		r.cells[columnFix] = l.fixLabel(f.Finding)
+	if r.cells[columnFix] == "" && len(shown.Steps) > 0 {
+		r.cells[columnFix] = l.stepLabel(shown.Steps[0])
 	}
 	if f.Related != nil {
 		r.cells[columnRelated] = f.Related.Record

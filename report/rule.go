@@ -5,9 +5,11 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/marcaudit/marcaudit/internal/view"
 )
 
-// examplesPerRulePage is how many institutions lend a rule's page an example.
+// examplesPerRulePage is the number of institutions from which a rule's page takes an example.
 const examplesPerRulePage = 5
 
 // rulePage is the data of rule.html.
@@ -40,18 +42,18 @@ func (w *Writer) affected(id string) []*Institution {
 
 func (w *Writer) rulePage(l *locale, id string, examples []Finding) rulePage {
 	rule := l.rule(id)
-	view := rulePage{page: w.page(l, rule.Title, w.report.Whole.Since), ruleRow: w.ruleRow(l, id), Examples: w.examples(l, examples)}
-	for i := range view.Examples {
+	data := rulePage{page: w.page(l, rule.Title, w.report.Whole.Since), ruleRow: w.ruleRow(l, id), Examples: w.examples(l, examples)}
+	for i := range data.Examples {
 		// The page is for the QA team, and these speak to a library.
-		view.Examples[i].LocalNumber, view.Examples[i].Objection = "", nil
+		data.Examples[i].LocalNumber, data.Examples[i].Objection = "", nil
 	}
 	for _, in := range w.affected(id) {
 		place := rulePlace{w.institutionName(l, *in), l.ruleRates(id, in.Tally)}
 		place.Link = "../" + w.institutionPath(in.Code) + ".html#rule-" + rule.File
 		place.Tier = w.tier(in.Code, place.Rates.All.Of)
-		view.Places = append(view.Places, place)
+		data.Places = append(data.Places, place)
 	}
-	return view
+	return data
 }
 
 // exampleLine is a field of a rule's wrong or right example, or the heading of a record in it.
@@ -67,52 +69,52 @@ var recordLine = regexp.MustCompile(`^record +(\S+)(?:.*? (\d{4})-(\d{4})?)?`)
 func (l *locale) exampleLines(example, opposite string) []exampleLine {
 	own, others := lines(example), lines(opposite)
 	var all []exampleLine
-	for i, field := range markLines(own, others) {
-		line := exampleLine{Field: field}
+	for i, field := range view.MarkLines(own, others) {
+		line := exampleLine{Field: marked{field}}
 		if parts := recordLine.FindStringSubmatch(own[i]); parts != nil {
 			line.Heading = l.label("report.column.record") + " " + parts[1]
 			if parts[2] != "" {
 				line.Heading += ", " + parts[2] + "–" + strings.TrimPrefix(parts[3], "9999")
 			}
 		} else if len(own) > len(others) && field.Fault == "" && !slices.Contains(others, own[i]) {
-			line.Field = marked{Fault: field.String()}
+			line.Field = marked{view.Marked{Fault: field.String()}}
 		}
 		all = append(all, line)
 	}
 	return all
 }
 
-// specimens keeps, while the institutions are written, the findings that the rule pages will show.
+// ruleExamples keeps, while the institutions are written, the findings that the rule pages will show.
 // Its slots are made beforehand, and each is filled by one goroutine.
-type specimens struct {
+type ruleExamples struct {
 	byRule map[string][]*Finding
-	slots  map[specimenKey]*Finding
+	slots  map[exampleKey]*Finding
 }
 
-type specimenKey struct{ rule, institution string }
+type exampleKey struct{ rule, institution string }
 
-func (w *Writer) newSpecimens() specimens {
-	s := specimens{map[string][]*Finding{}, map[specimenKey]*Finding{}}
+func (w *Writer) newRuleExamples() ruleExamples {
+	s := ruleExamples{map[string][]*Finding{}, map[exampleKey]*Finding{}}
 	for id := range w.rules {
 		affected := w.affected(id)
 		for _, in := range affected[:min(len(affected), examplesPerRulePage)] {
 			slot := &Finding{}
-			s.byRule[id], s.slots[specimenKey{id, in.Code}] = append(s.byRule[id], slot), slot
+			s.byRule[id], s.slots[exampleKey{id, in.Code}] = append(s.byRule[id], slot), slot
 		}
 	}
 	return s
 }
 
-func (s specimens) take(code string, list *worklist) {
+func (s ruleExamples) take(code string, list *worklist) {
 	for id, g := range list.groups {
-		if slot := s.slots[specimenKey{id, code}]; slot != nil {
+		if slot := s.slots[exampleKey{id, code}]; slot != nil {
 			*slot = g.first[0]
 		}
 	}
 }
 
 // of shows a record once, though it may count for several institutions.
-func (s specimens) of(rule string) []Finding {
+func (s ruleExamples) of(rule string) []Finding {
 	var all []Finding
 	for _, f := range s.byRule[rule] {
 		if f.Rule != "" && !slices.ContainsFunc(all, func(other Finding) bool { return other.ID == f.ID }) {
@@ -120,4 +122,8 @@ func (s specimens) of(rule string) []Finding {
 		}
 	}
 	return all
+}
+
+func lines(s string) []string {
+	return strings.FieldsFunc(s, func(r rune) bool { return r == '\n' })
 }

@@ -4,12 +4,10 @@ import (
 	"slices"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/view"
 )
 
-const (
-	serialsPerTimeline = 6
-	precededBy         = "780"
-)
+const serialsPerTimeline = 6
 
 // nearestSerials returns the finding's serial and its closest relatives. Only the finding's own link
 // is left marked as broken, since the others may be another library's to mend.
@@ -63,18 +61,13 @@ func linksTo(from, to audit.Serial) bool {
 	return slices.ContainsFunc(from.Links, func(link audit.SerialLink) bool { return link.Target == to.Key })
 }
 
-// namesPartner tells a link between two titles that merged from one to the result.
-func namesPartner(link audit.SerialLink) bool {
-	return link.Tag != precededBy && link.Type == "7" && !link.Result
-}
-
 // eachLink visits the links between two of serials, with the indexes of the earlier and the later title.
 func eachLink(serials []audit.Serial, visit func(earlier, later int, link audit.SerialLink)) {
 	for i, s := range serials {
 		for _, link := range s.Links {
 			switch other := indexOf(serials, link.Target); {
 			case other < 0 || other == i:
-			case link.Tag == precededBy:
+			case view.NamesEarlier(link):
 				visit(other, i, link)
 			default:
 				visit(i, other, link)
@@ -100,7 +93,7 @@ func estimateYears(serials []audit.Serial) map[int64]yearSpan {
 			before, knownBefore := years[serials[earlier].Key]
 			after, knownAfter := years[serials[later].Key]
 			switch {
-			case knownBefore && !knownAfter && namesPartner(link):
+			case knownBefore && !knownAfter && view.NamesPartner(link):
 				years[serials[later].Key] = yearSpan{before.to - guessedRun, before.to}
 			case knownBefore && !knownAfter:
 				years[serials[later].Key] = yearSpan{before.to + 1, before.to + 1 + guessedRun}

@@ -1,12 +1,13 @@
 package report
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/marcaudit/marcaudit/audit"
 )
 
-// standing answers "where are we?", for the whole catalogue or for one institution.
+// standing is the rates and their trend, for the whole catalogue or for one institution.
 type standing struct {
 	Figures
 	Headlines []headline
@@ -104,10 +105,16 @@ func (w *Writer) headlines(l *locale, f Figures) []headline {
 	return all
 }
 
+// familiesIn returns the three main families, then any other that applied to a record, and local rules last.
 func familiesIn(t audit.Tally) []audit.Family {
 	families := []audit.Family{audit.Series, audit.Number, audit.Link}
+	for _, family := range slices.Sorted(maps.Keys(t.Families)) {
+		if family != audit.Local && !slices.Contains(families, family) {
+			families = append(families, family)
+		}
+	}
 	if t.Families[audit.Local].Applicable > 0 {
-		return append(families, audit.Local)
+		families = append(families, audit.Local)
 	}
 	return families
 }

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/text/message"
+	"github.com/marcaudit/marcaudit/internal/view"
 )
 
 // timelineRow is the height of a serial in pixels. The style sheet has it too.
@@ -37,13 +37,6 @@ type timelineLink struct {
 	Broken        bool
 }
 
-// concernsHistory leaves out the link rules that are about how one field is written.
-func (w *Writer) concernsHistory(f Finding) bool {
-	rule := w.rules[f.Rule]
-	return rule.Family == audit.Link && f.Rule != "link-self" &&
-		(rule.Across || f.Rule == "link-merger-incomplete" || f.Rule == "link-split-incomplete")
-}
-
 // timeline returns nil where there is no second serial to draw.
 func (l *locale) timeline(f Finding, history []audit.Serial) *timeline {
 	serials := nearestSerials(f, history)
@@ -62,7 +55,7 @@ func (l *locale) timeline(f Finding, history []audit.Serial) *timeline {
 	t := &timeline{Height: len(serials) * timelineRow}
 	for i, s := range serials {
 		t.Serials = append(t.Serials, timelineSerial{
-			Letter: string(rune('A' + i)), Title: l.title(s.Title), Record: clip(s.ID, longestIdentifier), Years: yearsOf(s),
+			Letter: string(rune('A' + i)), Title: l.title(s.Title), Record: clip(s.ID, longestIdentifier), Years: view.Years(s),
 			Own: s.Key == f.Key, Dated: s.Began > 0 && (s.Ended > 0 || s.Current),
 			From: place(years[s.Key].from), To: place(years[s.Key].to), Y: i*timelineRow + timelineRow/2})
 	}
@@ -84,7 +77,7 @@ func (l *locale) join(t *timeline, serials []audit.Serial) {
 		}
 		t.Links[drawn[pair]].Broken = true
 		from, to, id := t.Serials[earlier], t.Serials[later], "report.timeline.wrong"
-		if link.Tag == precededBy {
+		if view.NamesEarlier(link) {
 			from, to = to, from
 		}
 		if link.Occurrence == 0 {
@@ -98,7 +91,7 @@ func (l *locale) join(t *timeline, serials []audit.Serial) {
 func newTimelineLink(earlier, later timelineSerial, link audit.SerialLink) timelineLink {
 	start, end := earlier.To, later.From
 	switch {
-	case namesPartner(link) && later.From < earlier.To:
+	case view.NamesPartner(link) && later.From < earlier.To:
 		end = later.To
 	case earlier.From < later.From && later.From < earlier.To:
 		start = later.From // It began while the other went on.
@@ -109,22 +102,4 @@ func newTimelineLink(earlier, later timelineSerial, link audit.SerialLink) timel
 	y := (earlier.Y + later.Y) / 2 / timelineRow * timelineRow
 	along := position(fraction(y-earlier.Y, later.Y-earlier.Y))
 	return timelineLink{X1: start, X2: end, MarkX: start + along*(end-start), Y1: earlier.Y, Y2: later.Y, MarkY: y}
-}
-
-func yearsOf(s audit.Serial) string {
-	year := func(y int) string {
-		if y == 0 {
-			return "?"
-		}
-		return strconv.Itoa(y)
-	}
-	switch {
-	case s.Began == 0 && s.Ended == 0:
-		return ""
-	case s.Current:
-		return year(s.Began) + "–"
-	case s.Began == s.Ended:
-		return year(s.Began)
-	}
-	return year(s.Began) + "–" + year(s.Ended)
 }

@@ -81,7 +81,8 @@ func (b *workbook) startSheet(name string) error {
 	if err != nil {
 		return err
 	}
-	if b.sheet, err = b.NewStreamWriter(name); err != nil {
+	b.sheet, err = b.NewStreamWriter(name)
+	if err != nil {
 		return err
 	}
 	header := make([]any, columnCount)

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/marcaudit/marcaudit/audit"
 )
@@ -90,70 +89,4 @@ func (w *Writer) actions(l *locale, in Institution, list *worklist) []action {
 			Share: l.Rate(g.findings, in.Open), Examples: w.examples(l, g.first[:min(examples, len(g.first))])})
 	}
 	return all
-}
-
-// example is a finding whose every text is safe and short enough to show.
-type example struct {
-	ID, Record, Title, LocalNumber, URL, Message string
-	// Source is empty where the report has only one.
-	Source            string
-	New, Recent, Safe bool
-	Marked            marked
-	// Fixed is the corrected or new fields, and FixLabel says what to do with them.
-	Fixed    []marked
-	FixLabel string
-	Related  *relatedRecord
-	Timeline *timeline
-	// Objection is whom to tell that the record is right.
-	Objection *contact
-}
-
-type relatedRecord struct {
-	Record, Title, URL string
-	Field              marked
-}
-
-func (w *Writer) examples(l *locale, findings []Finding) []example {
-	var all []example
-	for _, f := range findings {
-		e := example{
-			ID: f.ID, Record: clip(f.Record, longestIdentifier), LocalNumber: clip(f.LocalNumber, longestIdentifier),
-			Title: l.title(f.Title), URL: webLink(f.URL), Message: clip(f.Message.Text(l.Language()), longestMessage),
-			New: f.New, Recent: f.Recent, Safe: f.Safe, Marked: markSpan(f.Field, f.Span).clipped(longestField),
-			FixLabel: l.fixLabel(f.Finding), Objection: w.contact.about(f),
-		}
-		if len(w.report.Sources) > 1 {
-			e.Source = f.Source
-		}
-		fixed := markLines(lines(f.Fix), []string{f.Field})
-		for _, m := range fixed[:min(len(fixed), 4)] {
-			e.Fixed = append(e.Fixed, m.clipped(longestField))
-		}
-		if r := f.Related; r != nil {
-			e.Related = &relatedRecord{clip(r.Record, longestIdentifier), l.title(r.Title), webLink(f.RelatedURL),
-				marked{Before: clip(r.Field, longestField)}}
-		}
-		all = append(all, e)
-	}
-	return all
-}
-
-func (l *locale) title(title string) string {
-	return cmp.Or(strings.TrimSpace(clip(title, longestTitle)), l.label("report.finding.untitled"))
-}
-
-// fixLabel is empty for a finding from which no fix follows.
-func (l *locale) fixLabel(f audit.Finding) string {
-	only := func(action audit.Action) bool {
-		return len(f.Edits) > 0 && !slices.ContainsFunc(f.Edits, func(e audit.Edit) bool { return e.Action != action })
-	}
-	switch {
-	case f.Fix == "" && only(audit.Remove):
-		return l.label("report.finding.remove")
-	case f.Fix == "":
-		return ""
-	case only(audit.Add) || f.Field == "":
-		return l.label("report.finding.add")
-	}
-	return l.label("report.finding.replace")
 }

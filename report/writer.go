@@ -42,11 +42,13 @@ func New(r Report) (*Writer, error) {
 	w.rank()
 
 	var err error
-	if w.theme, err = loadTheme(r.Options); err != nil {
+	w.theme, err = loadTheme(r.Options)
+	if err != nil {
 		return nil, err
 	}
 	for _, language := range message.Languages {
-		if w.locales[language], err = w.newLocale(language); err != nil {
+		w.locales[language], err = w.newLocale(language)
+		if err != nil {
 			return nil, err
 		}
 	}

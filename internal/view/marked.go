@@ -1,8 +1,6 @@
-package report
+package view
 
 import (
-	"html/template"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -11,24 +9,25 @@ import (
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
-// marked is a field in line form, cut around the part that matters.
-type marked struct {
+// Marked is a field in line form, cut around the part that matters.
+type Marked struct {
 	Before, Fault, After string
 	// Gap tells that something is missing between Before and After.
 	Gap bool
 }
 
-func (m marked) String() string { return m.Before + m.Fault + m.After }
+// String returns the whole field.
+func (m Marked) String() string { return m.Before + m.Fault + m.After }
 
-func markSpan(field string, span audit.Span) marked {
+func markSpan(field string, span audit.Span) Marked {
 	runes := []rune(plaintext.Line(field))
 	start := min(max(span.Start, 0), len(runes))
 	end := min(max(span.End, start), len(runes))
-	return marked{string(runes[:start]), string(runes[start:end]), string(runes[end:]), start == end && start > 0}
+	return Marked{string(runes[:start]), string(runes[start:end]), string(runes[end:]), start == end && start > 0}
 }
 
 // markDifference marks the part of field that other lacks.
-func markDifference(field, other string) marked {
+func markDifference(field, other string) Marked {
 	a, b := []rune(field), []rune(other)
 	start := 0
 	for start < len(a) && start < len(b) && a[start] == b[start] {
@@ -39,7 +38,7 @@ func markDifference(field, other string) marked {
 		end--
 	}
 	if start == end {
-		return marked{Before: plaintext.Line(field)}
+		return Marked{Before: plaintext.Line(field)}
 	}
 	return markSpan(field, wholeWords(a, start, end))
 }
@@ -48,7 +47,8 @@ func markDifference(field, other string) marked {
 func wholeWords(field []rune, start, end int) audit.Span {
 	const firstSubfield = len("490 1# ")
 	inWord := func(i int) bool {
-		return i > firstSubfield && i < len(field) && field[i-1] != '$' && (unicode.IsLetter(field[i]) || unicode.IsDigit(field[i]))
+		inText := i > firstSubfield && i < len(field) && field[i-1] != '$'
+		return inText && (unicode.IsLetter(field[i]) || unicode.IsDigit(field[i]))
 	}
 	for inWord(start) && inWord(start-1) {
 		start--
@@ -62,45 +62,18 @@ func wholeWords(field []rune, start, end int) audit.Span {
 	return audit.Span{Start: start, End: end}
 }
 
-// markLines marks what each of lines does not share with the line of others that has its tag.
-func markLines(lines, others []string) []marked {
-	var all []marked
+// MarkLines marks what each of lines does not share with the line of others that has its tag.
+func MarkLines(lines, others []string) []Marked {
+	var all []Marked
 	for _, line := range lines {
 		counterpart := slices.IndexFunc(others, func(other string) bool {
 			return len(line) > 3 && strings.HasPrefix(other, line[:3]) && !slices.Contains(lines, other)
 		})
 		if counterpart < 0 || slices.Contains(others, line) {
-			all = append(all, marked{Before: plaintext.Line(line)})
+			all = append(all, Marked{Before: plaintext.Line(line)})
 		} else {
 			all = append(all, markDifference(line, others[counterpart]))
 		}
 	}
 	return all
-}
-
-func lines(s string) []string {
-	return strings.FieldsFunc(s, func(r rune) bool { return r == '\n' })
-}
-
-// clipped shortens each part to about limit characters, and keeps the tag and the fault in sight.
-func (m marked) clipped(limit int) marked {
-	if before := []rune(m.Before); len(before) > limit {
-		m.Before = string(before[:limit/2]) + "…" + string(before[len(before)-limit/2:])
-	}
-	m.Fault, m.After = clip(m.Fault, limit), clip(m.After, limit)
-	return m
-}
-
-var subfieldCode = regexp.MustCompile(`\$[a-z0-9]`)
-
-// HTML sets off the fault and the subfield codes.
-func (m marked) HTML() template.HTML {
-	escape := func(s string) string {
-		return subfieldCode.ReplaceAllString(template.HTMLEscapeString(s), "<b>$0</b>")
-	}
-	fault := ""
-	if m.Fault != "" || m.Gap {
-		fault = "<mark>" + escape(m.Fault) + "</mark>"
-	}
-	return template.HTML(escape(m.Before) + fault + escape(m.After))
 }

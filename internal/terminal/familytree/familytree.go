@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
+	"github.com/marcaudit/marcaudit/internal/view"
 )
 
 // Family is the serials of one source that are connected with the first of them.
@@ -53,7 +53,10 @@ func (t *tree) line(text string) { t.text.WriteString(plaintext.Line(text) + "\n
 
 func (t *tree) serial(s audit.Serial, asked bool) {
 	number := fmt.Sprintf("[%d] ", t.numbers[s.Key])
-	head := number + s.Title + years(s)
+	head := number + s.Title
+	if years := view.Years(s); years != "" {
+		head += " (" + years + ")"
+	}
 	if asked {
 		head += "  ◀"
 	}
@@ -83,7 +86,7 @@ func isNoInstitution(code string) bool {
 
 func position(l audit.SerialLink) int {
 	switch {
-	case l.Tag == "780":
+	case view.NamesEarlier(l):
 		return 0
 	case l.Result:
 		return 2
@@ -110,22 +113,6 @@ func (t *tree) link(l audit.SerialLink, branch, trunk string) {
 	t.line(trunk + "  " + l.Tag + ": " + fault)
 }
 
-func years(s audit.Serial) string {
-	year := func(n int) string {
-		if n == 0 {
-			return "?"
-		}
-		return strconv.Itoa(n)
-	}
-	switch {
-	case s.Current:
-		return " (" + year(s.Began) + "–)"
-	case s.Began == 0 && s.Ended == 0:
-		return ""
-	}
-	return " (" + year(s.Began) + "–" + year(s.Ended) + ")"
-}
-
 // inOrder puts each serial after those that it came from, and otherwise goes by the years.
 func inOrder(serials []audit.Serial) (ordered []audit.Serial) {
 	type step struct{ earlier, later int64 }
@@ -133,9 +120,9 @@ func inOrder(serials []audit.Serial) (ordered []audit.Serial) {
 	for _, s := range serials {
 		for _, l := range s.Links {
 			switch {
-			case l.Tag == "780":
+			case view.NamesEarlier(l):
 				steps[step{l.Target, s.Key}] = true
-			case l.Type != "7" || l.Result:
+			case !view.NamesPartner(l):
 				steps[step{s.Key, l.Target}] = true
 			}
 		}

@@ -72,8 +72,7 @@ func TestTextMarksTheSpanAndSumsUp(t *testing.T) {
     020 ## $a0075-2363
              ^^^^^^^^^
     This is an ISSN. Move it to 022, or to 490 $x if it is that of the series.
-    Proposal: delete this field
-              add 022 ## $a0075-2363
+    Proposal: 022 ## $a0075-2363
 
   warning series-punctuation  abcdefghjk
     490 0# $a文学 řada$v3

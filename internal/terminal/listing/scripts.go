@@ -9,6 +9,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
+	"github.com/marcaudit/marcaudit/internal/view"
 )
 
 type jsonLines struct {
@@ -76,7 +77,7 @@ func (c *csvTable) write(e *Entry) error {
 	}
 	row := []string{
 		f.ID, e.Source, e.Record, e.Title, strings.Join(e.Institutions, ";"), f.Rule, string(f.Severity), f.Tag, strconv.Itoa(f.Occurrence), f.Subfield,
-		f.Field, f.Message.Text(c.language), f.Fix, strconv.FormatBool(f.Safe), related,
+		f.Field, f.Message.Text(c.language), view.OneLine(view.Of(f).Fixed()), strconv.FormatBool(f.Safe), related,
 	}
 	for i := range row {
 		row[i] = plaintext.Cell(row[i])

@@ -16,7 +16,7 @@ import (
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
-	"github.com/marcaudit/marcaudit/marc"
+	"github.com/marcaudit/marcaudit/internal/view"
 )
 
 // Terminal styles. They only ever repeat what the text says.
@@ -86,8 +86,9 @@ func (t *text) write(e *Entry) error {
 	}
 	style := severityStyles[f.Severity]
 	fmt.Fprintf(t.out, "  %s %s  %s\n", t.paint(style, t.label(string(f.Severity))), f.Rule, t.paint(faint, f.ID))
+	shown := view.Of(f)
 	if f.Field != "" {
-		t.writeField(f, style)
+		t.writeField(shown.Field, style)
 	}
 	t.writeDetail(plaintext.Line(f.Message.Text(t.language)))
 	if r := f.Related; r != nil {
@@ -96,7 +97,7 @@ func (t *text) write(e *Entry) error {
 			t.writeDetail("  " + plaintext.Line(r.Field))
 		}
 	}
-	t.writeFix(f)
+	t.writeFix(shown.Steps, f.Safe)
 	return t.out.WriteByte('\n')
 }
 
@@ -120,19 +121,17 @@ func describe(record, title string, institutions []string) string {
 	return strings.TrimSpace(record + "  " + title)
 }
 
-// writeField shows the field, with carets under the faulty span.
-func (t *text) writeField(f *audit.Finding, style string) {
-	field := []rune(plaintext.Line(f.Field))
-	end := min(max(f.Span.End, 0), len(field))
-	start := min(max(f.Span.Start, 0), end)
-	t.writeDetail(string(field[:start]) + t.paint(style, string(field[start:end])) + string(field[end:]))
-	if start < end {
-		t.writeDetail(strings.Repeat(" ", columns(field[:start])) + t.paint(style, strings.Repeat("^", max(1, columns(field[start:end])))))
+// writeField shows the field, with carets under the fault.
+func (t *text) writeField(field view.Marked, style string) {
+	t.writeDetail(field.Before + t.paint(style, field.Fault) + field.After)
+	if field.Fault != "" {
+		carets := strings.Repeat("^", max(1, columns(field.Fault)))
+		t.writeDetail(strings.Repeat(" ", columns(field.Before)) + t.paint(style, carets))
 	}
 }
 
 // columns measures text as a terminal shows it.
-func columns(text []rune) int {
+func columns(text string) int {
 	n := 0
 	for _, r := range text {
 		switch kind := width.LookupRune(r).Kind(); {
@@ -145,34 +144,27 @@ func columns(text []rune) int {
 	return n
 }
 
-func (t *text) writeFix(f *audit.Finding) {
+func (t *text) writeFix(steps []view.Step, safe bool) {
 	label := t.label("proposal")
-	if f.Safe {
+	if safe {
 		label = t.label("safe-fix")
 	}
-	for _, edit := range f.Edits {
-		var line string
-		switch edit.Action {
-		case audit.Remove:
-			line = t.label("remove")
-		case audit.Add:
-			line = t.label("add") + " " + t.paint(green, editedField(edit))
-		case audit.Replace:
-			line = t.paint(green, editedField(edit))
-		}
+	write := func(line string) {
 		t.writeDetail(label + " " + line)
 		label = strings.Repeat(" ", utf8.RuneCountInString(label))
 	}
-}
-
-func editedField(edit audit.Edit) string {
-	subfields := make([]marc.Subfield, len(edit.Subfields))
-	for i, s := range edit.Subfields {
-		code, _ := utf8.DecodeRuneInString(s.Code)
-		subfields[i] = marc.Subfield{Code: code, Value: s.Value}
+	for _, step := range steps {
+		if step.Action == audit.Remove {
+			write(t.label("remove"))
+		}
+		for _, field := range step.Fields {
+			line := t.paint(green, field.String())
+			if step.Action == audit.Add {
+				line = t.label("add") + " " + line
+			}
+			write(line)
+		}
 	}
-	indicators := []rune(edit.Indicators + "  ")
-	return plaintext.Line(marc.DataField(edit.Tag, indicators[0], indicators[1], subfields...).String())
 }
 
 // finish writes the summary, with errors first and the commonest rule first among them.

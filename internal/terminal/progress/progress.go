@@ -117,7 +117,8 @@ func (d *Display) draw() {
 	for _, t := range d.tasks {
 		names = append(names, t.name)
 		done += t.done
-		if total += t.total; t.total <= 0 || t.done > t.total || total < t.total {
+		total += t.total
+		if t.total <= 0 || t.done > t.total || total < t.total {
 			total = -1
 		}
 	}

@@ -85,7 +85,8 @@ func create(path string, write func(io.Writer) error) error {
 		return err
 	}
 	out := bufio.NewWriterSize(file, 64<<10)
-	if err = write(out); err == nil {
+	err = write(out)
+	if err == nil {
 		err = out.Flush()
 	}
 	return errors.Join(err, file.Close())
