@@ -28,7 +28,7 @@ sends no mail. Run again, it replaces its own files and no others.`,
   marcaudit demo --dir trial`,
 		Args: arguments(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			// A line for each month stands in for the pipeline's own log, but for its warnings.
+			// The demo prints a line for each month, so of the jobs' own log only warnings are shown.
 			progress, silent := a.options().Log, app{quiet: true, logJSON: a.logJSON}
 			result, err := demo.Run(cmd.Context(), demo.Options{
 				Dir: dir, Today: time.Now(), Log: silent.options().Log,

@@ -64,7 +64,8 @@ func (j Job) Run(ctx context.Context) (Outcome, error) {
 	}
 	r := &run{Job: j, files: files, notes: &notes{tell: j.Note, nameAll: j.Verbose, causes: map[string]*repeats{}}}
 	if j.Fix != "" {
-		if r.fixes, err = createFixFile(j.Fix, files); err != nil {
+		r.fixes, err = createFixFile(j.Fix, files)
+		if err != nil {
 			return Outcome{}, err
 		}
 		defer r.fixes.discard()

@@ -121,11 +121,13 @@ func TestRepeatsAreSummarisedUnlessAllAreAskedFor(t *testing.T) {
 	}
 	tr := newTrial(t, encoded(t, marc.MARCXML, records...))
 	tr.run(t)
-	if tr.expectNote(t, "and 15 more like this"); len(tr.notes) != namedRepeats+1 {
+	tr.expectNote(t, "and 15 more like this")
+	if len(tr.notes) != namedRepeats+1 {
 		t.Errorf("%d notes", len(tr.notes))
 	}
 	tr.notes, tr.Verbose = nil, true
-	if tr.run(t); len(tr.notes) != len(records) {
+	tr.run(t)
+	if len(tr.notes) != len(records) {
 		t.Errorf("%d notes for %d records", len(tr.notes), len(records))
 	}
 }
@@ -177,7 +179,8 @@ func TestAnInterruptedCheckLeavesEarlierFixesAsTheyWere(t *testing.T) {
 
 func TestFixesDoNotReplaceAnInputUnderAnotherName(t *testing.T) {
 	tr := newTrial(t, encoded(t, marc.ISO2709, record(t, book, "001 a", labelled)))
-	if tr.Fix = "link.mrc"; os.Symlink("in", tr.Fix) != nil {
+	tr.Fix = "link.mrc"
+	if os.Symlink("in", tr.Fix) != nil {
 		t.Skip("this system makes no symbolic links")
 	}
 	if _, err := tr.Run(t.Context()); err == nil || !strings.Contains(err.Error(), "is being checked") {

@@ -119,7 +119,8 @@ func (r *run) admit(file int, record marc.Record, info marc.Info) (in audit.Inpu
 	if in.ID == "" {
 		in.ID = cmp.Or(info.Identifier, r.nameByPosition(in.Key))
 	}
-	if r.read++; r.read%progressEvery == 0 {
+	r.read++
+	if r.read%progressEvery == 0 {
 		r.Progress(r.read)
 	}
 	return in, !deleted

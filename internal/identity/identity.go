@@ -10,6 +10,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -90,11 +91,11 @@ func SameOrigin(a, b marc.Record) bool {
 	agree := func(x, y string) bool { return x == "" || y == "" || x == y }
 	enteredA, _ := a.FixedAt(0, 5)
 	enteredB, _ := b.FixedAt(0, 5)
-	return agree(enteredA, enteredB) && agree(a.Field("003").Value(), b.Field("003").Value()) &&
-		agree(a.Field("040").Subfield('a'), b.Field("040").Subfield('a'))
+	return agree(enteredA, enteredB) && agree(marc21.NumberingAgency(a), marc21.NumberingAgency(b)) &&
+		agree(marc21.Creator(a), marc21.Creator(b))
 }
 
 // SameTitle reports whether two records have the same title proper.
 func SameTitle(a, b marc.Record) bool {
-	return a.Field("245").Subfield('a') == b.Field("245").Subfield('a')
+	return marc21.MainTitle(a) == marc21.MainTitle(b)
 }

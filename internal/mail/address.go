@@ -23,7 +23,8 @@ func ParseAddress(text string) (Address, error) {
 	address, err := netmail.ParseAddress(text)
 	if name, rest, named := strings.Cut(text, "<"); err != nil && named && !strings.Contains(name, "@") {
 		// People do not quote a name that holds a comma or a colon.
-		if address, err = netmail.ParseAddress("<" + rest); err == nil {
+		address, err = netmail.ParseAddress("<" + rest)
+		if err == nil {
 			address.Name = strings.TrimSpace(name)
 		}
 	}
@@ -34,7 +35,8 @@ func ParseAddress(text string) (Address, error) {
 	if strings.ContainsFunc(local, func(r rune) bool { return r > unicode.MaxASCII || strings.ContainsRune(` "(),:;<>[\]`, r) }) {
 		return Address{}, errors.New("the part before the @ may hold only unaccented Latin letters, digits and signs such as . - _ +")
 	}
-	if domain, err = idna.Lookup.ToASCII(domain); err != nil {
+	domain, err = idna.Lookup.ToASCII(domain)
+	if err != nil {
 		return Address{}, errors.New("the part after the @ is no domain")
 	}
 	address.Address = local + "@" + domain

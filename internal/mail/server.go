@@ -58,7 +58,8 @@ func (s Server) connect(ctx context.Context) (*connection, error) {
 	}
 	security := &tls.Config{ServerName: s.Host, MinVersion: tls.VersionTLS12, RootCAs: roots}
 	if s.Credentials != nil {
-		if s.Token, err = s.fetchToken(ctx, roots); err != nil {
+		s.Token, err = s.fetchToken(ctx, roots)
+		if err != nil {
 			return nil, err
 		}
 	}

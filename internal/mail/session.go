@@ -68,7 +68,10 @@ func (s *Session) Send(ctx context.Context, from string, to []string, message []
 	outcomes, err := s.transfer(ctx, to, message)
 	if _, answered := errors.AsType[*textproto.Error](err); err == nil || answered {
 		s.breaks = 0
-	} else if s.breaks++; s.breaks >= maxBreaks {
+	} else {
+		s.breaks++
+	}
+	if s.breaks >= maxBreaks {
 		s.drop()
 		return nil, fmt.Errorf("the mail server %s keeps breaking the connection (%w); tell whoever runs it", s.server.address(), err)
 	}
@@ -83,11 +86,13 @@ func (s *Session) Send(ctx context.Context, from string, to []string, message []
 func (s *Session) begin(ctx context.Context, from string) (err error) {
 	for range 2 {
 		if s.open == nil {
-			if s.open, err = s.server.connect(ctx); err != nil {
+			s.open, err = s.server.connect(ctx)
+			if err != nil {
 				return err
 			}
 		}
-		if err = s.step(ctx, func() error { return s.open.Mail("<" + from + ">") }); err == nil {
+		err = s.step(ctx, func() error { return s.open.Mail("<" + from + ">") })
+		if err == nil {
 			return nil
 		}
 		s.drop()

@@ -17,7 +17,7 @@ type SourceAudit struct {
 	// Complete tells whether the last harvest was.
 	Complete bool `json:"complete"`
 	// Partial tells that no harvest had ever been complete. The records after LastRecord
-	// then come with the rest of the first harvest, and are no news.
+	// then come with the rest of the first harvest, and their findings are not new.
 	Partial    bool                 `json:"partial,omitempty"`
 	LastRecord int64                `json:"last_record,omitempty"`
 	Rules      map[string]RuleState `json:"rules"`
@@ -173,7 +173,8 @@ type auditWriter struct {
 
 func (w *auditWriter) writeSource(ctx context.Context, source draftSource) error {
 	var exists bool
-	if w.row(`SELECT EXISTS (SELECT 1 FROM sources WHERE id = ?)`, source.id)(&exists); !exists {
+	w.row(`SELECT EXISTS (SELECT 1 FROM sources WHERE id = ?)`, source.id)(&exists)
+	if !exists {
 		// It was removed while the audit ran.
 		return w.err
 	}

@@ -36,7 +36,8 @@ type AuditedSource struct {
 func (v *Snapshot) auditedSources(ctx context.Context) ([]AuditedSource, error) {
 	return all(ctx, v.tx, func(rows *sql.Rows) (s AuditedSource, err error) {
 		var detail string
-		if err = rows.Scan(&s.ID, &s.Name, &detail); err == nil {
+		err = rows.Scan(&s.ID, &s.Name, &detail)
+		if err == nil {
 			s.SourceAudit, err = decodeJSON[SourceAudit](detail)
 		}
 		return s, err

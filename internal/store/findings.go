@@ -86,7 +86,8 @@ func chargedScanner() func(*sql.Rows) (Charged, error) {
 	return func(rows *sql.Rows) (c Charged, err error) {
 		var firstSeen int64
 		var data []byte
-		if c.Finding, err = scanFinding(rows, &c.New, &firstSeen, &data); err == nil && data != nil {
+		c.Finding, err = scanFinding(rows, &c.New, &firstSeen, &data)
+		if err == nil && data != nil {
 			c.Record, err = decoder.decode(data)
 		}
 		c.FirstSeen = time.Unix(firstSeen, 0)

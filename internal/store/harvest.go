@@ -14,9 +14,9 @@ type HarvestSetup struct {
 	Plan HarvestPlan
 	// Resume goes on with the harvest that the source's checkpoint belongs to.
 	Resume bool
-	// Footing replaces the source's with the first batch.
-	Footing Footing
-	IDField identity.Field
+	// SyncState replaces the source's with the first batch.
+	SyncState SyncState
+	IDField   identity.Field
 	// IDPrefix goes before identifiers that are taken from IDField.
 	IDPrefix string
 	// Live says that the source can be edited meanwhile, as a server can and a dump cannot.
@@ -112,7 +112,7 @@ func (h *Harvest) write(ctx context.Context, work func(*recordWriter)) error {
 		h.seen.save(w.statements)
 		h.missed.save(w.statements)
 		w.exec(`UPDATE sources SET records = ?, revision = ?, delivered = ?, footing = ?, active_at = ? WHERE id = ?`,
-			h.source.Records, h.source.Revision, h.source.delivered, jsonArgument(w.statements, h.source.Footing), h.setup.Now().Unix(), h.source.ID)
+			h.source.Records, h.source.Revision, h.source.delivered, jsonArgument(w.statements, h.source.SyncState), h.setup.Now().Unix(), h.source.ID)
 		return w.err
 	})
 }
@@ -127,7 +127,7 @@ func jsonArgument[T any](run *statements, value T) string {
 
 // begin forgets the last harvest.
 func (w *recordWriter) begin() {
-	w.source.delivered, w.source.Footing = 0, w.setup.Footing
+	w.source.delivered, w.source.SyncState = 0, w.setup.SyncState
 	w.seen.empty(w.statements)
 	w.exec(`UPDATE sources SET plan = ? WHERE id = ?`, jsonArgument(w.statements, w.setup.Plan), w.source.ID)
 	if w.setup.Plan.Full() {

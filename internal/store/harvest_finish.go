@@ -21,8 +21,8 @@ type HarvestEnd struct {
 }
 
 // Finish closes a harvest that ran to its end. If it is complete, the source gets
-// the footing, and a full one deletes the records that it proves gone.
-func (h *Harvest) Finish(ctx context.Context, result harvest.Result, footing Footing, allowDeletions bool) (end HarvestEnd, err error) {
+// the sync state, and a full one deletes the records that it proves gone.
+func (h *Harvest) Finish(ctx context.Context, result harvest.Result, syncState SyncState, allowDeletions bool) (end HarvestEnd, err error) {
 	end.Failure = result.Shortfall
 	full := h.setup.Plan.Full()
 	if full {
@@ -42,8 +42,8 @@ func (h *Harvest) Finish(ctx context.Context, result harvest.Result, footing Foo
 		}
 		state := StateIncomplete
 		if end.Failure == "" {
-			footing.Named = w.source.Footing.Named
-			state, w.source.Footing = StateComplete, footing
+			syncState.Named = w.source.SyncState.Named
+			state, w.source.SyncState = StateComplete, syncState
 			w.exec(`UPDATE sources SET current_as_of = ? WHERE id = ?`, w.setup.Plan.Started.Unix(), w.source.ID)
 		}
 		w.exec(`UPDATE sources SET state = ?, failure = ?, checkpoint = '', received = ?, expected = ? WHERE id = ?`,
@@ -68,14 +68,15 @@ func (w *recordWriter) deleteAbsent(result harvest.Result, allowed bool) (end Ha
 		}
 	}
 	if held := max(w.setup.Plan.Held, len(gone)); len(gone)*guardShare > held && !allowed {
-		w.source.Footing.FullOwed = true
+		w.source.SyncState.FullOwed = true
 		return HarvestEnd{Failure: fmt.Sprintf("the harvest lacks %d of the %d stored records, which is over 10%%, so none was deleted; "+
 			"if they are really gone, run `marcaudit harvest %s --allow-deletions`", len(gone), held, w.source.Name)}
 	}
 	for _, n := range gone {
 		w.deleteRecord(n)
 	}
-	switch end.Kept = len(doubted); {
+	end.Kept = len(doubted)
+	switch {
 	case result.Gaps > 0:
 		end.KeptBecause = "they may be among the gaps"
 	case !allKnown:

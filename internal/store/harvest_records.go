@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/internal/identity"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 	"github.com/marcaudit/marcaudit/marc"
@@ -42,9 +43,9 @@ func (w *recordWriter) put(entry harvest.Entry, changing bool) {
 	}
 	digest, identifier := w.digester.Digest(entry.Record), entry.Identifier
 	if identifier != "" {
-		w.source.Footing.Named = true
-	} else if identifier = w.setup.IDField.Of(entry.Record); identifier != "" {
-		identifier = w.setup.IDPrefix + identifier
+		w.source.SyncState.Named = true
+	} else if own := w.setup.IDField.Of(entry.Record); own != "" {
+		identifier = w.setup.IDPrefix + own
 	} else {
 		identifier = identity.Nameless(digest)
 	}
@@ -85,7 +86,8 @@ func (w *recordWriter) namesakes(identifier string) (found []namesake) {
 	for _, n := range rows[max(0, len(rows)-maxNamesakes):] {
 		var stored string
 		var data []byte
-		if w.row(`SELECT identifier, data FROM records WHERE id = ?`, w.rowID(n))(&stored, &data); w.err != nil || stored != identifier {
+		w.row(`SELECT identifier, data FROM records WHERE id = ?`, w.rowID(n))(&stored, &data)
+		if w.err != nil || stored != identifier {
 			continue
 		}
 		other := namesake{serial: n, live: data != nil}
@@ -136,7 +138,8 @@ func (w *recordWriter) editedMeanwhile(old, arrived marc.Record, changing bool) 
 // writeRecord replaces row n, or adds a row if n is 0.
 func (w *recordWriter) writeRecord(n serial, identifier string, digest uint64, record marc.Record) serial {
 	key, data := keyOf(identifier), w.encoder.encode(record)
-	if w.source.Revision = w.revision; w.keys.live(n) {
+	w.source.Revision = w.revision
+	if w.keys.live(n) {
 		w.Changes.Changed++
 	} else {
 		w.Changes.Added++
@@ -159,7 +162,7 @@ func (w *recordWriter) writeRecord(n serial, identifier string, digest uint64, r
 func (w *recordWriter) obeyNotice(identifier string, notice harvest.Entry) {
 	certain := notice.Identifier != "" || !w.setup.Plan.Full()
 	meant := slices.DeleteFunc(w.namesakes(identifier), func(old namesake) bool {
-		otherTitle := w.seen.has(old.serial) && notice.Record.Field("245") != marc.Field{} && !identity.SameTitle(old.record, notice.Record)
+		otherTitle := w.seen.has(old.serial) && marc21.TitleField(notice.Record) != marc.Field{} && !identity.SameTitle(old.record, notice.Record)
 		return !old.live || !certain && (otherTitle || !identity.SameOrigin(old.record, notice.Record))
 	})
 	if len(meant) == 1 {
@@ -188,7 +191,7 @@ func (w *recordWriter) renameRecords() {
 		return r, err
 	}
 	copies := map[uint64]int32{}
-	for after, last := recordIDs(w.source.ID); w.err == nil && !w.source.Footing.Named; {
+	for after, last := recordIDs(w.source.ID); w.err == nil && !w.source.SyncState.Named; {
 		var rows []row
 		rows, w.err = all(w.ctx, w.tx, scan, `SELECT id, identifier, data FROM records WHERE id > ? AND id <= ? ORDER BY id LIMIT 1000`, after, last)
 		if len(rows) == 0 {

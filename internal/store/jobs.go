@@ -53,7 +53,8 @@ func (m *millis) Scan(value any) error {
 	if !ok {
 		return fmt.Errorf("a stored time is %T and not a number", value)
 	}
-	if *m = (millis{}); n != 0 {
+	*m = (millis{})
+	if n != 0 {
 		*m = millis(time.UnixMilli(n))
 	}
 	return nil

@@ -3,7 +3,7 @@ package store
 // Closing is the way in which a finding stopped being charged to an institution.
 type Closing string
 
-// Only Fixed is the library's own doing.
+// The ways of closing. Only Fixed counts as the library's work.
 const (
 	Fixed             Closing = "fixed"
 	ResolvedElsewhere Closing = "resolved elsewhere"
@@ -32,7 +32,7 @@ func (c circumstances) byRules(rule string) bool {
 	return !c.changed && (!is.Across || c.before.Complete != c.now.Complete)
 }
 
-// isNew reports whether a finding that was not there last time is news of the catalogue.
+// isNew reports whether a finding that was not there last time comes from a change in the catalogue.
 func (c circumstances) isNew(rule string) bool {
 	if c.before == nil || c.before.Partial && c.recordID > c.before.LastRecord {
 		return false

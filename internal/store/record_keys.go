@@ -98,7 +98,8 @@ func (k *recordKeys) add(key, digest uint64) serial {
 
 func (k *recordKeys) set(n serial, digest uint64) {
 	row := k.row(n)
-	if row.digest = digest; k.shared[row.key] != nil {
+	row.digest = digest
+	if k.shared[row.key] != nil {
 		k.sharedByDigest[*row] = n
 	}
 }

@@ -17,7 +17,8 @@ func recordIDs(sourceID int64) (first, last int64) {
 type recordDecoder struct{ buffer []byte }
 
 func (d *recordDecoder) decode(data []byte) (record marc.Record, err error) {
-	if d.buffer, err = s2.Decode(d.buffer[:cap(d.buffer)], data); err == nil {
+	d.buffer, err = s2.Decode(d.buffer[:cap(d.buffer)], data)
+	if err == nil {
 		err = record.UnmarshalBinary(d.buffer)
 	}
 	if err != nil {

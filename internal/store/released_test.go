@@ -85,7 +85,7 @@ func (r *released) readRecords(v *store.Snapshot) error {
 	r.must(err)
 	records, serials, inFamilies := sha256.New(), sha256.New(), 0
 	for _, s := range sources {
-		fmt.Fprintln(&r.text, "source", s.Name, s.State, s.Records, s.Received, s.CurrentAsOf.Unix(), s.Footing.Watermark.Unix())
+		fmt.Fprintln(&r.text, "source", s.Name, s.State, s.Records, s.Received, s.CurrentAsOf.Unix(), s.SyncState.Watermark.Unix())
 		for stored, err := range v.Records(ctx, s.ID) {
 			r.must(err)
 			fmt.Fprintln(records, stored.Identifier, stored.Record.Leader())

@@ -24,7 +24,8 @@ func (s *Store) View(ctx context.Context, use func(*Snapshot) error) error {
 		return s.explain(err)
 	}
 	// SQLite fixes the snapshot at the first read.
-	if _, err = all(ctx, tx, column[int], `SELECT count(*) FROM sqlite_schema`); err == nil {
+	_, err = all(ctx, tx, column[int], `SELECT count(*) FROM sqlite_schema`)
+	if err == nil {
 		err = use(&Snapshot{store: s, tx: tx})
 	}
 	return errors.Join(s.explain(err), tx.Rollback())
@@ -43,7 +44,8 @@ func (v *Snapshot) Records(ctx context.Context, sourceID int64) iter.Seq2[Stored
 	first, last := recordIDs(sourceID)
 	return each(ctx, v.tx, func(rows *sql.Rows) (r StoredRecord, err error) {
 		var data sql.RawBytes
-		if err = rows.Scan(&r.ID, &r.Identifier, &data); err == nil {
+		err = rows.Scan(&r.ID, &r.Identifier, &data)
+		if err == nil {
 			r.Record, err = decoder.decode(data)
 		}
 		return r, err

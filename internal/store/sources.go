@@ -48,8 +48,8 @@ type Source struct {
 	// Problems describes the first few of each kind, one to a line.
 	Problems []string
 
-	Footing Footing
-	Plan    HarvestPlan
+	SyncState SyncState
+	Plan      HarvestPlan
 	// Checkpoint is set while the harvest of Plan can be resumed.
 	Checkpoint string
 	idField    string
@@ -62,8 +62,8 @@ func (s Source) Health(zone *time.Location) HarvestHealth {
 		Gaps: s.Gaps, Unreadable: s.Unreadable, Duplicates: s.Duplicates, Problems: s.Problems}
 }
 
-// Footing is what complete harvests have established. Its JSON form is part of the database format.
-type Footing struct {
+// SyncState is what complete harvests have established. Its JSON form is part of the database format.
+type SyncState struct {
 	// Origin stands for where the records came from. Another origin needs a full harvest.
 	Origin string `json:"origin,omitempty"`
 	// Watermark is the time up to which all changes have been fetched.
@@ -134,9 +134,9 @@ func sources(ctx context.Context, db querier) ([]Source, error) {
 
 func scanSource(rows *sql.Rows) (s Source, err error) {
 	var current, active sql.NullInt64
-	var footing, plan string
+	var syncState, plan string
 	err = rows.Scan(&s.ID, &s.Name, &s.State, &s.Records, &s.Revision, &current, &active, &s.Failure, &s.Received, &s.Expected,
-		&s.Gaps, &s.Duplicates, &s.Unreadable, &footing, &plan, &s.Checkpoint, &s.idField, &s.delivered)
+		&s.Gaps, &s.Duplicates, &s.Unreadable, &syncState, &plan, &s.Checkpoint, &s.idField, &s.delivered)
 	if current.Valid {
 		s.CurrentAsOf = time.Unix(current.Int64, 0)
 	}
@@ -144,7 +144,7 @@ func scanSource(rows *sql.Rows) (s Source, err error) {
 		s.ActiveAt = time.Unix(active.Int64, 0)
 	}
 	if err == nil {
-		s.Footing, err = decodeJSON[Footing](footing)
+		s.SyncState, err = decodeJSON[SyncState](syncState)
 	}
 	if err == nil {
 		s.Plan, err = decodeJSON[HarvestPlan](plan)
@@ -161,7 +161,8 @@ func (s *Store) RenameSource(ctx context.Context, id int64, name string) error {
 		run := newStatements(ctx, tx)
 		run.exec(`DELETE FROM sources WHERE name = ? AND id != ? AND revision = 0`, name, id)
 		var taken bool
-		if run.row(`SELECT EXISTS (SELECT 1 FROM sources WHERE name = ? AND id != ?)`, name, id)(&taken); taken {
+		run.row(`SELECT EXISTS (SELECT 1 FROM sources WHERE name = ? AND id != ?)`, name, id)(&taken)
+		if taken {
 			return fmt.Errorf("the source %s %w", name, ErrSourceTaken)
 		}
 		run.exec(`UPDATE sources SET name = ? WHERE id = ?`, name, id)

@@ -40,7 +40,8 @@ func (s *statements) insert(query string, args ...any) (id int64) {
 		return 0
 	}
 	var result sql.Result
-	if result, s.err = statement.ExecContext(s.ctx, args...); s.err != nil {
+	result, s.err = statement.ExecContext(s.ctx, args...)
+	if s.err != nil {
 		return 0
 	}
 	if rows, _ := result.RowsAffected(); rows > 0 {

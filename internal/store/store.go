@@ -51,11 +51,13 @@ func Open(ctx context.Context, path string) (*Store, error) {
 	// The long wait lets a harvest outlast the first audit of a very large catalogue writing its findings.
 	// Commits are synced, or a power cut could undo the note that a message was sent. The cache is
 	// small, since the C library keeps a large one once for every thread that has used it.
-	if s.writer, err = connect(path, "_txlock=immediate&_busy_timeout=600000&_foreign_keys=1&_synchronous=FULL&_cache_size="+usualCache); err != nil {
+	s.writer, err = connect(path, "_txlock=immediate&_busy_timeout=600000&_foreign_keys=1&_synchronous=FULL&_cache_size="+usualCache)
+	if err != nil {
 		return nil, err
 	}
 	s.writer.SetMaxOpenConns(1)
-	if s.reader, err = connect(path, "_busy_timeout=60000"); err == nil {
+	s.reader, err = connect(path, "_busy_timeout=60000")
+	if err == nil {
 		err = s.migrate(ctx)
 	}
 	if err != nil {

@@ -16,7 +16,8 @@ type tallyRow struct{ institution, totals, rules string }
 
 func newTallyRow(code string, tally audit.Tally) (row tallyRow, err error) {
 	row.institution = code
-	if row.rules, err = encodeJSON(tally.Rules); err != nil {
+	row.rules, err = encodeJSON(tally.Rules)
+	if err != nil {
 		return row, err
 	}
 	tally.Rules = nil

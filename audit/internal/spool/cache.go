@@ -22,12 +22,14 @@ func (c *Cache[T]) Read(at Place) (T, error) {
 	if ok {
 		return value, nil
 	}
-	if value, ok = c.older[at]; !ok {
+	value, ok = c.older[at]
+	if !ok {
 		data, err := c.spool.Read(at)
 		if err != nil {
 			return value, err
 		}
-		if value, err = c.decode(data); err != nil {
+		value, err = c.decode(data)
+		if err != nil {
 			return value, err
 		}
 	}

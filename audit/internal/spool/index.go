@@ -64,7 +64,8 @@ func (f *Filer) store(partition uint64, buffer []byte) []byte {
 	}
 	x := f.index
 	at := Place{block: x.spool.reserve(), size: uint32(len(buffer))}
-	if buffer, f.err = x.spool.store(at.block, buffer); f.err == nil {
+	buffer, f.err = x.spool.store(at.block, buffer)
+	if f.err == nil {
 		x.mu.Lock()
 		defer x.mu.Unlock()
 		x.blocks[partition] = append(x.blocks[partition], at)

@@ -27,7 +27,8 @@ func audited(t *testing.T, records iter.Seq[marc.Record], now time.Time) (audit.
 		Records: func(yield func(audit.Input, error) bool) {
 			var key int64
 			for record := range records {
-				if key++; !yield(audit.Input{Key: key, ID: record.ControlNumber(), Record: record}, nil) {
+				key++
+				if !yield(audit.Input{Key: key, ID: record.ControlNumber(), Record: record}, nil) {
 					return
 				}
 			}

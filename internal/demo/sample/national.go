@@ -24,7 +24,8 @@ func National(records int, today time.Time) iter.Seq[marc.Record] {
 		for left := records; left > 0; {
 			batch := <-batches
 			for _, d := range batch[:min(left, len(batch))] {
-				if left--; !yield(d.record(d.created)) {
+				left--
+				if !yield(d.record(d.created)) {
 					return
 				}
 			}

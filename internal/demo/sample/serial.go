@@ -128,7 +128,8 @@ func (s *serial) controlNumber() string { return "$w(" + agency + ")" + s.id }
 func (h *history) newTitle() string {
 	v, title := h.library.vocabulary(), ""
 	for tries := range 12 {
-		if title = h.subject.in(pick(h.g.random, v.serialTitles)); tries >= 6 {
+		title = h.subject.in(pick(h.g.random, v.serialTitles))
+		if tries >= 6 {
 			title = v.localised(h.g.random, title)
 		}
 		if !h.g.titles[title] {
@@ -152,7 +153,8 @@ func (h *history) newSerial(title string, began, ended int) *serial {
 	}
 	s.add("008 ", h.created.Format("060102"), status, strconv.Itoa(began), strconv.Itoa(ended), v.country, "ur p       0    0", v.language, " d")
 	if ended >= 1960 {
-		if s.issn = g.newISSN(); s.issn != "" {
+		s.issn = g.newISSN()
+		if s.issn != "" {
 			s.add("022 ## $a", s.issn)
 		}
 	}

@@ -64,7 +64,8 @@ func historiesIn(ctx context.Context, v *store.Snapshot, source store.AuditedSou
 			continue
 		}
 		h := History{Source: source.Name}
-		if h.Serials, h.Cut, err = v.Family(ctx, match, historySerials); err != nil {
+		h.Serials, h.Cut, err = v.Family(ctx, match, historySerials)
+		if err != nil {
 			return nil, err
 		}
 		for _, serial := range h.Serials {

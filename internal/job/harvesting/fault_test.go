@@ -128,7 +128,8 @@ func TestSeededFaults(t *testing.T) {
 			// A harvest that resumes cannot see as many records added as deleted behind it. One from the start must be exact.
 			if site.source().Checkpoint != "" && site.harvest(options{AllowDeletions: true}) == nil {
 				_, stored := site.stored("union")
-				if c.wantLasting(t, stored); len(stored) != len(c.catalogue()) {
+				c.wantLasting(t, stored)
+				if len(stored) != len(c.catalogue()) {
 					t.Error(site.difference(c.catalogue()))
 				}
 			}

@@ -91,11 +91,13 @@ func TestAnUnreadableRecordIsNamedAndNeverDeleted(t *testing.T) {
 			site.wantComplete(options{}, books(30))
 		}
 		source := site.source()
-		if wantWords(t, strings.Join(source.Problems, "\n"), "record 5 of dump", "unreadable"); source.Unreadable != 1 {
+		wantWords(t, strings.Join(source.Problems, "\n"), "record 5 of dump", "unreadable")
+		if source.Unreadable != 1 {
 			t.Errorf("%d are unreadable", source.Unreadable)
 		}
 		site.write("dump", []byte(text))
-		if site.wantComplete(options{}, books(29)); site.source().Unreadable != 0 {
+		site.wantComplete(options{}, books(29))
+		if site.source().Unreadable != 0 {
 			t.Error("the problem outlives its mending")
 		}
 	}

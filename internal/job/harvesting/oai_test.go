@@ -36,7 +36,8 @@ func harvestAnew(ctx context.Context, t *testing.T, dir, source string, now time
 	}
 	defer jobs.Close()
 	failure := jobs.Harvest.Run(ctx, harvesting.Options{})
-	if stored, err = jobs.Harvest.Store.Source(t.Context(), "union"); err != nil {
+	stored, err = jobs.Harvest.Store.Source(t.Context(), "union")
+	if err != nil {
 		t.Fatal(err)
 	}
 	if failure != nil {

@@ -151,7 +151,8 @@ func TestAWithheldRecordIsAskedForAgain(t *testing.T) {
 	tries := 0
 	server := newServer(t, books(150), quirks{stand: func(r marc.Record) string {
 		if r.ControlNumber() == "000000042" {
-			if tries++; tries <= 2 {
+			tries++
+			if tries <= 2 {
 				return diagnostic(130)
 			}
 		}

@@ -22,15 +22,15 @@ func planHarvest(source *config.Source, stored store.Source, o Options, now time
 			Started:  now,
 			Held:     stored.Records,
 		},
-		Footing: stored.Footing, IDField: identity.Field(source.IDField), IDPrefix: source.IDPrefix, Live: source.Protocol != config.File,
+		SyncState: stored.SyncState, IDField: identity.Field(source.IDField), IDPrefix: source.IDPrefix, Live: source.Protocol != config.File,
 	}
 	// A server can take over from a dump that names records as it does.
-	if footing := &setup.Footing; footing.Dump && setup.Live && (source.Protocol == config.OAI) == (footing.Named || source.IDPrefix != "") {
-		footing.Origin, footing.Dump = origin, false
-	} else if footing.Origin != origin {
-		*footing = store.Footing{Origin: origin, Dump: !setup.Live}
+	if syncState := &setup.SyncState; syncState.Dump && setup.Live && (source.Protocol == config.OAI) == (syncState.Named || source.IDPrefix != "") {
+		syncState.Origin, syncState.Dump = origin, false
+	} else if syncState.Origin != origin {
+		*syncState = store.SyncState{Origin: origin, Dump: !setup.Live}
 	}
-	why = reasonForFull(source, stored, setup.Footing, o, now)
+	why = reasonForFull(source, stored, setup.SyncState, o, now)
 	if stored.Checkpoint != "" && stored.Plan.Settings == setup.Plan.Settings && !o.Restart && (stored.Plan.Full() || why == "") {
 		setup.Plan, setup.Resume = stored.Plan, true
 		return setup, "resuming the harvest"
@@ -38,12 +38,12 @@ func planHarvest(source *config.Source, stored store.Source, o Options, now time
 	if why != "" {
 		return setup, "starting a full harvest" + why
 	}
-	setup.Plan.Since = setup.Footing.Watermark.Add(-source.Overlap.Duration).UTC()
+	setup.Plan.Since = setup.SyncState.Watermark.Add(-source.Overlap.Duration).UTC()
 	return setup, "fetching the changes since " + setup.Plan.Since.Format("2006-01-02 15:04 MST")
 }
 
 // reasonForFull returns the end of a sentence, or "" if an update will do.
-func reasonForFull(source *config.Source, stored store.Source, footing store.Footing, o Options, now time.Time) string {
+func reasonForFull(source *config.Source, stored store.Source, syncState store.SyncState, o Options, now time.Time) string {
 	switch {
 	case source.Protocol == config.File:
 		return " of the files"
@@ -51,33 +51,33 @@ func reasonForFull(source *config.Source, stored store.Source, footing store.Foo
 		return ", as asked"
 	case stored.CurrentAsOf.IsZero():
 		return ", since none has been complete"
-	case stored.Footing.Dump && footing.Watermark.IsZero():
+	case stored.SyncState.Dump && syncState.Watermark.IsZero():
 		return ", since the dump lacks field 005 or the server's identifiers"
-	case footing.FullAt.IsZero():
+	case syncState.FullAt.IsZero():
 		return ", since the url, the query or another setting that selects records has changed"
 	case source.Protocol != config.OAI && source.ModifiedIndex == "":
 		return "; modified_index would allow updates"
 	case stored.Duplicates > 0:
 		return ", since different records share an identifier; an id_field that tells them apart would allow updates"
-	case footing.FullOwed, footing.Watermark.IsZero():
+	case syncState.FullOwed, syncState.Watermark.IsZero():
 		return ", since the last one left work undone"
-	case source.FullEvery.Duration > 0 && now.Sub(footing.FullAt) >= source.FullEvery.Duration && (source.FullEverySet || !footing.KeepsDeletions):
+	case source.FullEvery.Duration > 0 && now.Sub(syncState.FullAt) >= source.FullEvery.Duration && (source.FullEverySet || !syncState.KeepsDeletions):
 		return " to find deletions"
 	}
 	return ""
 }
 
-// footingAfter is the footing that a harvest gives if it is complete.
-func footingAfter(source *config.Source, setup store.HarvestSetup, result harvest.Result) store.Footing {
-	footing := setup.Footing
-	footing.Watermark, footing.KeepsDeletions = result.Watermark, result.KeepsDeletions
+// syncStateAfter is the sync state that a harvest gives if it is complete.
+func syncStateAfter(source *config.Source, setup store.HarvestSetup, result harvest.Result) store.SyncState {
+	syncState := setup.SyncState
+	syncState.Watermark, syncState.KeepsDeletions = result.Watermark, result.KeepsDeletions
 	if source.Protocol == config.SRU || source.Protocol == config.Z3950 {
-		footing.Watermark = setup.Plan.Started
+		syncState.Watermark = setup.Plan.Started
 	}
 	if setup.Plan.Full() {
-		footing.FullAt, footing.FullOwed = setup.Plan.Started, false
+		syncState.FullAt, syncState.FullOwed = setup.Plan.Started, false
 	}
-	return footing
+	return syncState
 }
 
 // originOf stands for the settings that decide which records a source gives, and in what form. No secret goes into it.

@@ -48,7 +48,7 @@ func (j *Job) runHarvest(ctx context.Context, source *config.Source, o Options) 
 	lasting := context.WithoutCancel(ctx)
 	var end store.HarvestEnd
 	if err == nil {
-		end, err = into.Finish(lasting, result, footingAfter(source, setup, result), o.AllowDeletions)
+		end, err = into.Finish(lasting, result, syncStateAfter(source, setup, result), o.AllowDeletions)
 	}
 	switch {
 	case err != nil && ctx.Err() != nil:

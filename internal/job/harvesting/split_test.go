@@ -82,7 +82,8 @@ func TestSplitting(t *testing.T) {
 			server := newServer(t, c.records, c.quirks)
 			newSite(t, "sru", server.URL, c.keys...).wantComplete(options{}, c.records)
 			requests, delivered := server.counts()
-			if t.Log(len(requests), "requests,", delivered, "records"); len(requests) > 400 || delivered > 1100 {
+			t.Log(len(requests), "requests,", delivered, "records")
+			if len(requests) > 400 || delivered > 1100 {
 				t.Error("that is too many")
 			}
 		})

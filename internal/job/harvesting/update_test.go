@@ -187,7 +187,8 @@ func TestNamesakesAreBothKept(t *testing.T) {
 	}
 	server.change(func() {})
 	site.wantComplete(options{}, server.catalogue())
-	if server.wantDelivered(t, 0, 0); source.Duplicates != 0 {
+	server.wantDelivered(t, 0, 0)
+	if source.Duplicates != 0 {
 		t.Errorf("%d duplicates remain", source.Duplicates)
 	}
 }

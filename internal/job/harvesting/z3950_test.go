@@ -74,7 +74,8 @@ func TestZ3950IsSplitAndUpdatedLikeSRU(t *testing.T) {
 	zebra.Update(file)
 	maps.Copy(want, changed)
 	stored, got = harvestAnew(t.Context(), t, dir, source, now.AddDate(0, 0, 2))
-	if wantZ3950Copy(t, stored, got, want); stored.Received != len(changed) {
+	wantZ3950Copy(t, stored, got, want)
+	if stored.Received != len(changed) {
 		t.Errorf("the update fetched %d records", stored.Received)
 	}
 
@@ -92,7 +93,8 @@ func TestAZ3950HarvestOutlivesCutConnectionsAndStops(t *testing.T) {
 		random, connections := rand.New(rand.NewPCG(seed, 0)), 0
 		interrupted, stop := context.WithCancel(t.Context())
 		address := cuttingRelay(t, zebra.Address, func() int64 {
-			if connections++; connections == 3 {
+			connections++
+			if connections == 3 {
 				stop()
 			}
 			return random.Int64N(9000)

@@ -72,7 +72,8 @@ func TestZebraUpdates(t *testing.T) {
 	records[3] = edited(records[3], today.Add(-day))
 	zebra.Update(collection(t, records[3:4]))
 	zebra.Delete(collection(t, records[49:]))
-	if site.wantComplete(options{}, records); site.source().Received != 1 {
+	site.wantComplete(options{}, records)
+	if site.source().Received != 1 {
 		t.Errorf("the update brought %d records", site.source().Received)
 	}
 	site.wantComplete(options{Full: true}, records[:49])

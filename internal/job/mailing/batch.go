@@ -71,7 +71,8 @@ func (b *batch) compose(ctx context.Context, emit func(email) error) error {
 			r.Contact = cmp.Or(r.Contact, b.settings.Addresses.ReplyTo.Address)
 		}
 		b.result = r
-		if b.writer, err = report.New(r.Report); err != nil {
+		b.writer, err = report.New(r.Report)
+		if err != nil {
 			return err
 		}
 		libraries, err := b.libraries()

@@ -16,7 +16,8 @@ const (
 
 func (m *model) figures(code string, tally audit.Tally, baseline int64) (f report.Figures, err error) {
 	f.Tally = tally
-	if f.Trend, err = m.trend(code); err != nil {
+	f.Trend, err = m.trend(code)
+	if err != nil {
 		return f, err
 	}
 	changes, err := m.view.Changes(m.ctx, code, baseline)

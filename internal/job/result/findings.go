@@ -8,8 +8,8 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/config"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/internal/store"
-	"github.com/marcaudit/marcaudit/marc"
 	"github.com/marcaudit/marcaudit/report"
 )
 
@@ -33,7 +33,7 @@ func (m *model) findings(code string, baseline int64) iter.Seq2[report.Finding, 
 // finding adds what a cataloguer of the institution with these codes needs to get to the record.
 func (m *model) finding(c store.Charged, codes []string) report.Finding {
 	f := report.Finding{Finding: c.Finding.Finding, Key: c.RecordID, Record: c.Identifier, Title: c.Title,
-		LocalNumber: localNumber(c.Record, codes), New: c.New, Recent: c.Recent, FirstSeen: m.Clock.Local(c.FirstSeen)}
+		LocalNumber: marc21.LocalNumber(c.Record, codes), New: c.New, Recent: c.Recent, FirstSeen: m.Clock.Local(c.FirstSeen)}
 	if i := slices.IndexFunc(m.last.Sources, func(s store.AuditedSource) bool { return s.ID == c.SourceID }); i >= 0 {
 		f.Source = m.last.Sources[i].Name
 	}
@@ -44,20 +44,6 @@ func (m *model) finding(c store.Charged, codes []string) report.Finding {
 		}
 	}
 	return f
-}
-
-// localNumber returns 910 $x of the institution's own 910.
-func localNumber(r marc.Record, codes []string) string {
-	for f := range r.Fields() {
-		if f.Tag() != "910" {
-			continue
-		}
-		holder, number := strings.TrimSpace(f.Subfield('a')), strings.TrimSpace(f.Subfield('x'))
-		if number != "" && slices.ContainsFunc(codes, func(code string) bool { return strings.EqualFold(code, holder) }) {
-			return number
-		}
-	}
-	return ""
 }
 
 // recordURL fills {id} and {001}. It returns "" where the pattern needs a number that is not known.

@@ -65,21 +65,24 @@ func (m *model) report(baseline Baseline) (*report.Report, error) {
 	}
 	r := &report.Report{Options: options, Time: m.Clock.Local(m.last.At), UnlistedCodes: map[string]int{}, History: m.history}
 	m.addSources(r)
-	if r.Rules, err = m.rules(); err != nil {
+	r.Rules, err = m.rules()
+	if err != nil {
 		return nil, err
 	}
 	tallies, err := m.view.Tallies(m.ctx)
 	if err != nil {
 		return nil, err
 	}
-	if r.Whole, err = m.figures(store.Whole, tallies[store.Whole], baseline(store.Whole)); err != nil {
+	r.Whole, err = m.figures(store.Whole, tallies[store.Whole], baseline(store.Whole))
+	if err != nil {
 		return nil, err
 	}
 	r.Institutions = m.institutions(tallies)
 	for i := range r.Institutions {
 		institution := &r.Institutions[i]
 		since := baseline(institution.Code)
-		if institution.Figures, err = m.figures(institution.Code, tallies[institution.Code], since); err != nil {
+		institution.Figures, err = m.figures(institution.Code, tallies[institution.Code], since)
+		if err != nil {
 			return nil, err
 		}
 		institution.Findings = m.findings(institution.Code, since)

@@ -122,7 +122,8 @@ func (f *Fake) answer(command string, message *Received) (answer string) {
 	defer f.mu.Unlock()
 	f.commands = append(f.commands, command)
 	if f.misbehave != nil {
-		if answer = f.misbehave(command); answer != "" {
+		answer = f.misbehave(command)
+		if answer != "" {
 			return answer
 		}
 	}
@@ -137,7 +138,8 @@ func (f *Fake) answer(command string, message *Received) (answer string) {
 	case ".":
 		f.received = append(f.received, *message)
 	}
-	if answer = usualAnswers[verb]; answer == "" {
+	answer = usualAnswers[verb]
+	if answer == "" {
 		return "250 ok"
 	}
 	return answer

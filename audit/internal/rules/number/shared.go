@@ -91,7 +91,7 @@ type claim struct {
 }
 
 func (c claim) appendTo(value []byte) []byte {
-	value = spool.AppendNumber(c.Ref.AppendTo(value), uint64(c.title))
+	value = spool.AppendNumber(c.AppendTo(value), uint64(c.title))
 	return append(value, byte(c.scope))
 }
 

@@ -48,7 +48,7 @@ func (u *usage) appendFact(value []byte) []byte {
 
 // appendRest completes what appendFact began.
 func (u *usage) appendRest(value []byte) []byte {
-	value = append(u.Ref.AppendTo(value), byte(u.carrier))
+	value = append(u.AppendTo(value), byte(u.carrier))
 	if u.authorised {
 		return append(value, 1)
 	}
