@@ -215,6 +215,7 @@ func (c *comparisons) describe(suspects []rule.Suspect) (findings []Finding) {
 		if s.OtherRecord != nil {
 			fault.Args = append(fault.Args, rule.Args("Title", s.OtherRecord.Title(), "Record", cite(s.OtherRecord))...)
 			related = newRelated(s.OtherRecord, fault.Evidence)
+			fault.Evidence = nil
 		}
 		ids.recordID = s.Record.ID
 		found := newFinding(&c.rules[c.positions[s.Rule]].Rule, &fault, &ids)

@@ -47,6 +47,11 @@ type Finding struct {
 	Safe    bool     `json:"safe,omitempty"`
 	Edits   []Edit   `json:"edits,omitempty"`
 	Related *Related `json:"related,omitempty"`
+	// Compared is the other field of the same record, where the finding compares two.
+	Compared string `json:"compared,omitempty"`
+	// Shared means that this record or the related one is wrong, and nothing tells which.
+	// Such a finding counts in no institution's rate.
+	Shared bool `json:"shared,omitempty"`
 }
 
 // Span is the faulty part of [Finding.Field], in code points from 0, without End.

@@ -14,7 +14,7 @@ import (
 
 // newFinding turns what a rule reported into a finding.
 func newFinding(r *Rule, fault *rule.Fault, ids *findingIDs) Finding {
-	found := Finding{Rule: r.ID, Severity: r.Severity, Tag: fault.Tag(), Span: Span{fault.At.Start, fault.At.End}, Safe: fault.Safe}
+	found := Finding{Rule: r.ID, Severity: r.Severity, Tag: fault.Tag(), Span: Span{fault.At.Start, fault.At.End}, Safe: fault.Safe, Shared: fault.Shared}
 	if r.literal != "" {
 		found.Message.parts.Literal = r.literal
 	} else {
@@ -30,6 +30,9 @@ func newFinding(r *Rule, fault *rule.Fault, ids *findingIDs) Finding {
 	found.ID = ids.next(r.ID, found.Tag, fault.Text())
 	if fault.Subject != "" {
 		found.ID = ids.next(r.ID, found.Tag, fault.Subject)
+	}
+	if fault.Evidence != nil {
+		found.Compared = fault.Evidence.String()
 	}
 	found.setCorrection(fault)
 	return found

@@ -21,8 +21,14 @@ type Fault struct {
 	// Safe means that the correction can be made without the item in hand.
 	Safe bool
 
-	// Evidence is the field of the other record that a comparison rests on, or nil.
+	// Evidence is the field that the faulty one was compared with, or nil. Where a comparison
+	// names another record it is that record's, and otherwise it is in the same record.
 	Evidence *Field
+	// Shared means that one of two records is wrong, and nothing tells which. It counts in no library's rate.
+	Shared bool
+	// Detail is the subfield code or indicator value at fault, under a rule of the class [Extension].
+	// A fault of such a rule that has none is wrong anywhere.
+	Detail string
 	// Subject, if set, is what the finding's ID rests on instead of the faulty text. A comparison
 	// sets it where one field can have several findings that come and go with different records.
 	Subject string

@@ -33,6 +33,19 @@ const (
 	SafeOrProposed FixKind = "safe-or-proposal"
 )
 
+// Class says whether a catalogue may break a rule on purpose, as its house practice.
+type Class uint8
+
+// The classes.
+const (
+	// Fact is wrong anywhere: a check digit, a contradiction, a broken link.
+	Fact Class = iota
+	// Extension is something that the format does not define.
+	Extension
+	// Convention is a matter of style.
+	Convention
+)
+
 // Rule is one check and its documentation. It has a Check, a Compare, or both.
 type Rule struct {
 	// ID is for good, and holds no severity.
@@ -40,6 +53,7 @@ type Rule struct {
 	// Revision goes up with every change that makes the rule judge some record differently.
 	Revision int
 	Severity Severity
+	Class    Class
 	// OptIn means that the rule is off unless a profile or the configuration switches it on.
 	OptIn    bool
 	Fix      FixKind

@@ -34,6 +34,8 @@ type jsonLine struct {
 	Safe         bool           `json:"safe"`
 	Span         audit.Span     `json:"span,omitzero"`
 	Related      *audit.Related `json:"related,omitempty"`
+	Compared     string         `json:"compared,omitempty"`
+	Shared       bool           `json:"shared,omitempty"`
 	Edits        []audit.Edit   `json:"edits,omitempty"`
 	Title        string         `json:"title,omitempty"`
 	Position     int            `json:"position,omitempty"`
@@ -51,7 +53,7 @@ func (j *jsonLines) write(e *Entry) error {
 		ID: f.ID, Source: e.Source, Record: e.Record, Institutions: append([]string{}, e.Institutions...),
 		Rule: f.Rule, Severity: f.Severity, Tag: f.Tag, Occurrence: f.Occurrence, Subfield: f.Subfield, Field: f.Field,
 		Message: f.Message.Text(j.language), Fix: f.Fix, Safe: f.Safe, Span: f.Span, Related: f.Related, Edits: f.Edits,
-		Title: e.Title, Position: e.Position,
+		Compared: f.Compared, Shared: f.Shared, Title: e.Title, Position: e.Position,
 	})
 }
 
