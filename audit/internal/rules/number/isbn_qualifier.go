@@ -127,7 +127,7 @@ func bindingsDiffer(a, b *rule.Field) bool {
 }
 
 var isbnQualifierParenthesesRule = rule.Rule{
-	ID: "isbn-qualifier-parentheses", Severity: rule.Notice, OptIn: true, ISBD: true, Fix: rule.ProposedFix,
+	ID: "isbn-qualifier-parentheses", Severity: rule.Notice, Class: rule.Convention, OptIn: true, ISBD: true, Fix: rule.ProposedFix,
 	Citation: "ISBD, area 8; " + citation.CzechNumbers,
 	Wrong:    "020 ## $a978-80-7229-280-6$qMladá fronta$qbrožováno",
 	Right:    "020 ## $a978-80-7229-280-6$q(Mladá fronta ;$qbrožováno)",
@@ -173,7 +173,7 @@ func encloseQualifiers(f *rule.Field, first, last int) *rule.Field {
 }
 
 var isbnPriceColonRule = rule.Rule{
-	ID: "isbn-price-colon", Severity: rule.Notice, ISBD: true, Fix: rule.SafeFix,
+	ID: "isbn-price-colon", Severity: rule.Notice, Class: rule.Convention, ISBD: true, Fix: rule.SafeFix,
 	Citation: "ISBD, area 8; " + citation.CzechNumbers,
 	Wrong:    "020 ## $a0385133553$cUSD 5.00",
 	Right:    "020 ## $a0385133553 :$cUSD 5.00",

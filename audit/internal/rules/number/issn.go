@@ -70,7 +70,7 @@ func checkISSNForm(c *rule.Checker, f *rule.Field, n *rule.Number) {
 }
 
 var issnExtraTextRule = issnRule(rule.Rule{
-	ID: "issn-extra-text", Severity: rule.Warning,
+	ID: "issn-extra-text", Severity: rule.Warning, Class: rule.Convention,
 	Wrong: "022 ## $a1211-7366 (online)",
 	Right: "022 ## $a1211-7366",
 }, checkISSNExtraText)

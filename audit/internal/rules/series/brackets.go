@@ -12,7 +12,7 @@ import (
 )
 
 var parenthesesRule = rule.Rule{
-	ID: "series-parentheses", Severity: rule.Warning, Fix: rule.SafeFix, Citation: citation.MARC490 + ", display constants",
+	ID: "series-parentheses", Severity: rule.Warning, Class: rule.Convention, Fix: rule.SafeFix, Citation: citation.MARC490 + ", display constants",
 	Wrong: "490 0# $a(River studies ;$vbk. 1)",
 	Right: "490 0# $aRiver studies ;$vbk. 1",
 	Kinds: dialect.SeriesStatement, Check: checkSeriesParentheses,
@@ -97,7 +97,7 @@ func isListMark(text string) bool {
 }
 
 var callNumberRule = rule.Rule{
-	ID: "series-call-number", Severity: rule.Warning, Fix: rule.ProposedFix, Citation: citation.MARC490 + " $l",
+	ID: "series-call-number", Severity: rule.Warning, Class: rule.Convention, Fix: rule.ProposedFix, Citation: citation.MARC490 + " $l",
 	Wrong: "490 0# $aRiver studies$lGB1201.R5",
 	Right: "490 0# $aRiver studies$l(GB1201.R5)",
 	Kinds: dialect.SeriesStatement, Applies: rule.HasSubfield('l'), Check: checkCallNumber,

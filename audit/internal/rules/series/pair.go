@@ -109,7 +109,7 @@ func notesNumbering(c *rule.Checker, numbers ...int) bool {
 }
 
 var numberingDroppedRule = rule.Rule{
-	ID: "series-numbering-dropped", Severity: rule.Notice, Fix: rule.ProposedFix,
+	ID: "series-numbering-dropped", Severity: rule.Notice, Class: rule.Convention, Fix: rule.ProposedFix,
 	Citation: "MARC 21 Bibliographic, 800-830 $v",
 	Wrong:    "490 1# $aRiver studies ;$v12\n830 #0 $aRiver studies",
 	Right:    "490 1# $aRiver studies ;$v12\n830 #0 $aRiver studies ;$v12",

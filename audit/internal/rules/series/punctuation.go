@@ -12,7 +12,7 @@ import (
 )
 
 var punctuationRule = rule.Rule{
-	ID: "series-punctuation", Severity: rule.Warning, ISBD: true, Fix: rule.SafeOrProposed,
+	ID: "series-punctuation", Severity: rule.Warning, Class: rule.Convention, ISBD: true, Fix: rule.SafeOrProposed,
 	Citation: "ISBD, area 6; " + citation.CzechSeries,
 	Wrong:    "490 0# $aRiver studies$vno. 12",
 	Right:    "490 0# $aRiver studies ;$vno. 12",
@@ -83,7 +83,7 @@ func isParallel(f *rule.Field, previous, i int) bool {
 }
 
 var finalPeriodRule = rule.Rule{
-	ID: "series-final-period", Severity: rule.Warning, Fix: rule.SafeOrProposed, Citation: citation.MARC490Input,
+	ID: "series-final-period", Severity: rule.Warning, Class: rule.Convention, Fix: rule.SafeOrProposed, Citation: citation.MARC490Input,
 	Wrong: "490 0# $aRiver studies ;$vno. 12.",
 	Right: "490 0# $aRiver studies ;$vno. 12, suppl.",
 	Kinds: dialect.SeriesStatement, Check: checkSeriesFinalPeriod,
@@ -104,7 +104,7 @@ func checkSeriesFinalPeriod(c *rule.Checker, f *rule.Field) {
 }
 
 var titleRepeatedRule = rule.Rule{
-	ID: "series-title-repeated", Severity: rule.Warning, ISBD: true, Fix: rule.ProposedFix, Citation: citation.MARC490 + " $a",
+	ID: "series-title-repeated", Severity: rule.Warning, Class: rule.Convention, ISBD: true, Fix: rule.ProposedFix, Citation: citation.MARC490 + " $a",
 	Wrong: "490 0# $aRiver studies.$aMaps",
 	Right: "490 0# $aRiver studies. Maps =$aÉtudes fluviales. Cartes",
 	Kinds: dialect.SeriesStatement, Check: checkTitleRepeated,

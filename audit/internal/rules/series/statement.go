@@ -16,7 +16,7 @@ import (
 )
 
 var initialsSpacedRule = rule.Rule{
-	ID: "series-initials-spaced", Severity: rule.Notice, Fix: rule.SafeFix, Citation: citation.MARC490Input,
+	ID: "series-initials-spaced", Severity: rule.Notice, Class: rule.Convention, Fix: rule.SafeFix, Citation: citation.MARC490Input,
 	Wrong: "490 0# $aRivers of the U. S. A. in maps",
 	Right: "490 0# $aRivers of the U.S.A. in maps",
 	Kinds: dialect.SeriesStatement, Check: checkInitials,
@@ -126,7 +126,7 @@ func isNumbering(c *rule.Checker, text string) bool {
 }
 
 var numberingInTitleRule = rule.Rule{
-	ID: "series-numbering-in-title", Severity: rule.Warning, Fix: rule.ProposedFix, Citation: citation.MARCEntries + ", $v",
+	ID: "series-numbering-in-title", Severity: rule.Warning, Class: rule.Convention, Fix: rule.ProposedFix, Citation: citation.MARCEntries + ", $v",
 	Wrong: "490 0# $aRiver studies ; no. 12",
 	Right: "490 0# $aRiver studies ;$vno. 12",
 	Kinds: dialect.SeriesStatement | dialect.SeriesEntries, Check: checkNumberingInTitle,

@@ -126,7 +126,7 @@ func titleWords(f *rule.Field) []string {
 }
 
 var entryUnjustifiedRule = rule.Rule{
-	ID: "series-entry-unjustified", Severity: rule.Warning, Citation: "MARC 21 Bibliographic, 80X-83X",
+	ID: "series-entry-unjustified", Severity: rule.Warning, Class: rule.Convention, Citation: "MARC 21 Bibliographic, 80X-83X",
 	Wrong: "830 #0 $aRiver studies",
 	Right: "490 1# $aRiver studies\n830 #0 $aRiver studies",
 	Kinds: dialect.SeriesEntries, Check: checkUnjustified,
