@@ -39,14 +39,16 @@ func (s Fields) SubfieldRepeated(wrong string) rule.Rule {
 
 // SubfieldEmpty returns the rule on subfields without text, with this wrong example.
 func (s Fields) SubfieldEmpty(wrong string) rule.Rule {
-	return s.rule("subfield-empty", rule.Warning, wrong, checkEmpty)
+	r := s.rule("subfield-empty", rule.Warning, wrong, checkEmpty)
+	r.Class = rule.Fact
+	return r
 }
 
 func (s Fields) rule(name string, severity rule.Severity, wrong string, check func(*rule.Checker, *rule.Field)) rule.Rule {
 	// The field for the ISBNs of issues is a national one.
 	standard := marc21.Tags(s.Kinds &^ dialect.IssueISBN)
 	return rule.Rule{
-		ID: s.Prefix + "-" + name, Severity: severity, Texts: name,
+		ID: s.Prefix + "-" + name, Severity: severity, Class: rule.Extension, Texts: name,
 		Citation: "MARC 21 Bibliographic, " + strings.Join(standard, ", "),
 		Wrong:    wrong, Right: s.Right,
 		Kinds: s.Kinds, OtherScripts: true, Check: check, Uses: rule.UsesLocalSubfields(s.Kinds),
@@ -59,12 +61,13 @@ func checkIndicators(c *rule.Checker, f *rule.Field) {
 	if firstRight && secondRight {
 		return
 	}
-	fault := rule.Fault{At: f.AtIndicators(1, 2), Message: "both"}
+	first, second := "ind1="+showIndicators(string(f.Ind1)), "ind2="+showIndicators(string(f.Ind2))
+	fault := rule.Fault{At: f.AtIndicators(1, 2), Message: "both", Detail: first + " " + second}
 	fault.Args = rule.Args("Tag", d.Tag, "First", listIndicators(d.Ind1), "Second", listIndicators(d.Ind2))
 	if firstRight {
-		fault.At, fault.Message = f.AtIndicators(2, 2), "second"
+		fault.At, fault.Message, fault.Detail = f.AtIndicators(2, 2), "second", second
 	} else if secondRight {
-		fault.At, fault.Message = f.AtIndicators(1, 1), "first"
+		fault.At, fault.Message, fault.Detail = f.AtIndicators(1, 1), "first", first
 	}
 	c.Report(fault)
 }
@@ -73,18 +76,21 @@ func listIndicators(values string) string {
 	if len(values) > 3 {
 		return values[:1] + "-" + values[len(values)-1:]
 	}
-	return strings.Join(strings.Split(strings.ReplaceAll(values, " ", "#"), ""), ", ")
+	return strings.Join(strings.Split(showIndicators(values), ""), ", ")
 }
+
+func showIndicators(values string) string { return strings.ReplaceAll(values, " ", "#") }
 
 func checkUndefined(c *rule.Checker, f *rule.Field) {
 	for i, s := range f.Subfields {
 		if f.Defines(s.Code) || c.IsLocal(f, s.Code) {
 			continue
 		}
-		fault := rule.Fault{At: f.AtSubfield(i), Args: rule.Args("Tag", f.Definition.Tag, "Code", string(s.Code))}
+		fault := rule.Fault{At: f.AtSubfield(i), Detail: string(s.Code), Args: rule.Args("Tag", f.Definition.Tag, "Code", string(s.Code))}
 		switch {
 		case unicode.Is(unicode.Cyrillic, s.Code):
-			fault.Message = "cyrillic"
+			// No catalogue means to type a code on the wrong keyboard.
+			fault.Message, fault.Detail = "cyrillic", ""
 		case f.Kind == dialect.SeriesStatement && (s.Code == 'n' || s.Code == 'p'):
 			fault.Message = "part"
 		}
@@ -102,7 +108,7 @@ func checkRepeated(c *rule.Checker, f *rule.Field) {
 		}
 		counts[at]++
 		if counts[at] == 2 && !c.IsLocal(f, s.Code) {
-			c.Report(rule.Fault{At: f.AtSubfield(i), Args: rule.Args("Tag", f.Definition.Tag, "Code", string(s.Code))})
+			c.Report(rule.Fault{At: f.AtSubfield(i), Detail: string(s.Code), Args: rule.Args("Tag", f.Definition.Tag, "Code", string(s.Code))})
 		}
 	}
 }
