@@ -140,10 +140,15 @@ func (w quotedWords) joins(rest string) bool {
 	return has(rest)
 }
 
+// A released message stays even if the program has no more use for it, since stored findings and users' templates name it.
 func TestEveryMessageIsUsed(t *testing.T) {
 	words := searchSource(t, quoted)
+	released, err := fs.ReadFile(os.DirFS(testenv.Root()), "internal/released/testdata/messages.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
 	for id := range For("en").messages {
-		if !words.names(id) {
+		if !words.names(id) && !slices.Contains(strings.Fields(string(released)), id) {
 			t.Errorf("nothing uses the message %s", id)
 		}
 	}
