@@ -2,6 +2,7 @@
 package testenv
 
 import (
+	"io/fs"
 	"net"
 	"os"
 	"os/exec"
@@ -17,12 +18,24 @@ func Root() string {
 	return filepath.Join(filepath.Dir(file), "..", "..")
 }
 
-// Data returns the path of a file of real records, and skips the test where that folder is absent.
+// Data returns the path of a file of real records, or of a pattern for several. It skips the test
+// where their folder is absent. If only the file is missing, the test fails under CI=true.
 func Data(t testing.TB, name string) string {
 	t.Helper()
-	dir := filepath.Join(Root(), "..", "shared", "data")
+	return dataIn(t, filepath.Join(Root(), "..", "shared", "data"), name)
+}
+
+func dataIn(t testing.TB, dir, name string) string {
+	t.Helper()
 	if _, err := os.Stat(dir); err != nil {
 		t.Skip("the real records are not part of the project, and ../shared/data is absent")
+	}
+	matches, err := fs.Glob(os.DirFS(dir), filepath.ToSlash(filepath.Clean(name)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if len(matches) == 0 {
+		skipOutsideCI(t, name+" is missing from ../shared/data")
 	}
 	if testing.Short() && strings.HasSuffix(name, ".xz") {
 		t.Skip("-short leaves out the large sets of real records")
@@ -45,10 +58,15 @@ func Program(t testing.TB, name string) string {
 // Lacks skips a test that needs something which scripts/test installs. Under CI=true the test fails.
 func Lacks(t testing.TB, what string) {
 	t.Helper()
+	skipOutsideCI(t, what+" is missing; scripts/test installs it")
+}
+
+func skipOutsideCI(t testing.TB, reason string) {
+	t.Helper()
 	if os.Getenv("CI") == "true" {
-		t.Fatalf("%s is missing; scripts/test should have installed it", what)
+		t.Fatal(reason)
 	}
-	t.Skipf("%s is missing; scripts/test installs it", what)
+	t.Skip(reason)
 }
 
 // FreeAddress returns a loopback host:port on which nothing listens.
