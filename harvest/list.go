@@ -45,6 +45,9 @@ func (r *run) list(ctx context.Context, source Lister, state listState) (Result,
 		if err != nil {
 			return Result{}, err
 		}
+		for _, note := range page.Notes {
+			r.Log.Warn(note)
+		}
 		if page.Restarted {
 			state.Received = 0
 		}

@@ -110,6 +110,8 @@ type ListPage struct {
 	Checkpoint string
 	// Total is the length of the whole list, or 0 if unknown. It only serves to show progress.
 	Total int
+	// Notes are warnings for the log, such as of a file that was passed over.
+	Notes []string
 	// Restarted says that the checkpoint was of no use and this is the whole list's first page.
 	Restarted bool
 	// Done marks the last page. The fields below are read from that page alone.

@@ -27,13 +27,15 @@ func (alephSequential) tag(line []byte) []byte { return line[10:13] }
 
 func (alephSequential) recordKey(line []byte) []byte { return line[:9] }
 
-func (a alephSequential) parse(s *source, lines [][]byte, marc8 bool) error {
+func (a alephSequential) parse(s *source, lines []textLine, marc8 bool) error {
 	builder, blankSigns, identified := &s.builder, "^", false
-	for _, line := range lines {
+	for _, l := range lines {
+		line := l.text
 		if !a.isField(line) {
 			return fmt.Errorf("the line \"%s\" is not a field of the Aleph sequential form", excerpt(line))
 		}
 		tag, content := a.tag(line), line[min(len(line), alephContentColumn):]
+		content = trimLineEnd(tag, content)
 		identified = identified || string(tag) == "001"
 		if !hasPrefix(content, "$$") && isControl(tag, content) {
 			builder.body = append(builder.body[:0], content...)
@@ -56,7 +58,7 @@ func (a alephSequential) parse(s *source, lines [][]byte, marc8 bool) error {
 		}
 	}
 	if !identified {
-		s.info.Identifier = string(a.recordKey(lines[0]))
+		s.info.Identifier = string(a.recordKey(lines[0].text))
 	}
 	if marc8 {
 		return builder.convert(charset.MARC8)

@@ -20,13 +20,24 @@ type recordBuilder struct {
 	// body is room to put one field together.
 	body    []byte
 	repairs []string
+	// irregular is set if a field may have text that no rule can see.
+	irregular bool
 }
 
 func (b *recordBuilder) reset() {
 	b.leader, b.fields, b.repairs = b.leader[:0], b.fields[:0], nil
+	b.irregular = false
 }
 
 func (b *recordBuilder) add(tag, body []byte, control bool) {
+	if !isRegular(tag, body, control) {
+		b.irregular = true
+	}
+	b.addRegular(tag, body, control)
+}
+
+// addRegular is add for a field that is known to pass isRegular.
+func (b *recordBuilder) addRegular(tag, body []byte, control bool) {
 	if len(tag) != 3 || len(body) >= 0x80 {
 		b.fields = appendField(b.fields, tag, body, control)
 		return
@@ -46,6 +57,12 @@ func (b *recordBuilder) addUnmarked(tag, body []byte) {
 		body = append([]byte("  "), body...)
 	}
 	b.add(tag, body, control)
+}
+
+// copyFrom takes over the record that another builder holds.
+func (b *recordBuilder) copyFrom(other *recordBuilder) {
+	b.leader, b.fields = append(b.leader[:0], other.leader...), append(b.fields[:0], other.fields...)
+	b.repairs, b.irregular = other.repairs, other.irregular
 }
 
 // noteRepair notes a repair, once for each record.

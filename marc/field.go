@@ -83,6 +83,20 @@ func (f Field) Indicators() (ind1, ind2 rune) {
 	return ind1, ind2
 }
 
+// LooseText returns what stands between a data field's indicators and its first subfield, or its end if it
+// has none. It is empty for a sound field and for a control field.
+func (f Field) LooseText() string {
+	if f.control {
+		return ""
+	}
+	text, _, _ := strings.Cut(f.body, string(subfieldMark))
+	for range 2 {
+		_, size := utf8.DecodeRuneInString(text)
+		text = text[size:]
+	}
+	return text
+}
+
 // Subfields returns the subfields in the field's order.
 func (f Field) Subfields() iter.Seq[Subfield] {
 	return func(yield func(Subfield) bool) {

@@ -93,7 +93,7 @@ func (o outcome) ids() string {
 func (o outcome) said() string {
 	var lines []string
 	for _, info := range o.infos {
-		lines = append(lines, info.Repairs...)
+		lines = slices.Concat(lines, info.Repairs, info.Unseen)
 	}
 	for _, err := range o.unreadable {
 		lines = append(lines, err.Error())

@@ -77,7 +77,8 @@ func FuzzXML(f *testing.F) {
 }
 
 func FuzzMarcEdit(f *testing.F) {
-	fuzzForm(f, asMarcEdit(book("1")), asMarcEdit(czechBooks[2]), "=LDR  x\r\n=245  \\\\$a{acute}e{esc}$1!0!{U+416}{E2}\xe2e\nmore\n")
+	fuzzForm(f, asMarcEdit(book("1")), asMarcEdit(czechBooks[2]), "=LDR  x\r\n=245  \\\\$a{acute}e{esc}$1!0!{U+416}{E2}\xe2e\nmore\n",
+		"=001  2 \n=LDR  x\n=245  1‡a A ‡\u200eb B\n=020  \\\\978|q\n")
 }
 
 func FuzzAlephSequential(f *testing.F) {
@@ -86,6 +87,22 @@ func FuzzAlephSequential(f *testing.F) {
 
 func FuzzJSON(f *testing.F) {
 	fuzzForm(f, "["+asJSONLines(book("1")), ","+asJSONLines(czechBooks[2])+"]", `{"leader":"\u0041","fields":[{"245":{"subfields":[{"a":"\""}]}}]}`)
+}
+
+func FuzzTaggedLines(f *testing.F) {
+	var seeds []string
+	for _, write := range displays {
+		seeds = append(seeds, write(czechBooks[1]))
+	}
+	fuzzForm(f, asYAZ(book("1")), append(seeds, "LDR\tx\n245 10 A\n       b|\n       cC\n020 \u00a0 $\u200ea1$c$1.00\nCAT   $$a\xe2e\n")...)
+}
+
+func FuzzJSONDialects(f *testing.F) {
+	var seeds []string
+	for _, write := range dialects {
+		seeds = append(seeds, write(czechBooks[2], book("2")))
+	}
+	fuzzForm(f, "", append(seeds, `{"parsedRecord":{"content":"{\"fields\":[{\"001\":\"1\"}]}"},"deleted":true}`)...)
 }
 
 func FuzzAnyInput(f *testing.F) {

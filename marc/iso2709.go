@@ -125,7 +125,7 @@ func endsDirectory(raw []byte, base int) bool {
 
 // isShortDataField picks the fields for the fast path: plainly data fields, with a length that fits one byte.
 func isShortDataField(tag, body []byte) bool {
-	return len(body) > 2 && len(body) < 0x80 && body[2] == subfieldMark && body[0] != subfieldMark && !isControlTag(tag)
+	return len(body) > 2 && len(body) < 0x80 && body[2] == subfieldMark && body[0] != subfieldMark && isDataTag(tag)
 }
 
 // readEntry returns the length and the start of the field that a directory

@@ -10,17 +10,23 @@ import (
 	"github.com/marcaudit/marcaudit/internal/text/xmlscan"
 )
 
-// jsonForm finds the records of MARC-in-JSON: one alone, one to a line, an
+// jsonForm finds the records in JSON: one alone, one to a line, an
 // array of them, or an array inside another object.
 type jsonForm struct {
 	*source
 	// closer is the bracket that must end the input, if something is open around the records.
 	closer byte
 	// last is the last byte outside the records that was not white space.
-	last      byte
-	anyRecord bool
+	last               byte
+	anyRecord, anyList bool
 	// damaged is set while the rest of an unreadable record is being skipped.
 	damaged bool
+	// recordKey is the first key of the first record, with its quotes. It helps to find the next record after
+	// a damaged one. byKey is set from the first damage on, since the key might also start a field.
+	recordKey string
+	byKey     bool
+	// wrapped says that the records are inside objects of FOLIO or Alma.
+	wrapped bool
 }
 
 // recordStartSize is room for a brace, an indentation and the first key.
@@ -35,24 +41,59 @@ func startsJSON(start []byte) bool {
 	return hasPrefix(rest, "}") || hasPrefix(rest, `"`)
 }
 
-// startsJSONRecord reports whether the brace that data starts with opens a record.
-func startsJSONRecord(data []byte) bool {
-	key := data[xmlscan.SkipSpace(data[:min(len(data), recordStartSize)], 1):]
-	return hasPrefix(key, `"leader"`) || hasPrefix(key, `"fields"`)
+// firstKey returns what follows the brace that data starts with.
+func firstKey(data []byte) []byte {
+	return data[xmlscan.SkipSpace(data[:min(len(data), recordStartSize)], 1):]
+}
+
+// startsRecord reports whether the brace that data starts with opens a record. The text before it tells a
+// record of its own from the one inside a wrapper.
+func (f *jsonForm) startsRecord(before, data []byte) bool {
+	key := firstKey(data)
+	if hasPrefix(key, `"leader"`) || hasPrefix(key, `"fields"`) || hasPrefix(key, `"controlfield"`) {
+		return keyBefore(before) != "content"
+	}
+	return f.byKey && hasPrefix(key, f.recordKey) && !bytes.HasSuffix(bytes.TrimSpace(before), []byte{':'})
+}
+
+// keyBefore returns the key whose value follows the text, or "".
+func keyBefore(text []byte) string {
+	text, isValue := bytes.CutSuffix(bytes.TrimSpace(text[max(0, len(text)-recordStartSize):]), []byte{':'})
+	text, isQuoted := bytes.CutSuffix(bytes.TrimSpace(text), []byte{'"'})
+	if !isValue || !isQuoted {
+		return ""
+	}
+	return string(text[bytes.LastIndexByte(text, '"')+1:])
+}
+
+// opensList reports whether the bracket that follows the text holds the records of an answer of FOLIO or Alma.
+func opensList(text []byte) bool {
+	key := keyBefore(text)
+	return key == "sourceRecords" || key == "records" || key == "bib"
 }
 
 func (f *jsonForm) next() (Record, error) {
 	f.builder.reset()
 	for f.skipToObject() {
 		size, err := f.frame()
+		if f.learnKey(f.in.data[:size], err) {
+			size, err = f.frame()
+		}
 		isRecord := mentionsRecord(f.in.data[:size])
+		opensRecords := errors.Is(err, errList) || errors.Is(err, errUnclosed) && !isRecord && !f.anyRecord
 		switch {
-		case errors.Is(err, errUnclosed) && !isRecord && !f.anyRecord:
-			f.closer = cmp.Or(f.closer, '}')
+		case opensRecords:
+			f.closer, f.last = cmp.Or(f.closer, '}'), 0
+			f.anyList = f.anyList || errors.Is(err, errList)
 			f.in.consume(size)
 			continue
-		case !isRecord && !f.anyRecord && !errors.Is(err, errShort) && !f.recordFollows(size):
-			return Record{}, notMARC("it is JSON, but not MARC-in-JSON, whose records have a \"leader\" and \"fields\"")
+		case err == nil && !isRecord && f.last == ':' && f.closer == '}':
+			// This is something else that the answer says, after its records.
+			f.last = 0
+			f.in.consume(size)
+			continue
+		case !isRecord && !f.anyRecord && !f.recordFollows(size) && (!errors.Is(err, errShort) || size > sniffSize && !f.anyList):
+			return Record{}, foreignJSON(f.in.data[:size])
 		case errors.Is(err, errShort):
 			return Record{}, f.cutShortIn(fmt.Sprintf("from line %d", f.in.line(0)))
 		}
@@ -61,14 +102,37 @@ func (f *jsonForm) next() (Record, error) {
 	if f.closer != 0 && f.last != f.closer {
 		return Record{}, cutShortError{fmt.Sprintf("after record %d and before the closing %c", f.info.Position-1, f.closer)}
 	}
-	if !f.anyRecord && f.closer != ']' {
+	if !f.anyRecord && !f.anyList && f.closer != ']' {
 		return Record{}, notMARC("it is JSON, but holds no records")
 	}
 	return Record{}, io.EOF
 }
 
+// learnKey takes note of a framed object, and reports whether it should be framed again.
+func (f *jsonForm) learnKey(text []byte, framingErr error) bool {
+	if f.byKey || errors.Is(framingErr, errList) {
+		return false
+	}
+	if f.recordKey == "" && mentionsRecord(text) {
+		f.recordKey, f.wrapped = quotedKey(firstKey(text)), mentionsWrapper(text)
+	}
+	f.byKey = f.recordKey != "" && (f.wrapped || framingErr != nil)
+	return f.byKey
+}
+
 func mentionsRecord(text []byte) bool {
-	return bytes.Contains(text, []byte(`"leader"`)) || bytes.Contains(text, []byte(`"fields"`))
+	return bytes.Contains(text, []byte(`"leader"`)) || bytes.Contains(text, []byte(`"fields"`)) ||
+		bytes.Contains(text, []byte(`"datafield"`)) || mentionsWrapper(text)
+}
+
+func mentionsWrapper(text []byte) bool {
+	return bytes.Contains(text, []byte(`"parsedRecord"`)) || bytes.Contains(text, []byte(`"anies"`))
+}
+
+// quotedKey returns the key that text starts with, or "" if it is not a short one.
+func quotedKey(text []byte) string {
+	end := bytes.IndexByte(text[:min(len(text), recordStartSize/2)], ':')
+	return string(bytes.TrimSpace(text[:max(0, end)]))
 }
 
 func (f *jsonForm) recordFollows(from int) bool {
@@ -81,13 +145,13 @@ func (f *jsonForm) readRecord(size int, err error) (Record, error) {
 	f.anyRecord, f.last, f.damaged = true, 0, err != nil
 	if err == nil {
 		text, _, decodingErr := f.decodeText(size)
-		err = parseJSON(&f.builder, text)
+		f.info.Deleted, err = parseJSON(&f.builder, text)
 		f.damaged = errors.Is(err, errBrokenJSON) || !mentionsRecord(text)
 		err = cmp.Or(decodingErr, err)
 	}
 	if err != nil {
 		if f.damaged {
-			f.last = lastByte(f.in.data[:size])
+			f.last, f.byKey = lastByte(f.in.data[:size]), f.recordKey != ""
 		}
 		return Record{}, f.unreadable(0, err)
 	}
@@ -108,7 +172,8 @@ func (f *jsonForm) skipToObject() bool {
 				return true
 			}
 			f.in.need(recordStartSize + len(`"leader"`))
-			if startsJSONRecord(f.in.data) {
+			insideWrapper := f.wrapped && f.last == ':'
+			if !insideWrapper && f.startsRecord(nil, f.in.data) {
 				return true
 			}
 		}
@@ -122,7 +187,11 @@ func (f *jsonForm) skipToObject() bool {
 	return false
 }
 
-var errUnclosed = errors.New("its JSON is broken: it is not closed before the next record")
+var (
+	errUnclosed = errors.New("its JSON is broken: it is not closed before the next record")
+	// errList means that the object is no record, and that a list of records starts in it.
+	errList = errors.New("it holds a list of records")
+)
 
 // frame returns the size of the object at the start of the buffer. An object
 // that is not closed ends where a record starts.
@@ -139,6 +208,8 @@ func (f *jsonForm) frame() (size int, err error) {
 		case b == '"':
 			quoted = !quoted
 		case quoted:
+		case b == '[' && depth == 1 && opensList(f.in.data[:i]) && !mentionsRecord(f.in.data[:i]):
+			return i + 1, errList
 		case b == '{' || b == '[':
 			depth++
 			if depth > maxDepth {
@@ -163,5 +234,5 @@ func (f *jsonForm) startsRecordAt(i int) bool {
 	for len(f.in.data) < i+recordStartSize && bytes.IndexByte(f.in.data[i:], '}') < 0 && f.in.more() {
 		continue
 	}
-	return startsJSONRecord(f.in.data[i:])
+	return f.startsRecord(f.in.data[:i], f.in.data[i:])
 }

@@ -2,96 +2,105 @@ package marc
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 	"unicode/utf8"
 )
 
 var errBrokenJSON = errors.New("its JSON is broken")
 
-// jsonRecord is a record of MARC-in-JSON. A field or a subfield is an object
-// whose one key is the tag or the code.
+// jsonRecord is a record in any dialect. MARC-in-JSON and Melinda have Fields, and marc4j has the other two lists.
 type jsonRecord struct {
-	Leader string                 `json:"leader"`
-	Fields []map[string]jsonField `json:"fields"`
+	Leader        string          `json:"leader"`
+	Fields        []jsonField     `json:"fields"`
+	ControlFields []jsonField     `json:"controlfield"`
+	DataFields    []jsonField     `json:"datafield"`
+	FOLIO         json.RawMessage `json:"parsedRecord"`
+	Alma          []string        `json:"anies"`
 }
 
-type jsonField struct {
-	value   string
-	control bool
-	data    struct {
-		Ind1      string              `json:"ind1"`
-		Ind2      string              `json:"ind2"`
-		Subfields []map[string]string `json:"subfields"`
-	}
-}
-
-func (f *jsonField) UnmarshalJSON(text []byte) error {
-	f.control = bytes.HasPrefix(text, []byte{'"'})
-	if f.control {
-		return json.Unmarshal(text, &f.value)
-	}
-	return json.Unmarshal(text, &f.data)
-}
-
-func parseJSON(builder *recordBuilder, text []byte) error {
+// parseJSON parses a record, and reports whether what stands around it calls it deleted.
+func parseJSON(builder *recordBuilder, text []byte) (deleted bool, err error) {
 	var record jsonRecord
-	err := json.Unmarshal(text, &record)
+	err = json.Unmarshal(text, &record)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return fmt.Errorf("%w after \"%s\"", errBrokenJSON, excerpt(lastWords(text[:min(int(syntax.Offset), len(text))])))
+		return false, fmt.Errorf("%w after \"%s\"", errBrokenJSON, excerpt(lastWords(text[:min(int(syntax.Offset), len(text))])))
 	}
-	builder.leader = append(builder.leader, record.Leader...)
-	for _, member := range record.Fields {
-		if len(member) > 1 {
-			return errors.New("one of its fields has several tags")
-		}
-		for tag, field := range member {
-			if err := parseJSONField(builder, tag, field); err != nil {
-				return err
+	switch {
+	case err == nil && record.FOLIO != nil:
+		return parseFOLIO(builder, text)
+	case err == nil && record.Alma != nil:
+		return false, parseAlma(builder, record.Alma)
+	}
+	return false, record.build(builder, err)
+}
+
+// build adds the fields even after an error in decoding them, so that the message can name the record.
+func (r *jsonRecord) build(builder *recordBuilder, decodingErr error) error {
+	builder.leader = append(builder.leader, r.Leader...)
+	for _, list := range [][]jsonField{r.ControlFields, r.Fields, r.DataFields} {
+		for _, field := range list {
+			if err := field.build(builder); err != nil {
+				return cmp.Or(wrongType(decodingErr), err)
 			}
 		}
 	}
+	if decodingErr == nil && len(builder.fields) == 0 {
+		return errNoFields
+	}
+	return wrongType(decodingErr)
+}
+
+func wrongType(err error) error {
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		return fmt.Errorf("it has a JSON %s in \"%s\", where MARC-in-JSON has none", excerpt(mismatch.Value), excerpt(mismatch.Field))
-	}
-	if err == nil && len(builder.fields) == 0 {
-		return errNoFields
 	}
 	return err
 }
 
-func parseJSONField(builder *recordBuilder, tag string, field jsonField) error {
-	if tag == "" {
-		return errors.New("one of its fields has no tag")
+// parseFOLIO parses a source record, whose content is MARC-in-JSON as an object or as a string.
+func parseFOLIO(builder *recordBuilder, text []byte) (deleted bool, err error) {
+	var source struct {
+		Parsed struct {
+			Content json.RawMessage `json:"content"`
+		} `json:"parsedRecord"`
+		Deleted bool   `json:"deleted"`
+		State   string `json:"state"`
 	}
-	if field.control {
-		builder.add([]byte(tag), []byte(field.value), true)
-		return nil
+	if err := json.Unmarshal(text, &source); err != nil {
+		return false, wrongType(err)
 	}
-	builder.body = builder.body[:0]
-	for _, indicator := range []string{field.data.Ind1, field.data.Ind2} {
-		if indicator == "" || indicator == `\` {
-			indicator = " "
-		}
-		if !isOneCharacter(indicator) {
-			return fmt.Errorf("field %s has the indicator \"%s\", which is not one character", excerpt(tag), excerpt(indicator))
-		}
-		builder.body = append(builder.body, indicator...)
+	content := []byte(source.Parsed.Content)
+	var quoted string
+	if json.Unmarshal(content, &quoted) == nil {
+		content = []byte(quoted)
 	}
-	for _, member := range field.data.Subfields {
-		for code, value := range member {
-			if len(member) > 1 || !isOneCharacter(code) {
-				return fmt.Errorf("a subfield of field %s does not have exactly one code of one character", excerpt(tag))
-			}
-			if strings.ContainsRune(value, subfieldMark) {
-				builder.noteRepair(dividedSubfield)
-			}
-			builder.body = append(append(append(builder.body, subfieldMark), code...), value...)
-		}
+	if !bytes.HasPrefix(bytes.TrimSpace(content), []byte{'{'}) {
+		return false, errors.New("its parsedRecord has no MARC in it")
 	}
-	builder.add([]byte(tag), builder.body, false)
+	var record jsonRecord
+	err = json.Unmarshal(content, &record)
+	return source.Deleted || source.State == "DELETED", record.build(builder, err)
+}
+
+// parseAlma parses the MARCXML that Alma's API gives as a string. Its declaration of UTF-16 means nothing there.
+func parseAlma(builder *recordBuilder, documents []string) error {
+	form := newPackedForm([]byte(strings.Join(documents, "")), nil)
+	_, err := form.next()
+	builder.copyFrom(&form.builder)
+	if unreadable, ok := errors.AsType[*RecordError](err); ok {
+		return errors.New(unreadable.Cause)
+	}
+	if err != nil {
+		return errors.New("its \"anies\" is not a whole MARCXML record")
+	}
+	if _, err := form.next(); !errors.Is(err, io.EOF) {
+		return errors.New("its \"anies\" holds more than one record")
+	}
 	return nil
 }
 

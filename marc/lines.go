@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"unicode/utf8"
 
 	"github.com/marcaudit/marcaudit/internal/text/charset"
 )
@@ -17,8 +18,17 @@ type lineSyntax interface {
 	tag(line []byte) []byte
 	recordKey(line []byte) []byte
 	// parse parses a record from its lines, which are in UTF-8 unless marc8 is set.
-	parse(s *source, lines [][]byte, marc8 bool) error
+	parse(s *source, lines []textLine, marc8 bool) error
 }
+
+// textLine is a line without its indentation and its line end.
+type textLine struct {
+	text   []byte
+	indent int
+}
+
+// continues reports whether a line is indented as the rest of the field before it.
+func (l textLine) continues(field textLine) bool { return l.indent >= field.indent+3 }
 
 // lineForm cuts the input into the records of a lineSyntax.
 type lineForm struct {
@@ -27,7 +37,9 @@ type lineForm struct {
 	lineEnd byte
 	// line is the number of the line at the start of the buffer.
 	line  int
-	lines [][]byte
+	lines []textLine
+	// hadLeader is about the last record. numberFirst says that it had its 001 before its leader, and no empty line after it.
+	numberFirst, hadLeader bool
 	// oversized is the state of a record past the limit, whose rest is still to be skipped.
 	oversized *recordLines
 }
@@ -43,62 +55,27 @@ func newLineForm(s *source, syntax lineSyntax) *lineForm {
 	return f
 }
 
-// recordLines is what the lines of a record have shown so far.
-type recordLines struct {
-	key                                 string
-	started, isField, afterBlank        bool
-	hasLeader, hasFormat, hasIdentifier bool
-}
-
-// accept reports whether a line belongs to the record, and takes note of it.
-func (r *recordLines) accept(syntax lineSyntax, line []byte) bool {
-	if len(line) == 0 {
-		r.afterBlank = true
-		return true
+// cleanLine drops the line end, and what joining files or pasting leaves at the start of a line.
+func cleanLine(line []byte) textLine {
+	line = bytes.TrimRight(line, "\r\n\x1a")
+	indent := 0
+	for len(line) > 0 && (line[0] <= ' ' || line[0] >= utf8.RuneSelf) {
+		r, size := utf8.DecodeRune(line)
+		switch {
+		case r == '\t':
+			indent += 8
+		case r == ' ', r == noBreakSpace:
+			indent++
+		case r != '\n' && r != '\f' && r != 0 && !isInvisible(r):
+			return textLine{line, indent}
+		}
+		line = line[size:]
 	}
-	afterBlank := r.afterBlank
-	r.afterBlank = false
-	if !syntax.isField(line) {
-		belongs := !r.isField || !afterBlank
-		r.started = true
-		return belongs
-	}
-	tag := string(syntax.tag(line))
-	if !r.started {
-		r.started, r.isField, r.key = true, true, string(syntax.recordKey(line))
-	} else if r.endsBefore(syntax.recordKey(line), tag, afterBlank) {
-		return false
-	}
-	r.hasLeader = r.hasLeader || isLeaderTag(tag)
-	r.hasFormat = r.hasFormat || tag == "FMT"
-	r.hasIdentifier = r.hasIdentifier || tag == "001"
-	return true
-}
-
-// endsBefore reports whether a field with this key and tag starts the next record.
-func (r *recordLines) endsBefore(key []byte, tag string, afterBlank bool) bool {
-	secondLeader := isLeaderTag(tag) && r.hasLeader
-	if !r.isField || r.key != string(key) || secondLeader {
-		return true
-	}
-	// Only the Aleph form has keys, and a record in it has one FMT.
-	if r.key != "" {
-		return tag == "FMT" && r.hasFormat
-	}
-	secondIdentifier := tag == "001" && r.hasIdentifier
-	return afterBlank && (isLeaderTag(tag) || secondIdentifier)
-}
-
-func isLeaderTag(tag string) bool { return tag == "LDR" || tag == "000" }
-
-// cleanLine drops the line end, and what joining files leaves at the start of a line.
-func cleanLine(line []byte) []byte {
-	line = bytes.TrimRight(bytes.TrimPrefix(line, []byte(byteOrderMark)), "\r\n\x1a")
-	return bytes.TrimLeft(line, " \t\n\x00")
+	return textLine{line, indent}
 }
 
 // lineAt returns the line that starts at an index of the buffer, and the index after it.
-func (f *lineForm) lineAt(from int) (line []byte, next int) {
+func (f *lineForm) lineAt(from int) (line textLine, next int) {
 	next = f.in.find(f.lineEnd, from) + 1
 	if next == 0 {
 		next = len(f.in.data)
@@ -107,7 +84,7 @@ func (f *lineForm) lineAt(from int) (line []byte, next int) {
 }
 
 // skipWhile consumes lines for as long as they pass a test, and reports whether any are left.
-func (f *lineForm) skipWhile(test func(line []byte) bool) bool {
+func (f *lineForm) skipWhile(test func(line textLine) bool) bool {
 	for f.in.need(1) {
 		if line, _ := f.lineAt(0); !test(line) {
 			return true
@@ -124,15 +101,19 @@ func (f *lineForm) next() (Record, error) {
 		f.oversized = nil
 		f.in.skipPast(f.lineEnd)
 		f.line++
-		f.skipWhile(func(line []byte) bool { return rest.accept(f.syntax, line) })
+		f.skipWhile(func(line textLine) bool { return rest.accept(f.syntax, line) })
 	}
-	if !f.skipWhile(func(line []byte) bool { return len(line) == 0 }) {
+	if !f.skipWhile(func(line textLine) bool { return len(line.text) == 0 }) {
 		return Record{}, io.EOF
 	}
 	first := f.line
-	size, err := f.frame()
+	var record recordLines
+	size, err := f.frame(&record)
 	if err == nil {
 		err = f.parse(size)
+	}
+	if err == nil {
+		err = f.checkBounds(&record)
 	}
 	if errors.Is(err, errShort) {
 		return Record{}, f.cutShortIn(fmt.Sprintf("from line %d", first))
@@ -145,8 +126,8 @@ func (f *lineForm) next() (Record, error) {
 }
 
 // frame returns the size of the record at the start of the buffer.
-func (f *lineForm) frame() (size int, err error) {
-	var record recordLines
+func (f *lineForm) frame(record *recordLines) (size int, err error) {
+	record.numberFirst = f.numberFirst
 	for f.in.need(size + 1) {
 		line, next := f.lineAt(size)
 		if next == len(f.in.data) && f.in.failure() != nil && f.in.data[next-1] != f.lineEnd {
@@ -156,7 +137,7 @@ func (f *lineForm) frame() (size int, err error) {
 			return size, nil
 		}
 		if next > maxRecordSize {
-			rest := record
+			rest := *record
 			f.oversized = &rest
 			return size, errTooLarge
 		}
@@ -169,10 +150,23 @@ func (f *lineForm) frame() (size int, err error) {
 	return size, nil
 }
 
+// checkBounds speaks up where a record may have been parted from its neighbours at the wrong line.
+func (f *lineForm) checkBounds(record *recordLines) error {
+	if record.doubtfulNumber {
+		return errors.New("its 001 stands last, right before the next leader, and may belong to either record; put an empty line between the records")
+	}
+	if f.hadLeader && !record.hasLeader {
+		f.builder.noteRepair("it has no leader, unlike the record before it, and was read as a record of its own")
+	}
+	f.hadLeader, f.numberFirst = record.hasLeader, record.numberFirst && !record.endsInBlank
+	return nil
+}
+
 func (f *lineForm) parse(size int) error {
 	set, decodingErr := f.characterSet(size, true)
 	text := f.in.data[:size]
-	unterminated := text[size-1] != f.lineEnd && text[size-1] != '\x1a'
+	lastLine := cleanLine(text[bytes.LastIndexByte(text, f.lineEnd)+1:])
+	unterminated := len(lastLine.text) > 0 && text[size-1] != '\x1a'
 	// MARC-8 is converted field by field, since its state ends with each.
 	if set != nil && set != charset.MARC8 {
 		if converted, err := f.text.convert(set, text); err != nil {
@@ -183,16 +177,15 @@ func (f *lineForm) parse(size int) error {
 	}
 	f.lines = f.lines[:0]
 	for line := range bytes.SplitSeq(text, []byte{f.lineEnd}) {
-		line = cleanLine(line)
-		if len(line) > 0 {
-			f.lines = append(f.lines, line)
+		if cleaned := cleanLine(line); len(cleaned.text) > 0 {
+			f.lines = append(f.lines, cleaned)
 		}
 	}
 	parseErr := fmt.Errorf("this text is not a record: \"%s\"", excerpt(text))
-	if len(f.lines) > 0 && f.syntax.isField(f.lines[0]) {
+	if len(f.lines) > 0 && f.syntax.isField(f.lines[0].text) {
 		parseErr = f.syntax.parse(f.source, f.lines, set == charset.MARC8)
 	}
-	if unterminated && len(f.lines) > 0 && isStartOfField(f.syntax, f.lines[len(f.lines)-1]) {
+	if unterminated && len(f.lines) > 0 && isStartOfField(f.syntax, f.lines[len(f.lines)-1].text) {
 		return errShort
 	} else if unterminated {
 		f.builder.noteRepair("the last line had no line end, so the input may have been cut short")
@@ -205,7 +198,7 @@ func (f *lineForm) parse(size int) error {
 
 // isStartOfField reports whether a line is not a field, but would become one if it went on.
 func isStartOfField(syntax lineSyntax, line []byte) bool {
-	for _, model := range []string{"=245  00$a", "000000000 24500 L $$a"} {
+	for _, model := range []string{"=245  00$a", "000000000 24500 L $$a", "245 00 $a"} {
 		if len(line) < len(model) && syntax.isField(append(bytes.Clone(line), model[len(line):]...)) {
 			return !syntax.isField(line)
 		}

@@ -33,16 +33,20 @@ type Info struct {
 	// Identifier is that of the record's OAI-PMH header, or the system number
 	// of an Aleph sequential record that has no 001. Otherwise it is empty.
 	Identifier string
-	// Deleted is set for an OAI-PMH deletion notice, which may come with the
-	// zero Record. For marks inside a record, see [Record.Deleted].
+	// Deleted is set for a record that FOLIO calls deleted, and for an OAI-PMH deletion
+	// notice, which may come with the zero Record. For marks inside a record, see [Record.Deleted].
 	Deleted bool
 	// Repairs says, in English, what damage was made good in reading.
 	Repairs []string
+	// Unseen names, in English, the fields whose text is kept but stands where nobody would look for it:
+	// outside any subfield, under a malformed tag, or in the wrong kind of field.
+	Unseen []string
 }
 
 // A Reader reads records from a stream, in any form that it knows by content:
 // ISO 2709, MARCXML and MarcXchange (bare or in SRU and OAI-PMH responses),
-// Aleph's oai_marc and sequential forms, MarcEdit text and MARC-in-JSON.
+// Aleph's oai_marc and sequential forms, MarcEdit text, the line forms of marc4j, YAZ
+// and catalogues' displays, and the JSON of MARC-in-JSON, marc4j, Melinda, FOLIO and Alma.
 type Reader struct {
 	source
 	options ReadOptions
@@ -86,7 +90,7 @@ func (r *Reader) Read() (Record, error) {
 	r.info = Info{Position: r.info.Position + 1}
 	record, err := r.form.next()
 	if err == nil {
-		r.info.Repairs = r.builder.repairs
+		r.info.Repairs, r.info.Unseen = r.builder.repairs, r.builder.unseen()
 		return record, nil
 	}
 	if unreadable, ok := errors.AsType[*RecordError](err); ok {

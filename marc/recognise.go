@@ -29,18 +29,21 @@ func recognise(s *source) (form, error) {
 	start := bytes.TrimSpace(s.in.data)
 	if s.in.failure() != nil {
 		return nil, readFailed(0, s.in.failure())
-	} else if problem := otherFormat(start); problem != "" {
+	} else if problem := foreignFile(start); problem != "" {
 		return nil, notMARC("%s", problem)
 	} else if found := formAfterPreamble(s); found != nil {
 		return found, nil
 	}
-	return nil, notMARC("it is not ISO 2709, MARCXML, MARC-in-JSON, MarcEdit text or Aleph sequential; it starts with \"%s\"", excerpt(start))
+	if problem := foreignText(start); problem != "" {
+		return nil, notMARC("%s", problem)
+	}
+	return nil, notMARC("it is not ISO 2709, MARCXML, MARC in JSON, or text with a field on each line; it starts with \"%s\"", excerpt(start))
 }
 
 func formAtStart(s *source) form {
-	start := bytes.TrimLeft(s.in.data, " \t\r\n\x00")
+	start := skipInvisible(bytes.TrimLeft(s.in.data, " \t\r\n\x00"))
 	switch {
-	case len(start) == 0:
+	case len(start) == 0, isMAB(start), hasPrefix(start, "<http"):
 		return nil
 	case start[0] == '<':
 		return &xmlForm{source: s}
@@ -52,9 +55,14 @@ func formAtStart(s *source) form {
 		return newLineForm(s, alephSequential{})
 	case startsISO2709(s.in.data, start):
 		return &iso2709Form{source: s}
+	case startsTaggedLines(start):
+		return newLineForm(s, taggedLines{})
 	}
 	return nil
 }
+
+// isMAB knows the leader of the old German format, which is much like that of ISO 2709.
+func isMAB(start []byte) bool { return hasPrefix(start[min(len(start), 6):], "M2.0") }
 
 // startsISO2709 looks at the data both with and without its leading blanks, which may stand for the record's length.
 func startsISO2709(data, trimmed []byte) bool {
@@ -70,36 +78,47 @@ func formAfterPreamble(s *source) form {
 			return &iso2709Form{source: s}
 		}
 	}
+	offset := 0
 	for line := range bytes.Lines(data[:min(len(data), sniffSize)]) {
+		_, isLeader := cutLeaderLine(cleanLine(line).text)
 		opensJSON := hasPrefix(line, "{") || hasPrefix(line, "[")
 		switch {
-		case hasPrefix(line, "=LDR "):
+		case hasPrefix(line, "=LDR "), hasPrefix(line, "=001 "):
 			return newLineForm(s, marcEdit{})
 		case alephSequential{}.isField(line):
 			return newLineForm(s, alephSequential{})
+		case isLeader && startsTaggedLines(data[offset:]):
+			return newLineForm(s, taggedLines{})
 		case opensJSON && bytes.Contains(data, []byte(`"leader"`)) && bytes.Contains(data, []byte(`"subfields"`)):
 			return &jsonForm{source: s}
 		case hasPrefix(line, "<?xml"):
 			return &xmlForm{source: s}
 		}
+		offset += len(line)
 	}
 	return nil
 }
 
-// otherFormat says what to do with the files that are most often taken for MARC.
-func otherFormat(start []byte) string {
-	switch {
-	case len(start) == 0:
-		return "it is empty"
-	case hasPrefix(start, "PK\x03\x04"):
-		return "it is a ZIP archive or an office document; unpack the archive, or export the records as MARC"
-	case hasPrefix(start, "\xd0\xcf\x11\xe0"), hasPrefix(start, `{\rtf`):
-		return "it is an office document; export the records as MARC"
-	case hasPrefix(start, "%PDF"):
-		return "it is a PDF document; export the records as MARC"
-	case hasPrefix(start, "\x1f\x8b"), hasPrefix(start, "\xfd7zXZ"), hasPrefix(start, "\x28\xb5\x2f\xfd"),
-		hasPrefix(start, "7z\xbc\xaf"), hasPrefix(start, "Rar!"), hasPrefix(start[min(257, len(start)):], "ustar"):
-		return "it is an archive; unpack it first"
+// startsTaggedLines asks for more than a line that starts with three digits, as many other files have one.
+func startsTaggedLines(start []byte) bool {
+	var syntax taggedLines
+	fields, tags := 0, map[string]bool{}
+	isLineEnd := func(r rune) bool { return r == '\n' || r == '\r' }
+	for line := range bytes.FieldsFuncSeq(start[:min(len(start), sniffSize)], isLineEnd) {
+		line = cleanLine(line).text
+		if !syntax.isField(line) {
+			if fields == 0 {
+				return false
+			}
+			continue
+		}
+		fields++
+		tag := string(syntax.tag(line))
+		tags[tag] = true
+		_, _, mark := cutHeadOfField(line[3:])
+		if mark != "" && isDataFieldTag(tag) || tags["LDR"] && fields > 1 || tags["245"] && (tags["001"] || tags["008"]) {
+			return true
+		}
 	}
-	return ""
+	return false
 }

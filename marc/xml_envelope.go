@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
+	"github.com/marcaudit/marcaudit/internal/text/charset"
 	"github.com/marcaudit/marcaudit/internal/text/xmlscan"
 )
 
@@ -47,6 +49,8 @@ func (e *envelope) noRecordsError() error {
 		return nil
 	case strings.EqualFold(e.root, "html"):
 		return notMARC("it is a web page")
+	case foreignXML[e.root] != "":
+		return notMARC("it is %s, with the root element <%s>; export the records as MARCXML", foreignXML[e.root], e.root)
 	case e.root == "":
 		return notMARC("it starts like XML, but has no elements")
 	}
@@ -169,7 +173,7 @@ func (f *xmlForm) end(name []byte) error {
 			e.diagnostic = excerptOf(strings.TrimPrefix(e.diagnostic+": "+string(text), ": "), 300)
 		}
 	case string(local) == "recordData" && hasPrefix(text, "<") && !f.isPacked:
-		f.packed = &xmlForm{source: &source{in: inputBuffer{r: bytes.NewReader(bytes.Clone(text))}, text: decoder{named: f.text.named}}, isPacked: true}
+		f.packed = newPackedForm(bytes.Clone(text), f.text.named)
 	}
 	e.text = e.text[:0]
 	f.open.closeTo(level - 1)
@@ -205,10 +209,19 @@ func (f *xmlForm) closeSlot() error {
 	return f.unreadable(0, errNoFields)
 }
 
+// newPackedForm reads XML that came as a string inside other XML or JSON. Its fields may lack a <record> around them.
+func newPackedForm(text []byte, set *charset.Set) *xmlForm {
+	scanner := xmlscan.Scanner{Data: text}
+	if first := scanner.Next(); first.Kind == xmlscan.Start && isFieldElement(xmlscan.Local(first.Name)) {
+		text = slices.Concat([]byte("<record>"), text, []byte("</record>"))
+	}
+	return &xmlForm{source: &source{in: inputBuffer{r: bytes.NewReader(text)}, text: decoder{named: set}}, isPacked: true}
+}
+
 // nextPacked returns the next record of a string that SRU packed.
 func (f *xmlForm) nextPacked() (Record, error) {
 	record, err := f.packed.next()
-	f.builder.repairs = f.packed.builder.repairs
+	f.builder.copyFrom(&f.packed.builder)
 	if unreadable, ok := errors.AsType[*RecordError](err); ok {
 		unreadable.Line = f.in.line(0)
 	} else if err != nil {

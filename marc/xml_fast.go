@@ -55,14 +55,14 @@ func (x *xmlRecord) fastControlField(data []byte) (rest []byte, ok bool) {
 	if len(data) < 5 || string(data[3:5]) != `">` {
 		return nil, false
 	}
-	if _, numeric := number(data[:3]); !numeric {
+	if string(data[:2]) != "00" || data[2]-'0' > 9 {
 		return nil, false
 	}
 	x.builder.body, rest = appendPlainText(x.builder.body[:0], data[5:])
 	if !hasPrefix(rest, x.tags.controlEnd) {
 		return nil, false
 	}
-	x.builder.add(data[:3], x.builder.body, true)
+	x.builder.addRegular(data[:3], x.builder.body, true)
 	return rest[len(x.tags.controlEnd):], true
 }
 
@@ -91,7 +91,7 @@ func (x *xmlRecord) fastDataField(data []byte) (rest []byte, ok bool) {
 	if !hasPrefix(rest, tags.dataEnd) {
 		return nil, false
 	}
-	x.builder.add(tag, body, false)
+	x.builder.addRegular(tag, body, false)
 	return rest[len(tags.dataEnd):], true
 }
 
@@ -109,7 +109,8 @@ func fastAttributes(a []byte) (tag []byte, ind1, ind2 byte, ok bool) {
 	default:
 		return nil, 0, 0, false
 	}
-	plainTag := isCode(tag[0]) && isCode(tag[1]) && isCode(tag[2])
+	numeric := tag[0]-'0' <= 9 && tag[1]-'0' <= 9 && tag[2]-'0' <= 9
+	plainTag := (numeric || isTag(tag)) && !isControlTag(tag)
 	plainIndicators := isCode(ind1) && isCode(ind2)
 	return tag, ind1, ind2, plainTag && plainIndicators && string(a[26:28]) == `">`
 }

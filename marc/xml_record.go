@@ -113,6 +113,11 @@ func (x *xmlRecord) dataField(start xmlscan.Token, tagAttribute string, indicato
 			return fmt.Errorf("field %s has the indicator \"%s\", which is not one character", excerpt(tag), excerpt(value))
 		}
 	}
+	if !start.Empty {
+		if err := x.looseText(); err != nil {
+			return err
+		}
+	}
 	for !start.Empty {
 		token, err := x.nextTag("outside the subfields of a field")
 		if err != nil {
@@ -130,6 +135,27 @@ func (x *xmlRecord) dataField(start xmlscan.Token, tagAttribute string, indicato
 	}
 	x.builder.add(tag, x.builder.body, false)
 	return nil
+}
+
+// looseText keeps the text of a data field that has nothing else. Text beside subfields is left to fail, since it
+// is more likely the rest of a broken tag.
+func (x *xmlRecord) looseText() (err error) {
+	ahead := x.Scanner
+	token := ahead.Next()
+	text := bytes.TrimSpace(token.Content)
+	if token.Kind != xmlscan.Text || len(text) == 0 {
+		return nil
+	}
+	x.tokenStart = x.Pos
+	end := ahead.Pos
+	switch ahead.Next().Kind {
+	case xmlscan.Short:
+		return errShort
+	case xmlscan.End:
+		x.Pos = end
+		x.builder.body, _, err = xmlscan.AppendText(x.builder.body, text)
+	}
+	return err
 }
 
 func (x *xmlRecord) subfield(start xmlscan.Token, tag []byte) (err error) {

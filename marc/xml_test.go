@@ -78,7 +78,7 @@ func TestDamagedXMLCostsNoOtherRecord(t *testing.T) {
 		"no tag":           {xmlRecord("2", "<controlfield>A</controlfield>"), "1 3", "has no tag"},
 		"no code":          {xmlRecord("2", `<datafield tag="020"><subfield>A</subfield></datafield>`), "1 3", "field 020 has no code"},
 		"long indicator":   {xmlRecord("2", `<datafield tag="020" ind1="10"/>`), "1 3", "not one character"},
-		"text in a field":  {xmlRecord("2", `<datafield tag="020">978</datafield>`), "1 3", `outside the subfields of a field: "978"`},
+		"text in a field":  {xmlRecord("2", `<datafield tag="020">978<subfield code="q">A</subfield></datafield>`), "1 3", `outside the subfields of a field: "978"`},
 		"misspelt field":   {xmlRecord("2", `<datafeild tag="830"><subfield code="a">A</subfield></datafeild>`), "1 3", "where a field should be"},
 		"empty":            {"<record/>", "1 3", "record 2 (line 3): it has no fields"},
 		"too deep":         {xmlRecord("2", strings.Repeat("<a>", 100)+strings.Repeat("</a>", 100)), "1 3", "limit of 64 levels"},

@@ -48,7 +48,7 @@ func (x *xmlBuffer) field(f Field) {
 		x.markup("</controlfield>\n")
 		return
 	}
-	if head, _, _ := strings.Cut(f.body, string(subfieldMark)); utf8.RuneCountInString(head) > 2 {
+	if f.LooseText() != "" {
 		x.err = errors.New("has text outside its subfields, which MARCXML cannot hold; write ISO 2709 instead")
 	} else if !utf8.ValidString(f.body) {
 		x.err = errInvalidUTF8

@@ -30,13 +30,14 @@ func newCheck(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check FILE...",
 		Short: "Check files of MARC records, with no database",
-		Long: `Check reads MARC 21 records in any usual form, packed with gzip or not, and lists
-their faults. A FILE can be a folder, or - for standard input. All the files
-count as one catalogue for the rules that compare records. It reads a
-configuration only if -c names one.
+		Long: `Check reads MARC 21 records in any usual form, packed or not, and lists their
+faults. A FILE can be a folder, a ZIP or tar archive, or - for standard input.
+All the files count as one catalogue for the rules that compare records. It
+reads a configuration only if -c names one.
 
-Exit status: 0 no errors; 1 an error or an unreadable record; 2 wrong usage, or
-a file that is not MARC; 3 --fix had to leave a record out.`,
+Exit status: 0 no errors; 1 an error, an unreadable record, or text that no rule
+can see; 2 wrong usage, or a file that is not MARC; 3 --fix had to leave a
+record out.`,
 		Example: `  marcaudit check export.mrc
   marcaudit check --profile cz --language cs --encoding cp1250 exports/
   marcaudit check --format csv export.xml.gz > findings.csv
@@ -114,7 +115,7 @@ func (c *checking) status(o check.Outcome) error {
 		return errors.Join(o.BadFiles...)
 	case o.Unwritten > 0:
 		return job.Unfinished(fmt.Errorf("%s lacks %d of the corrected records; they are named above", c.job.Fix, o.Unwritten))
-	case o.Errors > 0 || o.Unreadable > 0:
+	case o.Errors > 0 || o.Unreadable > 0 || o.PartlyChecked > 0:
 		return errFaultsFound
 	}
 	return nil

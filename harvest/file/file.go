@@ -1,4 +1,5 @@
-// Package file lists the records of dumps, in any form that package marc reads, packed or not.
+// Package file lists the records of dumps, in any form that package marc reads, packed or not, and in ZIP
+// and tar archives.
 package file
 
 import (
@@ -6,9 +7,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/zeebo/xxh3"
@@ -23,6 +24,8 @@ const (
 	pageSize = 2000
 	// pageBytes ends a page early where records are very large.
 	pageBytes = 16 << 20
+	// namedUnseen is how many records are named in the log for text that no rule can see.
+	namedUnseen = 10
 )
 
 // Files is a [harvest.Lister] that always lists everything. Its watermark is the
@@ -35,17 +38,27 @@ type Files struct {
 	// written is when the newest file was last written.
 	written time.Time
 	at      checkpoint
-	content *countingReader
-	reader  *marc.Reader
+	// nextPart and closeFile belong to the open file. name, content and reader belong to its current part.
+	nextPart  func() (input.Part, error, bool)
+	closeFile func()
+	name      string
+	content   *countingReader
+	reader    *marc.Reader
+
+	// notes wait for the next page. unseen counts the records with text that no rule can see.
+	notes  []string
+	unseen int
 }
 
 // checkpoint is the place in the dump that a harvest has reached.
 type checkpoint struct {
 	// Stamp covers the names, sizes and times of all the files.
-	Stamp    uint64 `json:"Stamp"`
-	File     int    `json:"File"`
-	Position int    `json:"Position"`
-	Listed   int    `json:"Listed"`
+	Stamp uint64 `json:"Stamp"`
+	File  int    `json:"File"`
+	// Part counts the finished parts of an archive, and Position the records of the current part.
+	Part     int `json:"Part,omitempty"`
+	Position int `json:"Position"`
+	Listed   int `json:"Listed"`
 	// Newest is the highest field 005 so far.
 	Newest    string `json:"Newest"`
 	Shortfall string `json:"Shortfall"`
@@ -74,7 +87,7 @@ func (f *Files) List(ctx context.Context, request harvest.ListRequest) (page har
 		case ctx.Err() != nil:
 			return page, ctx.Err()
 		default:
-			f.endFile(err)
+			f.endPart(err)
 		}
 	}
 	page.Done = f.at.File == len(f.paths)
@@ -90,6 +103,10 @@ func (f *Files) List(ctx context.Context, request harvest.ListRequest) (page har
 		page.Shortfall = f.at.Shortfall
 		page.Watermark = identity.Modified(marc.NewRecord("", marc.ControlField("005", f.at.Newest)))
 	}
+	if page.Done && f.unseen > namedUnseen {
+		f.notes = append(f.notes, fmt.Sprintf("%d more records have text that no rule can see; `marcaudit check --verbose` names them all", f.unseen-namedUnseen))
+	}
+	page.Notes, f.notes = f.notes, nil
 	encoded, err := json.Marshal(f.at)
 	page.Checkpoint = string(encoded)
 	return page, err
@@ -129,14 +146,14 @@ func statFiles(pattern string) (paths []string, stamp uint64, written time.Time,
 	return paths, hash.Sum64(), written, nil
 }
 
-// next returns an entry and roughly its size. An error, io.EOF too, ends the current file.
+// next returns an entry and roughly its size. An error, io.EOF too, ends the current part.
 func (f *Files) next(ctx context.Context) (entry harvest.Entry, size int, err error) {
-	path := f.paths[f.at.File]
 	if f.reader == nil {
-		if err := f.open(ctx, path); err != nil {
+		if err := f.open(ctx); err != nil {
 			return entry, 0, err
 		}
 	}
+	path := f.name
 	before := f.content.count
 	entry.Record, err = f.reader.Read()
 	if _, unreadable := errors.AsType[*marc.RecordError](err); err != nil && !unreadable {
@@ -149,23 +166,8 @@ func (f *Files) next(ctx context.Context) (entry harvest.Entry, size int, err er
 		entry.Place = fmt.Sprintf("record %d of %s", info.Position, filepath.Base(path))
 	}
 	f.noteModified(entry.Record)
+	f.noteUnseen(info)
 	return entry, f.content.count - before, nil
-}
-
-// open opens a file and skips the records that an earlier run has stored.
-func (f *Files) open(ctx context.Context, path string) error {
-	content, err := input.Open(path)
-	if err != nil {
-		return err
-	}
-	f.content = &countingReader{ReadCloser: content}
-	f.reader = marc.NewReader(f.content, f.options)
-	for f.reader.Info().Position < f.at.Position && ctx.Err() == nil {
-		if _, err := f.reader.Read(); err != nil && !errors.As(err, new(*marc.RecordError)) {
-			return fmt.Errorf("%s: %w", path, err)
-		}
-	}
-	return ctx.Err()
 }
 
 // noteModified keeps the newest field 005. It ignores a date that is later than the dump itself, which can
@@ -179,32 +181,12 @@ func (f *Files) noteModified(record marc.Record) {
 	}
 }
 
-func (f *Files) endFile(cause error) {
-	// A file that is cut short matches io.ErrUnexpectedEOF, not io.EOF.
-	if !errors.Is(cause, io.EOF) && f.at.Shortfall == "" {
-		f.at.Shortfall = cause.Error()
+func (f *Files) noteUnseen(info marc.Info) {
+	if len(info.Unseen) == 0 {
+		return
 	}
-	_ = f.Close() // Nothing was written to it.
-	f.at.File, f.at.Position = f.at.File+1, 0
-}
-
-// Close closes the file that is being read.
-func (f *Files) Close() error {
-	content := f.content
-	f.content, f.reader = nil, nil
-	if content == nil {
-		return nil
+	f.unseen++
+	if f.unseen <= namedUnseen {
+		f.notes = append(f.notes, fmt.Sprintf("%s: record %d has text that no rule can see: %s", f.name, info.Position, strings.Join(info.Unseen, "; ")))
 	}
-	return content.Close()
-}
-
-type countingReader struct {
-	io.ReadCloser
-	count int
-}
-
-func (r *countingReader) Read(p []byte) (int, error) {
-	n, err := r.ReadCloser.Read(p)
-	r.count += n
-	return n, err
 }

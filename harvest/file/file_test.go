@@ -1,6 +1,9 @@
 package file_test
 
 import (
+	"archive/tar"
+	"bytes"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -63,5 +66,30 @@ func TestAForeignFileCostsNoOther(t *testing.T) {
 	}
 	if page := list(t, file.New(dir, marc.ReadOptions{}), ""); len(page.Entries) != 3 || !strings.Contains(page.Shortfall, "README") {
 		t.Errorf("%+v", page)
+	}
+}
+
+func TestResumingInsideAnArchive(t *testing.T) {
+	dir := t.TempDir()
+	writeDump(t, filepath.Join(dir, "a.xml"), 1, 1500)
+	writeDump(t, filepath.Join(dir, "b.xml"), 1501, 2500)
+	var packed bytes.Buffer
+	archive := tar.NewWriter(&packed)
+	path := filepath.Join(t.TempDir(), "dump.tar")
+	err := errors.Join(os.WriteFile(filepath.Join(dir, "README"), []byte("Our export"), 0o600),
+		os.WriteFile(filepath.Join(dir, "c.mrk"), []byte("=001  2501\n=020  \\\\978\n"), 0o600), archive.AddFS(os.DirFS(dir)), archive.Close())
+	if err := errors.Join(err, os.WriteFile(path, packed.Bytes(), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	first := list(t, file.New(path, marc.ReadOptions{}), "")
+	if len(first.Notes) != 1 || !strings.Contains(first.Notes[0], "dump.tar/README: passed over") {
+		t.Errorf("the first page has the notes %q", first.Notes)
+	}
+	last := list(t, file.New(path, marc.ReadOptions{}), first.Checkpoint)
+	if len(last.Entries) != 501 || last.Entries[0].Record.ControlNumber() != "2001" || !last.Done || last.Shortfall != "" {
+		t.Errorf("the last page has %d entries and the shortfall %q", len(last.Entries), last.Shortfall)
+	}
+	if len(last.Notes) != 1 || !strings.Contains(last.Notes[0], "dump.tar/c.mrk: record 1 has text that no rule can see") {
+		t.Errorf("the last page has the notes %q", last.Notes)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 
 	"github.com/antchfx/xmlquery"
@@ -70,6 +71,9 @@ func foreignFormat(entry harvest.Entry) error {
 
 var surrogate = regexp.MustCompile(`^<([\w.-]+:)?diagnostics?[\s>]`)
 
+// bareField matches the start of a record whose fields stand directly in recordData.
+var bareField = regexp.MustCompile(`^<([\w.-]+:)?(leader|controlfield|datafield)[\s>/]`)
+
 func (c *Client) readHit(document *envelope.Document, record *xmlquery.Node) harvest.Hit {
 	payload := document.Payload(record.SelectElement("recordData"))
 	if len(payload) == 0 {
@@ -81,6 +85,9 @@ func (c *Client) readHit(document *envelope.Document, record *xmlquery.Node) har
 			return harvest.Hit{Withheld: errors.New("the server sent a diagnostic that cannot be read")}
 		}
 		return harvest.Hit{Withheld: c.http.Redact(readDiagnostic(inner.Root))}
+	}
+	if bareField.Match(payload[:min(len(payload), 80)]) {
+		payload = slices.Concat([]byte("<record>"), payload, []byte("</record>"))
 	}
 	return harvest.Hit{Entries: envelope.Entries(payload, marc.ReadOptions{})}
 }

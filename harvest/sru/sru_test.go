@@ -3,6 +3,7 @@ package sru_test
 import (
 	"context"
 	"fmt"
+	"html"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -142,6 +143,19 @@ func TestACountThatIsOnlyALowerBoundIsPartial(t *testing.T) {
 		client := clientOf(t, sru.Options{}, func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, answer(10_000, sign)) })
 		if page, err := client.Search(t.Context(), harvest.SearchRequest{}); err != nil || page.Partial != partial {
 			t.Errorf("%s: %+v, %v", sign, page, err)
+		}
+	}
+}
+
+func TestFieldsDirectlyInRecordData(t *testing.T) {
+	const fields = `<m:leader>00000nam a2200000 i 4500</m:leader><m:controlfield tag="001">7</m:controlfield>`
+	for _, payload := range []string{fields, html.EscapeString(fields)} {
+		client := clientOf(t, sru.Options{}, func(w http.ResponseWriter, _ *http.Request) {
+			fmt.Fprint(w, answer(1, "<records><record><recordData>\n"+payload+"</recordData></record></records>"))
+		})
+		page, err := client.Search(t.Context(), harvest.SearchRequest{Start: 1, Count: 1})
+		if err != nil || len(page.Hits) != 1 || len(page.Hits[0].Entries) != 1 || page.Hits[0].Entries[0].Record.ControlNumber() != "7" {
+			t.Errorf("got %+v and %v", page, err)
 		}
 	}
 }

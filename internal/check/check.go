@@ -33,6 +33,8 @@ type Job struct {
 // Outcome counts what became of the records.
 type Outcome struct {
 	Checked, Unreadable, Deleted, NotChecked int
+	// PartlyChecked counts the records with text that no rule can see.
+	PartlyChecked int
 	// Errors and Waived count findings.
 	Errors, Waived int
 	// Corrected counts the records in the file of fixes, and Unwritten those that its form cannot hold.
@@ -44,6 +46,7 @@ type Outcome struct {
 type run struct {
 	Job
 	files []string
+	parts partNames
 	notes *notes
 	// fixes is nil unless Fix is set.
 	fixes *fixFile
@@ -111,6 +114,9 @@ func (r *run) list(result audit.Result) error {
 // String sums the outcome up in a line.
 func (o Outcome) String() string {
 	line := counted(o.Checked, "record") + " checked"
+	if o.PartlyChecked > 0 {
+		line += fmt.Sprintf(", %d with text that no rule can see", o.PartlyChecked)
+	}
 	if o.Unreadable > 0 {
 		line += fmt.Sprintf(", %d unreadable", o.Unreadable)
 	}

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"archive/zip"
 	"bytes"
 	"compress/gzip"
 	"context"
@@ -209,5 +210,35 @@ func BenchmarkCheck(b *testing.B) {
 		if _, err := job.Run(b.Context()); err != nil {
 			b.Fatal(err)
 		}
+	}
+}
+
+func TestEachFileOfAnArchiveIsCheckedUnderItsName(t *testing.T) {
+	var packed bytes.Buffer
+	archive := zip.NewWriter(&packed)
+	for name, content := range map[string][]byte{
+		"README.txt": []byte("Our export"), "a.mrc": encoded(t, marc.ISO2709, record(t, book, labelled)),
+		"b.dat": []byte("Not MARC"), "c.xml": encoded(t, marc.MARCXML, record(t, book, "001 c", labelled)),
+	} {
+		member, err := archive.Create(name)
+		if err == nil {
+			_, err = member.Write(content)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := archive.Close(); err != nil {
+		t.Fatal(err)
+	}
+	tr := newTrial(t, packed.Bytes())
+	tr.Fix = "out.xml"
+	outcome := tr.run(t)
+	tr.expectNote(t, "in/README.txt: passed over: ")
+	if !slices.Equal(tr.records, []string{"in/a.mrc#1", "c"}) || outcome.Corrected != 2 {
+		t.Errorf("findings are for %q, and %d records were corrected", tr.records, outcome.Corrected)
+	}
+	if len(outcome.BadFiles) != 1 || !strings.HasPrefix(outcome.BadFiles[0].Error(), "in/b.dat: not MARC") {
+		t.Errorf("the bad files are %v", outcome.BadFiles)
 	}
 }

@@ -35,14 +35,15 @@ func (n *notes) say(format string, args ...any) {
 	n.tell(plaintext.Line(fmt.Sprintf(format, args...)))
 }
 
-// about tells what became of a record. Causes that differ only in numbers count as one.
+// about tells what became of a record. Causes that differ only in numbers or in a closing quotation count as one.
 func (n *notes) about(at place, what string) {
+	cause, _, _ := strings.Cut(what, `: "`)
 	key := strings.Map(func(r rune) rune {
 		if unicode.IsDigit(r) {
 			return -1
 		}
 		return r
-	}, what)
+	}, cause)
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	seen := n.causes[key]
@@ -65,7 +66,7 @@ func (n *notes) summarise() {
 	}
 }
 
-// place is where a record stands. All but the file and the position may be missing.
+// place is where a record stands. All but the file may be missing.
 type place struct {
 	file          string
 	position      int
@@ -75,6 +76,9 @@ type place struct {
 }
 
 func (p place) String() string {
+	if p.position == 0 {
+		return p.file
+	}
 	var details []string
 	if p.controlNumber != "" {
 		details = append(details, fmt.Sprintf("001 %.60s", p.controlNumber))

@@ -6,19 +6,39 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"sync"
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/input"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
-// A record's key holds its file and its position there, so that nothing has to be kept for each record.
+// A record's key holds its part and its position there, so that nothing has to be kept for each record.
 const positionBits = 32
 
-func keyOf(file, position int) int64 { return int64(file)<<positionBits | int64(position) }
+func keyOf(part, position int) int64 { return int64(part)<<positionBits | int64(position) }
 
 func (r *run) placeOf(key int64) place {
-	return place{file: displayName(r.files[key>>positionBits]), position: int(key & (1<<positionBits - 1))}
+	return place{file: r.parts.name(int(key >> positionBits)), position: int(key & (1<<positionBits - 1))}
+}
+
+// partNames numbers the files, and the files inside archives, as they are met. It is safe for concurrent use.
+type partNames struct {
+	mu    sync.RWMutex
+	names []string
+}
+
+func (p *partNames) add(name string) (part int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.names = append(p.names, name)
+	return len(p.names) - 1
+}
+
+func (p *partNames) name(part int) string {
+	p.mu.RLock()
+	defer p.mu.RUnlock()
+	return p.names[part]
 }
 
 func displayName(path string) string {
@@ -33,7 +53,7 @@ var errStopped = errors.New("stopped")
 
 // records yields the records of all the files. A file that cannot be read costs no other.
 func (r *run) records(yield func(audit.Input, error) bool) {
-	for file := range r.files {
+	for _, file := range r.files {
 		err := r.readFile(file, func(in audit.Input) bool { return yield(in, nil) })
 		if errors.Is(err, errStopped) {
 			return
@@ -46,23 +66,34 @@ func (r *run) records(yield func(audit.Input, error) bool) {
 }
 
 // readFile returns only the errors that must end the whole check.
-func (r *run) readFile(file int, use func(audit.Input) bool) error {
-	content, err := input.Open(r.files[file])
-	if err != nil {
-		r.giveUp(err)
-		return nil
+func (r *run) readFile(path string, use func(audit.Input) bool) error {
+	for part, err := range input.Parts(path) {
+		name := part.Name(displayName(path))
+		switch {
+		case err != nil:
+			r.giveUp(fmt.Errorf("%s: %w", name, err))
+		case part.PassedOver != "":
+			r.notes.about(place{file: name}, "passed over: "+part.PassedOver)
+		default:
+			if err := r.readPart(r.parts.add(name), part.Content, use); err != nil {
+				return err
+			}
+		}
 	}
-	defer content.Close()
+	return nil
+}
+
+func (r *run) readPart(part int, content io.Reader, use func(audit.Input) bool) error {
 	reader := marc.NewReader(content, r.Reading)
 	for {
 		record, err := reader.Read()
 		if err != nil {
-			if r.readOn(file, err) {
+			if r.readOn(part, err) {
 				continue
 			}
 			return nil
 		}
-		in, live := r.admit(file, record, reader.Info())
+		in, live := r.admit(part, record, reader.Info())
 		if !live {
 			continue
 		}
@@ -78,8 +109,8 @@ func (r *run) readFile(file int, use func(audit.Input) bool) error {
 }
 
 // readOn accounts for an error of the reader, and reports whether the file has more to give.
-func (r *run) readOn(file int, err error) bool {
-	name := displayName(r.files[file])
+func (r *run) readOn(part int, err error) bool {
+	name := r.parts.name(part)
 	if e, ok := errors.AsType[*marc.RecordError](err); ok {
 		r.outcome.Unreadable++
 		r.notes.about(place{name, e.Position, e.ControlNumber, e.Line, e.Offset}, "unreadable: "+e.Cause)
@@ -102,10 +133,10 @@ func (r *run) giveUp(err error) {
 }
 
 // admit names a record for the audit, unless it is a deleted one.
-func (r *run) admit(file int, record marc.Record, info marc.Info) (in audit.Input, live bool) {
-	in = audit.Input{Key: keyOf(file, info.Position), ID: record.ControlNumber(), Record: record}
+func (r *run) admit(part int, record marc.Record, info marc.Info) (in audit.Input, live bool) {
+	in = audit.Input{Key: keyOf(part, info.Position), ID: record.ControlNumber(), Record: record}
 	deleted := info.Deleted || record.Deleted()
-	if deleted || len(info.Repairs) > 0 {
+	if deleted || len(info.Repairs) > 0 || len(info.Unseen) > 0 {
 		at := r.placeOf(in.Key)
 		at.controlNumber = in.ID
 		for _, repair := range info.Repairs {
@@ -114,6 +145,11 @@ func (r *run) admit(file int, record marc.Record, info marc.Info) (in audit.Inpu
 		if deleted {
 			r.outcome.Deleted++
 			r.notes.about(at, "not checked: it is marked as deleted")
+		} else if len(info.Unseen) > 0 {
+			r.outcome.PartlyChecked++
+			for _, problem := range info.Unseen {
+				r.notes.about(at, "text not checked: "+problem)
+			}
 		}
 	}
 	if in.ID == "" {
@@ -129,7 +165,7 @@ func (r *run) admit(file int, record marc.Record, info marc.Info) (in audit.Inpu
 // nameByPosition leaves out the only file's name, so that findings keep their IDs if it is renamed.
 func (r *run) nameByPosition(key int64) string {
 	at := r.placeOf(key)
-	if len(r.files) == 1 {
+	if len(r.files) == 1 && at.file == displayName(r.files[0]) {
 		at.file = ""
 	}
 	return at.file + "#" + strconv.Itoa(at.position)

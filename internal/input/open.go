@@ -12,6 +12,8 @@ import (
 	"github.com/klauspost/compress/gzip"
 )
 
+const bufferSize = 32 << 10
+
 // Open opens a file, or standard input for "-". It unpacks gzip, xz and bzip2,
 // which it knows by content. Closing the result leaves standard input open.
 func Open(path string) (io.ReadCloser, error) {
@@ -35,7 +37,7 @@ func Open(path string) (io.ReadCloser, error) {
 
 // Unpack returns the content of r, which may be packed with gzip, xz or bzip2.
 func Unpack(r io.Reader) (io.Reader, error) {
-	buffered := bufio.NewReaderSize(r, 32<<10)
+	buffered := bufio.NewReaderSize(&watchedReader{r: r}, bufferSize)
 	start, err := buffered.Peek(6)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
@@ -58,7 +60,7 @@ func Unpack(r io.Reader) (io.Reader, error) {
 		err = io.ErrUnexpectedEOF
 	}
 	if err != nil {
-		return nil, content.damaged(err)
+		return nil, damaged(content.method, err)
 	}
 	return content, nil
 }
@@ -72,11 +74,11 @@ type unpacked struct {
 func (u unpacked) Read(p []byte) (int, error) {
 	n, err := u.r.Read(p)
 	if err != nil && !errors.Is(err, io.EOF) {
-		err = u.damaged(err)
+		err = damaged(u.method, err)
 	}
 	return n, err
 }
 
-func (u unpacked) damaged(err error) error {
-	return fmt.Errorf("the %s file is damaged or incomplete (%w); copy it again", u.method, err)
+func damaged(method string, err error) error {
+	return fmt.Errorf("the %s file is damaged or incomplete (%w); copy it again", method, err)
 }

@@ -93,6 +93,8 @@ func describe(r rune) character {
 				c.languages |= 1 << i
 			}
 		}
+	case r == '‡':
+		c.class = separator
 	case strings.ContainsRune("’–—´\u00a0\u00ad", r):
 		c.class, c.rarity = joining, 1
 	case strings.ContainsRune("„“”‚‘«»…¿¡°ªº", r):
@@ -143,8 +145,15 @@ func (p *page) at(text []byte, i int) character {
 
 func isASCIILetter(b byte) bool { return (b|0x20)-'a' < 26 }
 
+// doubleDagger is ‡ in every Windows code page. Pasted records have it as their delimiter.
+const doubleDagger = 0x87
+
 func isCode(text []byte, i int) bool {
-	return i > 0 && (text[i-1] == subfieldMark || text[i-1] == '$' || text[i-1] == '^')
+	return i > 0 && (text[i-1] == subfieldMark || text[i-1] == '$' || text[i-1] == '^' || text[i-1] == '|' || text[i-1] == doubleDagger)
+}
+
+func isSubfieldCode(text []byte, i int) bool {
+	return i < len(text) && (text[i]-'a' < 26 || text[i]-'0' < 10)
 }
 
 func (c character) isLetter() bool { return c.class >= latin }
@@ -155,6 +164,8 @@ func (p *page) contextCost(text []byte, i int) int {
 	switch {
 	case c.class == undefined:
 		return undefinedCost
+	case c.r == '‡' && !isSubfieldCode(text, i+1):
+		return flawCost
 	case c.class == punctuation && before.isLetter() && after.isLetter(),
 		c.class == sign && (before.isLetter() || after.isLetter()),
 		c.isLetter() && c.upper && before.isLetter() && !before.upper,
