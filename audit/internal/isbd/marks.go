@@ -20,6 +20,9 @@ func TrimEnd(s string) string {
 // IsBlank reports whether a text has nothing to be seen in it.
 func IsBlank(s string) bool { return TrimEnd(s) == "" }
 
+// IsEmpty reports whether a text has nothing in it but ISBD marks. An ellipsis stands for something.
+func IsEmpty(s string) bool { return TrimMarks(s) == "" && !strings.Contains(s, "...") }
+
 // TrimMarks takes spaces and ISBD marks off the end.
 func TrimMarks(s string) string {
 	for {

@@ -30,9 +30,11 @@ type Profile struct {
 
 // The values of [Profile.ISBNHyphens].
 const (
-	HyphensForbidden = "forbid"
-	HyphensRequired  = "require"
-	HyphensAllowed   = "allow"
+	// HyphensByLanguage forbids them in a record that is catalogued in English, and asks nothing of any other.
+	HyphensByLanguage = ""
+	HyphensForbidden  = "forbid"
+	HyphensRequired   = "require"
+	HyphensAllowed    = "allow"
 )
 
 // Options are the points in which practices differ.

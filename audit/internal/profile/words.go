@@ -39,6 +39,8 @@ type Words struct {
 	NewSeries []string `toml:"new_series"`
 	// Sequences name a run of numbers beside that of the whole series.
 	Sequences []string `toml:"sequences"`
+	// Editions are the captions that number the editions of a volume.
+	Editions []string `toml:"editions"`
 	// NumberingNotes are the stems by which a note is seen to speak of the series.
 	NumberingNotes []string `toml:"numbering_notes"`
 	// Carriers start a word that qualifies a series by its carrier.
@@ -107,6 +109,7 @@ func (w *Words) lists() []list {
 		{&w.Subseries, fold.NFC},
 		{&w.NewSeries, fold.Key},
 		{&w.Sequences, fold.Key},
+		{&w.Editions, fold.Key},
 		{&w.NumberingNotes, fold.Key},
 		{&w.Carriers, fold.Key},
 		{&w.CorporateTitles, fold.Key},

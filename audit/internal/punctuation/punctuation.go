@@ -88,9 +88,15 @@ func MissingBefore(c *rule.Checker, f *rule.Field, i int, mark string) rule.Faul
 	if previous == i-1 {
 		at = at.Through(i, 0)
 	}
-	isParallel := strings.HasSuffix(f.Trimmed(previous), "=")
-	safe := (certain || mark == ".") && !isParallel
+	safe := (certain || mark == ".") && !leadsElsewhere(f.Trimmed(previous), mark)
 	return rule.Fault{At: at, Args: rule.Args("Code", string(f.Subfields[i].Code)), Fix: fix, Safe: safe}
+}
+
+// leadsElsewhere reports whether a text ends in the mark of another element than the one that is due.
+// The slip may then be in the next subfield's code.
+func leadsElsewhere(text, due string) bool {
+	last := text[len(text)-1:]
+	return strings.Contains(":;=/", last) && last != strings.TrimSpace(due)
 }
 
 // PrecededBy reports whether the text before subfield i passes the test. Where a control

@@ -60,7 +60,7 @@ func isAmong(code rune, codes string) bool {
 func (f *Field) readNumbers() {
 	for i, s := range f.Subfields {
 		kind := f.NumberKind(s.Code)
-		if kind == 0 || isbd.IsBlank(s.Value) {
+		if kind == 0 || isbd.IsEmpty(s.Value) {
 			continue
 		}
 		n := Number{Kind: kind, Subfield: i}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"strings"
 
+	"github.com/marcaudit/marcaudit/audit/internal/isbd"
 	"github.com/marcaudit/marcaudit/internal/dialect"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/internal/text/fold"
@@ -44,6 +45,25 @@ func (r *Record) Statement(entry *Field) *Field {
 	return entry.statement
 }
 
+// Partner returns the other field of the pair that a statement or an entry is in, or nil.
+func (r *Record) Partner(f *Field) *Field {
+	if f.Kind != dialect.SeriesStatement {
+		return r.Statement(f)
+	}
+	for entry := range r.Each(dialect.SeriesEntries) {
+		if r.Statement(entry) == f {
+			return entry
+		}
+	}
+	return nil
+}
+
+// FollowsSemicolon reports whether subfield i has the mark before it that leads to a numbering.
+func (f *Field) FollowsSemicolon(i int) bool {
+	previous := f.Before(i)
+	return previous >= 0 && strings.HasSuffix(f.Trimmed(previous), ";")
+}
+
 func (r *Record) pairSeries() {
 	if r.paired {
 		return
@@ -52,7 +72,7 @@ func (r *Record) pairSeries() {
 	for f := range r.Each(dialect.SeriesStatement | dialect.SeriesEntries) {
 		start := len(r.seriesKeys)
 		for title := range marc21.SeriesTitle(f.Kind, f.Subfields) {
-			r.seriesKeys = appendBareTitle(r.seriesKeys, title)
+			r.seriesKeys = AppendBareTitle(r.seriesKeys, title)
 		}
 		f.seriesKey = r.seriesKeys[start:]
 	}
@@ -86,8 +106,11 @@ func (r *Record) onlyOfSeries(kinds dialect.Kind, f *Field) *Field {
 	return found
 }
 
-// appendBareTitle appends one subfield's part of a series title.
-func appendBareTitle(key []byte, text string) []byte {
+// AppendBareTitle appends one subfield's part of a [Record.SeriesKey].
+func AppendBareTitle(key []byte, text string) []byte {
+	if strings.HasPrefix(text, "<<") || strings.HasPrefix(text, "\u0098") {
+		text = isbd.WithoutNonSortMarks(text)
+	}
 	text = strings.TrimPrefix(strings.TrimLeft(text, " "), "The ")
 	start, depth := 0, 0
 	for i := range len(text) {

@@ -9,13 +9,14 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 	"github.com/marcaudit/marcaudit/internal/dialect"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/marc"
 )
 
 // Settings are the profile as the configuration has changed it.
 type Settings struct {
 	profile.Options
 	Words *profile.Words
-	// ISBNHyphens is one of the three values in package profile.
+	// ISBNHyphens is one of the values in package profile.
 	ISBNHyphens string
 	ISBNRanges  *stdnum.Ranges
 	// LocalSubfields gives, by tag, the codes that are allowed beside the standard ones.
@@ -30,15 +31,16 @@ func (s *Settings) WithoutClosingMark(text string) string {
 }
 
 // IsLocal reports whether the format leaves a subfield to the library, or the settings declare it.
-func (s *Settings) IsLocal(f *Field, code rune) bool {
-	return code == '9' || strings.ContainsRune(s.LocalSubfields[f.Definition.Tag], code)
+// An identifier in $0 or $1 counts too, since systems add one to any field.
+func (s *Settings) IsLocal(f *Field, sub marc.Subfield) bool {
+	return sub.Code == '9' || marc21.IsIdentifier(sub) || strings.ContainsRune(s.LocalSubfields[f.Definition.Tag], sub.Code)
 }
 
 // Lacks reports whether a field has none of the subfields. It is false where one is empty, or
 // where its text may be under an undefined code, since the structure rules report those faults.
 func (s *Settings) Lacks(f *Field, codes string) bool {
 	for _, sub := range f.Subfields {
-		isUndefined := !f.Defines(sub.Code) && !s.IsLocal(f, sub.Code)
+		isUndefined := !f.Defines(sub.Code) && !s.IsLocal(f, sub)
 		if isUndefined || strings.ContainsRune(codes, sub.Code) {
 			return false
 		}

@@ -61,11 +61,18 @@ func read(value string, usualLength int, leadingMarks string) Written {
 		case IsX(r) && w.length > 0 && (w.length == usualLength-1 || !w.complete(usualLength, spaced) && !startsWithLetter(value[i:])):
 			w.push('X')
 			odd = odd || r != 'X'
-		case unicode.Is(unicode.Cf, r) && w.End == i-size:
-			odd = true
-		case w.length > 0 && isDash(r):
+		case w.length > 0 && IsDash(r):
 			separated, odd = true, odd || r != '-'
+			if IsInvisible(r) && w.End == i-size {
+				// It is a fault even where no digit follows.
+				w.End, w.Odd = i, true
+			}
 			continue
+		case IsInvisible(r):
+			odd = true
+			if w.End != i-size {
+				continue
+			}
 		case w.length > 0 && (r == ' ' || r == '\u00a0') && !w.complete(usualLength, spaced):
 			separated, spaced = true, true
 			continue
@@ -125,7 +132,13 @@ func isDigit(b byte) bool { return '0' <= b && b <= '9' }
 // IsX reports whether r is the check character X, or looks like it.
 func IsX(r rune) bool { return strings.ContainsRune("XxХхΧ×", r) }
 
-func isDash(r rune) bool { return r == '-' || r == '−' || '‐' <= r && r <= '―' }
+// IsDash is true too of the soft hyphen, and of what the dashes of Windows-1252 become when read as Latin-1.
+func IsDash(r rune) bool {
+	return strings.ContainsRune("-−\u00ad\u0096\u0097", r) || '‐' <= r && r <= '―'
+}
+
+// IsInvisible reports whether r is a format or control character, which a screen does not show.
+func IsInvisible(r rune) bool { return unicode.In(r, unicode.Cf, unicode.Cc) && !unicode.IsSpace(r) }
 
 func startsWithLetter(s string) bool {
 	r, _ := utf8.DecodeRuneInString(s)

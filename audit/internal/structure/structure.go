@@ -2,6 +2,7 @@
 package structure
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 
@@ -23,7 +24,7 @@ type Fields struct {
 // Indicator returns the rule on indicator values, with this wrong example.
 func (s Fields) Indicator(wrong string) rule.Rule {
 	r := s.rule("indicator", rule.Error, wrong, checkIndicators)
-	r.Uses = nil
+	r.Revision, r.Uses = 0, nil
 	return r
 }
 
@@ -48,7 +49,7 @@ func (s Fields) rule(name string, severity rule.Severity, wrong string, check fu
 	// The field for the ISBNs of issues is a national one.
 	standard := marc21.Tags(s.Kinds &^ dialect.IssueISBN)
 	return rule.Rule{
-		ID: s.Prefix + "-" + name, Severity: severity, Class: rule.Extension, Texts: name,
+		ID: s.Prefix + "-" + name, Revision: 1, Severity: severity, Class: rule.Extension, Texts: name,
 		Citation: "MARC 21 Bibliographic, " + strings.Join(standard, ", "),
 		Wrong:    wrong, Right: s.Right,
 		Kinds: s.Kinds, OtherScripts: true, Check: check, Uses: rule.UsesLocalSubfields(s.Kinds),
@@ -82,10 +83,12 @@ func listIndicators(values string) string {
 func showIndicators(values string) string { return strings.ReplaceAll(values, " ", "#") }
 
 func checkUndefined(c *rule.Checker, f *rule.Field) {
+	var reported []rune
 	for i, s := range f.Subfields {
-		if f.Defines(s.Code) || c.IsLocal(f, s.Code) {
+		if f.Defines(s.Code) || c.IsLocal(f, s) || slices.Contains(reported, s.Code) {
 			continue
 		}
+		reported = append(reported, s.Code)
 		fault := rule.Fault{At: f.AtSubfield(i), Detail: string(s.Code), Args: rule.Args("Tag", f.Definition.Tag, "Code", string(s.Code))}
 		switch {
 		case unicode.Is(unicode.Cyrillic, s.Code):
@@ -103,11 +106,11 @@ func checkRepeated(c *rule.Checker, f *rule.Field) {
 	var counts [64]uint8
 	for i, s := range f.Subfields {
 		at := strings.IndexRune(f.Definition.Once, s.Code)
-		if at < 0 || isbd.IsBlank(s.Value) {
+		if at < 0 || isbd.IsEmpty(s.Value) || c.IsLocal(f, s) {
 			continue
 		}
 		counts[at]++
-		if counts[at] == 2 && !c.IsLocal(f, s.Code) {
+		if counts[at] == 2 {
 			c.Report(rule.Fault{At: f.AtSubfield(i), Detail: string(s.Code), Args: rule.Args("Tag", f.Definition.Tag, "Code", string(s.Code))})
 		}
 	}
@@ -115,7 +118,7 @@ func checkRepeated(c *rule.Checker, f *rule.Field) {
 
 func checkEmpty(c *rule.Checker, f *rule.Field) {
 	for i, s := range f.Subfields {
-		if isbd.IsBlank(s.Value) && f.Defines(s.Code) && !c.IsLocal(f, s.Code) {
+		if isbd.IsEmpty(s.Value) && f.Defines(s.Code) && !c.IsLocal(f, s) {
 			c.Report(rule.Fault{At: f.AtSubfield(i), Args: rule.Args("Code", string(s.Code))})
 		}
 	}

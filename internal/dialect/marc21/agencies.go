@@ -80,3 +80,9 @@ func AppendSubfields(values []string, r marc.Record, tag string, code rune) []st
 	}
 	return values
 }
+
+// IsCataloguedInEnglish is true too of a record that does not name its language of cataloguing.
+func IsCataloguedInEnglish(r marc.Record) bool {
+	language := strings.TrimSpace(CataloguingLanguage(r))
+	return language == "" || strings.EqualFold(language, "eng")
+}

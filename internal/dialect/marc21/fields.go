@@ -118,6 +118,15 @@ func Indicators(f marc.Field) (ind1, ind2 rune) {
 // IsText reports whether a subfield is read as part of the field's text, and so takes punctuation.
 func IsText(code rune) bool { return 'a' <= code && code <= 'z' && code != 'w' }
 
+// IsIdentifier reports whether a subfield is a $0 or $1 with an address, or with a number after its agency.
+func IsIdentifier(s marc.Subfield) bool {
+	if s.Code != '0' && s.Code != '1' {
+		return false
+	}
+	text := strings.TrimSpace(s.Value)
+	return strings.HasPrefix(text, "(") || strings.HasPrefix(text, "http")
+}
+
 // IsCompared reports whether a subfield helps to compare two records. The subtitle and
 // the statement of responsibility help only where their titles are compared.
 func IsCompared(kind dialect.Kind, code rune, titles bool) bool {

@@ -9,18 +9,31 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 	"github.com/marcaudit/marcaudit/audit/internal/word"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
 const isbnWidth = len("978-80-7229-280-6")
 
+// hyphenation returns what the settings mean for this record: hyphens forbidden, required or allowed.
+func hyphenation(r *rule.Record) string {
+	switch {
+	case r.ISBNHyphens != profile.HyphensByLanguage:
+		return r.ISBNHyphens
+	case marc21.IsCataloguedInEnglish(r.MARC):
+		return profile.HyphensForbidden
+	}
+	return profile.HyphensAllowed
+}
+
 // appendISBN appends a valid ISBN as the profile wants it. Where the table
 // does not know its range, the hyphens stay where they were typed.
-func appendISBN(dst []byte, s *rule.Settings, isbn *stdnum.Written, typed string) []byte {
-	mayStayBare := s.ISBNHyphens == profile.HyphensAllowed && !isbn.Separated
-	if mayStayBare || s.ISBNHyphens == profile.HyphensForbidden {
+func appendISBN(dst []byte, c *rule.Checker, isbn *stdnum.Written, typed string) []byte {
+	hyphens := hyphenation(&c.Record)
+	mayStayBare := hyphens == profile.HyphensAllowed && !isbn.Separated
+	if mayStayBare || hyphens == profile.HyphensForbidden {
 		return isbn.AppendDigits(dst)
 	}
-	if hyphenated, known := s.ISBNRanges.AppendHyphenated(dst, isbn); known {
+	if hyphenated, known := c.ISBNRanges.AppendHyphenated(dst, isbn); known {
 		return hyphenated
 	}
 	if !isbn.Separated {
@@ -28,10 +41,12 @@ func appendISBN(dst []byte, s *rule.Settings, isbn *stdnum.Written, typed string
 	}
 	digits := isbn.Digits()
 	for _, r := range typed {
+		isSeparator := stdnum.IsDash(r) || unicode.IsSpace(r)
+		isInside := 0 < len(digits) && len(digits) < isbn.Length()
 		switch {
 		case word.IsDigit(r) || len(digits) == 1 && stdnum.IsX(r):
 			dst, digits = append(dst, digits[0]), digits[1:]
-		case !unicode.Is(unicode.Cf, r) && dst[len(dst)-1] != '-':
+		case isSeparator && isInside && dst[len(dst)-1] != '-':
 			dst = append(dst, '-')
 		}
 	}
@@ -39,7 +54,7 @@ func appendISBN(dst []byte, s *rule.Settings, isbn *stdnum.Written, typed string
 }
 
 var isbnCharactersRule = isbnRule(rule.Rule{
-	ID: "isbn-characters", Severity: rule.Warning, Fix: rule.SafeFix,
+	ID: "isbn-characters", Revision: 1, Severity: rule.Warning, Fix: rule.SafeFix,
 	Wrong: "020 ## $a807203717x",
 	Right: "020 ## $a807203717X",
 }, checkISBNCharacters)
@@ -49,8 +64,10 @@ func checkISBNCharacters(c *rule.Checker, f *rule.Field, n *rule.Number) {
 		return
 	}
 	typed := f.Typed(n)
-	fault := rule.Fault{At: f.AtNumber(n), Safe: true, Fix: f.WithNumber(n, string(appendISBN(nil, c.Settings, &n.Written, typed)))}
-	switch {
+	fault := rule.Fault{At: f.AtNumber(n), Safe: true, Fix: f.WithNumber(n, string(appendISBN(nil, c, &n.Written, typed)))}
+	switch invisible := invisibleIn(typed); {
+	case invisible != "":
+		fault.Message, fault.Args = "invisible", rule.Args("Character", invisible)
 	case strings.ContainsAny(typed, "Хх"):
 		fault.Message = "cyrillic"
 	case strings.Contains(typed, "x"):
@@ -60,14 +77,17 @@ func checkISBNCharacters(c *rule.Checker, f *rule.Field, n *rule.Number) {
 }
 
 var isbnHyphensRule = isbnRule(rule.Rule{
-	ID: "isbn-hyphens", Severity: rule.Warning, Class: rule.Convention, Fix: rule.SafeFix,
+	ID: "isbn-hyphens", Revision: 1, Severity: rule.Warning, Class: rule.Convention, Fix: rule.SafeFix,
 	Citation: "MARC 21 Bibliographic, 020, input conventions; " + citation.CzechNumbers,
 	Wrong:    "020 ## $a978-0-16-083308-3",
 	Right:    "020 ## $a9780160833083",
 	Examples: hyphensExamples,
+	Applies: func(r *rule.Record, _ *rule.Field) bool {
+		return r.ISBNHyphens != profile.HyphensByLanguage || marc21.IsCataloguedInEnglish(r.MARC)
+	},
 	Uses: func(s *rule.Settings) string {
-		if s.ISBNHyphens == profile.HyphensForbidden {
-			return profile.HyphensForbidden
+		if s.ISBNHyphens == profile.HyphensForbidden || s.ISBNHyphens == profile.HyphensByLanguage {
+			return s.ISBNHyphens
 		}
 		return s.ISBNHyphens + s.ISBNRanges.Version()
 	},
@@ -79,7 +99,7 @@ func checkISBNHyphens(c *rule.Checker, f *rule.Field, n *rule.Number) {
 	}
 	var buffer [isbnWidth]byte
 	typed := f.Typed(n)
-	right := appendISBN(buffer[:0], c.Settings, &n.Written, typed)
+	right := appendISBN(buffer[:0], c, &n.Written, typed)
 	absent := c.ISBNHyphens == profile.HyphensRequired && !n.Separated
 	if string(right) == typed && !absent {
 		return
@@ -90,7 +110,7 @@ func checkISBNHyphens(c *rule.Checker, f *rule.Field, n *rule.Number) {
 	}
 	if absent {
 		fault.Message = "absent"
-	} else if c.ISBNHyphens == profile.HyphensForbidden {
+	} else if hyphenation(&c.Record) == profile.HyphensForbidden {
 		fault.Message = "present"
 	}
 	c.Report(fault)

@@ -1,12 +1,12 @@
 package number
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 
 	"github.com/marcaudit/marcaudit/audit/internal/citation"
 	"github.com/marcaudit/marcaudit/audit/internal/isbd"
-	"github.com/marcaudit/marcaudit/audit/internal/punctuation"
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 	"github.com/marcaudit/marcaudit/audit/internal/word"
@@ -16,7 +16,7 @@ import (
 )
 
 var isbnQualifierRule = isbnRule(rule.Rule{
-	ID: "isbn-qualifier", Severity: rule.Warning, Fix: rule.ProposedFix, Citation: "MARC 21 Bibliographic, 020; " + citation.CzechNumbers,
+	ID: "isbn-qualifier", Revision: 1, Severity: rule.Warning, Fix: rule.ProposedFix, Citation: "MARC 21 Bibliographic, 020; " + citation.CzechNumbers,
 	Wrong: "020 ## $a0385133553 pbk.",
 	Right: "020 ## $a0385133553 (pbk.)",
 	Kinds: dialect.OwnISBNs,
@@ -52,10 +52,31 @@ func checkISBNQualifier(c *rule.Checker, f *rule.Field, n *rule.Number) {
 		}
 	case isSetOff:
 		return
+	case typedCode.MatchString(rest):
+		fault.Message, fault.Fix = "typed-code", withTypedCodes(f, n)
+	case priceAt(text) >= 0:
+		fault.Message, fault.Fix = "price", withPriceCoded(c, f, n, text)
 	default:
 		fault.Fix = f.WithText(n.Subfield, start, end, " ("+withoutParentheses(text)+")")
 	}
 	c.Report(fault)
+}
+
+// typedCode matches a delimiter and a subfield code that were typed or pasted as text.
+var typedCode = regexp.MustCompile(`\s*[‡ǂ$|]([cqz])\s*`)
+
+// withTypedCodes makes subfields of the codes that are typed after a number. It returns nil where text comes before them.
+func withTypedCodes(f *rule.Field, n *rule.Number) *rule.Field {
+	value := f.Subfields[n.Subfield].Value
+	texts := typedCode.Split(value, -1)
+	if !isbd.IsEmpty(texts[0][min(n.End, len(texts[0])):]) {
+		return nil
+	}
+	fix := f.WithValue(n.Subfield, texts[0])
+	for i, code := range typedCode.FindAllStringSubmatch(value, -1) {
+		fix = fix.WithSubfield(n.Subfield+1+i, rune(code[1][0]), texts[i+1])
+	}
+	return fix
 }
 
 // withoutParentheses takes off those that enclose a text, and one that has no partner.
@@ -72,7 +93,7 @@ func withoutParentheses(text string) string {
 }
 
 var isbnRepeatedRule = isbnRule(rule.Rule{
-	ID: "isbn-repeated", Severity: rule.Warning, Fix: rule.SafeFix, Citation: "MARC 21 Bibliographic, 020",
+	ID: "isbn-repeated", Revision: 1, Severity: rule.Warning, Fix: rule.SafeFix, Citation: "MARC 21 Bibliographic, 020",
 	Wrong: "020 ## $a0385133553\n020 ## $a0385133553",
 	Right: "020 ## $a0385133553\n020 ## $a9780385133555",
 	Kinds: dialect.OwnISBNs,
@@ -89,7 +110,7 @@ func checkISBNRepeated(c *rule.Checker, f *rule.Field, n *rule.Number) {
 		if !hasSameISBN(earlier, f, n) {
 			continue
 		}
-		fault := rule.Fault{At: f.AtNumber(n)}
+		fault := rule.Fault{At: f.AtNumber(n), Evidence: earlier}
 		if c.Repeats(f) {
 			fault.Message, fault.Remove, fault.Safe = "identical", true, true
 		}
@@ -170,19 +191,4 @@ func encloseQualifiers(f *rule.Field, first, last int) *rule.Field {
 		fix.Subfields[i].Value = text
 	}
 	return fix
-}
-
-var isbnPriceColonRule = rule.Rule{
-	ID: "isbn-price-colon", Severity: rule.Notice, Class: rule.Convention, ISBD: true, Fix: rule.SafeFix,
-	Citation: "ISBD, area 8; " + citation.CzechNumbers,
-	Wrong:    "020 ## $a0385133553$cUSD 5.00",
-	Right:    "020 ## $a0385133553 :$cUSD 5.00",
-	Kinds:    dialect.OwnISBNs, OtherScripts: true, Applies: rule.HasSubfield('c'), Check: checkPriceColon,
-}
-
-func checkPriceColon(c *rule.Checker, f *rule.Field) {
-	i := f.Index('c')
-	if !punctuation.PrecededBy(f, i, func(text string) bool { return isbd.EndsInSpaced(text, ":") }) {
-		c.Report(punctuation.MissingBefore(c, f, i, " :"))
-	}
 }

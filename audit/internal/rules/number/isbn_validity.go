@@ -15,7 +15,7 @@ import (
 )
 
 var isbnMalformedRule = isbnRule(rule.Rule{
-	ID: "isbn-malformed", Severity: rule.Error, Fix: rule.ProposedFix,
+	ID: "isbn-malformed", Revision: 1, Severity: rule.Error, Fix: rule.ProposedFix,
 	Wrong: "020 ## $a978016083308",
 	Right: "020 ## $z978016083308",
 }, checkISBNShape)
@@ -38,6 +38,7 @@ func checkISBNShape(c *rule.Checker, f *rule.Field, n *rule.Number) {
 	if f.Is(dialect.Links) {
 		fault.Message, fault.Args = "in-link", nil
 	}
+	proposeLikelyISBN(c, f, n, &fault)
 	c.Report(fault)
 }
 
@@ -50,7 +51,7 @@ func asCancelledISBN(f *rule.Field, n *rule.Number) *rule.Field {
 }
 
 var isbnCheckDigitRule = isbnRule(rule.Rule{
-	ID: "isbn-check-digit", Severity: rule.Error, Fix: rule.ProposedFix,
+	ID: "isbn-check-digit", Revision: 1, Severity: rule.Error, Fix: rule.ProposedFix,
 	Wrong: "020 ## $a9780160833084",
 	Right: "020 ## $a9780160833083",
 }, checkISBNDigit)
@@ -63,6 +64,7 @@ func checkISBNDigit(c *rule.Checker, f *rule.Field, n *rule.Number) {
 	if fault.Fix == nil {
 		fault.Message = "in-link"
 	}
+	proposeLikelyISBN(c, f, n, &fault)
 	c.Report(fault)
 }
 
@@ -81,14 +83,15 @@ func isOnlyQualifier(c *rule.Checker, f *rule.Field, n *rule.Number) bool {
 }
 
 var isbnBindingInARule = isbnRule(rule.Rule{
-	ID: "isbn-binding-in-a", Severity: rule.Notice, Fix: rule.SafeFix, Citation: "MARC 21 Bibliographic, 020 $q",
+	ID: "isbn-binding-in-a", Revision: 1, Severity: rule.Notice, Fix: rule.SafeFix, Citation: "MARC 21 Bibliographic, 020 $q",
 	Wrong: "020 ## $a(Brož.) :$cKčs 12,00",
 	Right: "020 ## $q(Brož.) :$cKčs 12,00",
 	Kinds: dialect.OwnISBNs,
 }, checkBindingInA)
 
 func checkBindingInA(c *rule.Checker, f *rule.Field, n *rule.Number) {
-	if isOnlyQualifier(c, f, n) {
+	// A second $a is the one fault, and the structure rules report it.
+	if isOnlyQualifier(c, f, n) && n.Subfield == f.Index('a') {
 		c.Report(rule.Fault{At: f.AtSubfield(n.Subfield), Fix: f.WithCode(n.Subfield, 'q'), Safe: true})
 	}
 }
@@ -117,7 +120,7 @@ func otherNumber(f *rule.Field, n *rule.Number) (kind, text string) {
 }
 
 var isbnOtherNumberRule = isbnRule(rule.Rule{
-	ID: "isbn-other-number", Severity: rule.Error, Fix: rule.ProposedFix, Citation: "MARC 21 Bibliographic, 020, 022, 024",
+	ID: "isbn-other-number", Revision: 1, Severity: rule.Error, Fix: rule.ProposedFix, Citation: "MARC 21 Bibliographic, 020, 022, 024",
 	Wrong: "020 ## $a9790706574004",
 	Right: "024 2# $a9790706574004",
 }, checkOtherNumber)
@@ -128,6 +131,10 @@ func checkOtherNumber(c *rule.Checker, f *rule.Field, n *rule.Number) {
 		return
 	}
 	fault := rule.Fault{At: f.AtNumber(n), Message: kind}
+	if n.Length() == 13 && proposeLikelyISBN(c, f, n, &fault) {
+		c.Report(fault)
+		return
+	}
 	switch {
 	case f.Is(dialect.Links) && kind == "issn":
 		fault.Message, fault.Fix = "issn-in-link", f.WithCode(n.Subfield, 'x').WithValue(n.Subfield, text)
@@ -169,12 +176,12 @@ var isbnSBNRule = isbnRule(rule.Rule{
 func checkSBN(c *rule.Checker, f *rule.Field, n *rule.Number) {
 	if isSBN(c, f, n) {
 		isbn := stdnum.ReadISBN("0" + n.Digits())
-		c.Report(rule.Fault{At: f.AtNumber(n), Fix: f.WithNumber(n, string(appendISBN(nil, c.Settings, &isbn, "")))})
+		c.Report(rule.Fault{At: f.AtNumber(n), Fix: f.WithNumber(n, string(appendISBN(nil, c, &isbn, "")))})
 	}
 }
 
 var isbnRangeRule = isbnRule(rule.Rule{
-	ID: "isbn-range", Severity: rule.Notice, Citation: "International ISBN Agency, range message",
+	ID: "isbn-range", Revision: 1, Severity: rule.Notice, Citation: "International ISBN Agency, range message",
 	Wrong: "020 ## $a9786613838995",
 	Right: "020 ## $a9788072292806",
 	Uses:  func(s *rule.Settings) string { return s.ISBNRanges.Version() },

@@ -1,16 +1,18 @@
 package number
 
 import (
+	"regexp"
 	"strings"
 
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 	"github.com/marcaudit/marcaudit/audit/internal/word"
 	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
 var issnMalformedRule = issnRule(rule.Rule{
-	ID: "issn-malformed", Severity: rule.Error,
+	ID: "issn-malformed", Revision: 1, Severity: rule.Error, Fix: rule.ProposedFix,
 	Wrong: "022 ## $a1211-736",
 	Right: "022 ## $a1211-7366",
 }, checkISSNShape)
@@ -20,16 +22,39 @@ func checkISSNShape(c *rule.Checker, f *rule.Field, n *rule.Number) {
 		return
 	}
 	fault := rule.Fault{At: f.AtNumber(n)}
-	if _, isISBN := n.ISBN(); isISBN {
+	value := f.Subfields[n.Subfield].Value
+	isbn := stdnum.ReadISBN(value)
+	_, isISBN := isbn.ISBN()
+	switch {
+	case isISBN:
 		fault.Message = "isbn"
-	} else if n.Digits() == "00000000" {
+		if f.Is(dialect.Links) {
+			fault.Fix = f.WithCode(n.Subfield, 'z')
+		}
+	case n.Digits() == "00000000":
 		fault.Message = "placeholder"
+	case f.Is(dialect.Links) && recordNumber.MatchString(value):
+		fault.Message = "record-number"
+		fault.Fix = f.WithCode(n.Subfield, marc21.LinkNumber).WithValue(n.Subfield, closeUp(value))
+	default:
+		proposeLikelyISSN(c, f, n, &fault)
 	}
 	c.Report(fault)
 }
 
+// closeUp takes the spaces out of a control number. Those in an LCCN are a part of it.
+func closeUp(number string) string {
+	if strings.Contains(number, dialect.LibraryOfCongress) {
+		return strings.TrimSpace(number)
+	}
+	return strings.ReplaceAll(number, " ", "")
+}
+
+// recordNumber matches a control number after the code of its agency.
+var recordNumber = regexp.MustCompile(`^\s*\([A-Z][\w-]+\)[a-z ]*\d`)
+
 var issnCheckDigitRule = issnRule(rule.Rule{
-	ID: "issn-check-digit", Severity: rule.Error, Fix: rule.ProposedFix,
+	ID: "issn-check-digit", Revision: 1, Severity: rule.Error, Fix: rule.ProposedFix,
 	Wrong: "022 ## $a0075-2364",
 	Right: "022 ## $a0075-2363$y0075-2364",
 }, checkISSNDigit)
@@ -42,11 +67,12 @@ func checkISSNDigit(c *rule.Checker, f *rule.Field, n *rule.Number) {
 	if f.Kind == dialect.ISSN && f.Subfields[n.Subfield].Code == 'a' {
 		fault.Message, fault.Fix = "in-022", f.WithCode(n.Subfield, 'y')
 	}
+	proposeLikelyISSN(c, f, n, &fault)
 	c.Report(fault)
 }
 
 var issnFormRule = issnRule(rule.Rule{
-	ID: "issn-form", Severity: rule.Warning, Fix: rule.SafeFix,
+	ID: "issn-form", Revision: 1, Severity: rule.Warning, Fix: rule.SafeOrProposed,
 	Wrong: "022 ## $a0749470x",
 	Right: "022 ## $a0749-470X",
 }, checkISSNForm)
@@ -64,13 +90,20 @@ func checkISSNForm(c *rule.Checker, f *rule.Field, n *rule.Number) {
 			end++
 		}
 	}
-	if n.Odd || end-start != len("0000-0000") || value[start+4] != '-' {
-		c.Report(rule.Fault{At: f.AtText(n.Subfield, start, end), Fix: f.WithText(n.Subfield, start, end, stdnum.FormatISSN(n.ValidISSN)), Safe: true})
+	if !n.Odd && end-start == len("0000-0000") && value[start+4] == '-' {
+		return
 	}
+	// One numbering in eleven passes for an ISSN.
+	mayBeNumbering := f.FollowsSemicolon(n.Subfield) && !f.Has('v')
+	fault := rule.Fault{At: f.AtText(n.Subfield, start, end), Fix: f.WithText(n.Subfield, start, end, stdnum.FormatISSN(n.ValidISSN)), Safe: !mayBeNumbering}
+	if invisible := invisibleIn(f.Typed(n)); invisible != "" {
+		fault.Message, fault.Args = "invisible", rule.Args("Character", invisible)
+	}
+	c.Report(fault)
 }
 
 var issnExtraTextRule = issnRule(rule.Rule{
-	ID: "issn-extra-text", Severity: rule.Warning, Class: rule.Convention,
+	ID: "issn-extra-text", Revision: 1, Severity: rule.Warning, Class: rule.Convention,
 	Wrong: "022 ## $a1211-7366 (online)",
 	Right: "022 ## $a1211-7366",
 }, checkISSNExtraText)
@@ -84,7 +117,7 @@ func checkISSNExtraText(c *rule.Checker, f *rule.Field, n *rule.Number) {
 }
 
 var issnContradictionRule = issnRule(rule.Rule{
-	ID: "issn-contradiction", Severity: rule.Error, Citation: "MARC 21 Bibliographic, 022",
+	ID: "issn-contradiction", Revision: 1, Severity: rule.Error, Citation: "MARC 21 Bibliographic, 022",
 	Wrong: "022 ## $a0075-2363$y0075-2363",
 	Right: "022 ## $a0075-2363$y0027-7495",
 	Kinds: dialect.ISSN,
@@ -98,7 +131,11 @@ func checkISSNContradiction(c *rule.Checker, f *rule.Field, n *rule.Number) {
 		for i := range other.Numbers {
 			m := &other.Numbers[i]
 			if code := other.Subfields[m.Subfield].Code; (code == 'y' || code == 'z') && m.SameDigits(&n.Written) {
-				c.Report(rule.Fault{At: other.AtNumber(m), Args: rule.Args("ISSN", stdnum.FormatISSN(n.ValidISSN), "Code", string(code))})
+				fault := rule.Fault{At: other.AtNumber(m), Args: rule.Args("ISSN", stdnum.FormatISSN(n.ValidISSN), "Code", string(code))}
+				if other != f {
+					fault.Evidence = f
+				}
+				c.Report(fault)
 				return
 			}
 		}

@@ -1,6 +1,7 @@
 package series
 
 import (
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -40,19 +41,38 @@ var captionCaseRule = rule.Rule{
 
 func checkCaptionCase(c *rule.Checker, f *rule.Field, i int) {
 	value := f.Subfields[i].Value
-	text := strings.TrimLeft(value, " [")
-	if first, _ := utf8.DecodeRuneInString(text); !unicode.IsUpper(first) {
+	start := len(value) - len(strings.TrimLeft(value, " ["))
+	first := capitalisedCaption(c, value[start:])
+	if first == "" {
 		return
+	}
+	var lowered strings.Builder
+	end := 0
+	for at, token := range word.Runs(value, unicode.IsLetter) {
+		next := strings.TrimLeft(value[at+len(token):], ". [")
+		beforeNumber := next != "" && word.IsDigit(rune(next[0]))
+		if at == start || beforeNumber && capitalisedCaption(c, value[at:]) != "" {
+			lowered.WriteString(value[end:at] + strings.ToLower(token))
+			end = at + len(token)
+		}
+	}
+	c.Report(rule.Fault{At: f.AtText(i, start, start+len(first)), Args: rule.Args("Caption", strings.ToLower(first)),
+		Fix: f.WithValue(i, lowered.String()+value[end:]), Safe: true})
+}
+
+// capitalisedCaption returns the caption that a text starts with, if it has a capital that it should not, or "".
+func capitalisedCaption(c *rule.Checker, text string) string {
+	if first, _ := utf8.DecodeRuneInString(text); !unicode.IsUpper(first) {
+		return ""
 	}
 	rest := strings.TrimLeftFunc(text, unicode.IsLetter)
 	token := text[:len(text)-len(rest)]
 	// Short words in capitals are codes, as in "NO-12" or "Т 5", unless a period makes one an abbreviation.
 	isCode := token == strings.ToUpper(token) && utf8.RuneCountInString(token) <= 3 && !strings.HasPrefix(rest, ". ")
-	if caption := strings.ToLower(token); !isCode && rest != "" && slices.Contains(c.Words.Captions, caption) {
-		start := len(value) - len(text)
-		c.Report(rule.Fault{At: f.AtText(i, start, start+len(token)), Args: rule.Args("Caption", caption),
-			Fix: f.WithText(i, start, start+len(token), caption), Safe: true})
+	if isCode || rest == "" || !slices.Contains(c.Words.Captions, strings.ToLower(token)) {
+		return ""
 	}
+	return token
 }
 
 func plainLowerCase(r rune) rune {
@@ -103,11 +123,14 @@ func checkNumberWord(c *rule.Checker, f *rule.Field, i int) {
 }
 
 var romanNumberRule = rule.Rule{
-	ID: "series-roman-number", Severity: rule.Warning, OptIn: true, Fix: rule.ProposedFix, Citation: citation.CzechSeries,
+	ID: "series-roman-number", Revision: 1, Severity: rule.Warning, OptIn: true, Fix: rule.ProposedFix, Citation: citation.CzechSeries,
 	Wrong: "490 1# $aŘíční studie ;$vsvazek XIV\n830 #0 $aŘíční studie ;$vsvazek XIV",
 	Right: "490 1# $aŘíční studie ;$vsvazek XIV\n830 #0 $aŘíční studie ;$vsvazek 14",
 	Kinds: dialect.SeriesEntries, Applies: rule.HasSubfield('v'), Check: eachNumbering(checkRomanNumber),
 }
+
+// subseriesLetter matches what stands before the numeral in "96. B. VIII, 7", where it names a section and no volume.
+var subseriesLetter = regexp.MustCompile(`\d.* [A-Z]\.? $`)
 
 func checkRomanNumber(c *rule.Checker, f *rule.Field, i int) {
 	value := f.Subfields[i].Value
@@ -118,7 +141,7 @@ func checkRomanNumber(c *rule.Checker, f *rule.Field, i int) {
 		// With digits joined to it, as in "XL-200", it is part of a code.
 		rest := value[at+len(token):]
 		isCode := len(rest) > 1 && rest[0] == '-' && word.IsDigit(rune(rest[1]))
-		if number == 0 || len(token) < 2 || isCode {
+		if number == 0 || len(token) < 2 || isCode || subseriesLetter.MatchString(value[:at]) {
 			continue
 		}
 		if start < 0 {

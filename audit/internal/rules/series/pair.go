@@ -2,7 +2,6 @@ package series
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 
@@ -18,7 +17,7 @@ import (
 )
 
 var numberingMismatchRule = rule.Rule{
-	ID: "series-numbering-mismatch", Severity: rule.Error, Citation: citation.MARCEntries + "; " + citation.CzechSeries,
+	ID: "series-numbering-mismatch", Revision: 1, Severity: rule.Error, Citation: citation.MARCEntries + "; " + citation.CzechSeries,
 	Wrong: "490 1# $aRiver studies ;$vno. 519\n830 #0 $aRiver studies ;$v591",
 	Right: "490 1# $aRiver studies ;$vno. 519\n830 #0 $aRiver studies ;$v519",
 	Kinds: dialect.SeriesEntries, Check: checkNumberingMismatch,
@@ -36,16 +35,21 @@ func checkNumberingMismatch(c *rule.Checker, entry *rule.Field) {
 	if stated == strings.TrimSuffix(entered, ".") {
 		return
 	}
-	first, second := onlyNumber(stated), onlyNumber(entered)
-	if first < 0 || second < 0 {
+	var buffers [2][mostParts]int
+	first, second := onlyNumber(buffers[0][:], stated), onlyNumber(buffers[1][:], entered)
+	if !first.differsFrom(second) || mayBeNumberedApart(c, statement, entry) || notesNumbering(c, first, second) {
 		return
 	}
-	same := first == second || isShortYear(first, second) || isShortYear(second, first)
-	if same || mayBeNumberedApart(c, statement, entry) || notesNumbering(c, first, second) {
+	if hasNumberingInX(statement, entered) || hasNumberingInX(entry, stated) {
 		return
 	}
-	c.Report(rule.Fault{At: entry.AtSubfield(entry.Index('v')),
+	c.Report(rule.Fault{At: entry.AtSubfield(entry.Index('v')), Evidence: statement,
 		Args: rule.Args("Tag", entry.Tag, "Stated", isbd.TrimMarks(stated), "Entered", isbd.TrimMarks(entered))})
+}
+
+// hasNumberingInX reports whether a field has a numbering in the place of its ISSN, which the ISSN rules report.
+func hasNumberingInX(f *rule.Field, numbering string) bool {
+	return f.Has('x') && f.ValidISSN() == nil && fold.Key(f.Text('x')) == fold.Key(numbering)
 }
 
 // mayBeNumberedApart reports whether a bracket corrects a number, or the two may count in different sequences.
@@ -58,31 +62,6 @@ func mayBeNumberedApart(c *rule.Checker, statement, entry *rule.Field) bool {
 	return hasSeveral || isCorrected || oneNamesSequence || titleNamesSequence
 }
 
-// onlyNumber returns the value of the one number in a $v, arabic or roman, or -1.
-func onlyNumber(numbering string) int {
-	value, found := 0, 0
-	for _, digits := range word.Runs(numbering, word.IsDigit) {
-		arabic, err := strconv.Atoi(digits)
-		if err != nil {
-			return -1
-		}
-		value = arabic
-		found++
-	}
-	for _, token := range word.Runs(numbering, word.IsAlphanumeric) {
-		if roman := word.SureRomanValue(token); roman > 0 {
-			value = roman
-			found++
-		}
-	}
-	if found != 1 {
-		return -1
-	}
-	return value
-}
-
-func isShortYear(year, short int) bool { return 1800 < year && year < 2200 && year%100 == short }
-
 // namesSequence reports whether a text has words such as "new series", whose numbers run beside those of the whole.
 func namesSequence(c *rule.Checker, numbering string) bool {
 	return slices.ContainsFunc(strings.Fields(fold.Words(strings.ReplaceAll(numbering, ".", ""))), func(token string) bool {
@@ -91,7 +70,7 @@ func namesSequence(c *rule.Checker, numbering string) bool {
 }
 
 // notesNumbering reports whether a 500 speaks of the series or has either number.
-func notesNumbering(c *rule.Checker, numbers ...int) bool {
+func notesNumbering(c *rule.Checker, first, second volumeNumber) bool {
 	for note := range c.Unparsed(dialect.GeneralNote) {
 		text := fold.Words(marc21.Lead(note))
 		for _, stem := range c.Words.NumberingNotes {
@@ -99,17 +78,15 @@ func notesNumbering(c *rule.Checker, numbers ...int) bool {
 				return true
 			}
 		}
-		for _, digits := range word.Runs(text, word.IsDigit) {
-			if value, err := strconv.Atoi(digits); err == nil && slices.Contains(numbers, value) {
-				return true
-			}
+		if noted := appendArabicValues(nil, text); isAmong(first, noted) || isAmong(second, noted) {
+			return true
 		}
 	}
 	return false
 }
 
 var numberingDroppedRule = rule.Rule{
-	ID: "series-numbering-dropped", Severity: rule.Notice, Class: rule.Convention, Fix: rule.ProposedFix,
+	ID: "series-numbering-dropped", Revision: 1, Severity: rule.Notice, Class: rule.Convention, Fix: rule.ProposedFix,
 	Citation: "MARC 21 Bibliographic, 800-830 $v",
 	Wrong:    "490 1# $aRiver studies ;$v12\n830 #0 $aRiver studies",
 	Right:    "490 1# $aRiver studies ;$v12\n830 #0 $aRiver studies ;$v12",
@@ -125,21 +102,50 @@ func checkNumberingDropped(c *rule.Checker, entry *rule.Field) {
 	}
 	statement, last := c.Statement(entry), entry.Last()
 	numbering, _ := punctuation.WithoutFinalMarks(c, statement, statement.Index('v'))
+	if isEdition(c, numbering) || hasNumberingInX(entry, numbering) {
+		return
+	}
 	for other := range c.Each(dialect.SeriesEntries) {
 		// The number is that of the main series, which has an entry of its own.
 		if fold.Key(other.Text('v')) == fold.Key(numbering) {
 			return
 		}
 	}
-	fix := entry.WithSubfield(last+1, 'v', numbering)
-	if c.ISBD {
-		fix = punctuation.MissingBefore(c, fix, last+1, " ;").Fix
+	c.Report(rule.Fault{At: entry.AtSubfield(last), Args: rule.Args("Tag", entry.Tag, "Stated", numbering),
+		Fix: withNumbering(c, entry, numbering), Evidence: statement})
+}
+
+// isEdition recognises "Ed. 6", which counts the editions of one volume and not the volumes of the series.
+func isEdition(c *rule.Checker, numbering string) bool {
+	return slices.ContainsFunc(strings.Fields(fold.Words(numbering)), func(token string) bool {
+		return slices.Contains(c.Words.Editions, token)
+	})
+}
+
+// withNumbering adds a $v to the entry of a pair, before the period that ends the field.
+func withNumbering(c *rule.Checker, entry *rule.Field, numbering string) *rule.Field {
+	statement, last := c.Statement(entry), entry.Last()
+	heading, _ := punctuation.WithoutFinalMarks(c, entry, last)
+	// Where the statement has the last word without a period, it is no abbreviation.
+	if words := strings.Fields(heading); len(words) > 0 {
+		bare := strings.TrimSuffix(words[len(words)-1], ".")
+		isBare := func(stated string) bool { return strings.EqualFold(strings.TrimRight(stated, ",;:"), bare) }
+		if slices.ContainsFunc(strings.Fields(statement.Text('a')), isBare) {
+			heading = strings.TrimSuffix(heading, ".")
+		}
 	}
-	c.Report(rule.Fault{At: entry.AtSubfield(last), Args: rule.Args("Tag", entry.Tag, "Stated", numbering), Fix: fix})
+	hadPeriod := heading != entry.Trimmed(last) && strings.HasSuffix(entry.Trimmed(last), ".")
+	if hadPeriod && !isbd.EndsSentence(numbering) {
+		numbering += "."
+	}
+	if c.ISBD || hadPeriod || statement.FollowsSemicolon(statement.Index('v')) {
+		heading += " ;"
+	}
+	return entry.WithValue(last, heading).WithSubfield(last+1, 'v', numbering)
 }
 
 var issnMismatchRule = rule.Rule{
-	ID: "series-issn-mismatch", Severity: rule.Error, Citation: citation.MARCEntries + "; " + citation.CzechSeries,
+	ID: "series-issn-mismatch", Revision: 1, Severity: rule.Error, Citation: citation.MARCEntries + "; " + citation.CzechSeries,
 	Wrong: "490 1# $aRiver studies,$x1211-7366\n830 #0 $aRiver studies,$x0071-8246",
 	Right: "490 1# $aRiver studies,$x1211-7366\n830 #0 $aRiver studies,$x1211-7366",
 	Kinds: dialect.SeriesEntries, Check: checkISSNMismatch,
@@ -153,7 +159,7 @@ func checkISSNMismatch(c *rule.Checker, entry *rule.Field) {
 	if slices.ContainsFunc(c.Statement(entry).Numbers, func(n rule.Number) bool { return n.SameDigits(&entered.Written) }) || hasCarrierQualifier(c, entry) {
 		return
 	}
-	c.Report(rule.Fault{At: entry.AtNumber(entered),
+	c.Report(rule.Fault{At: entry.AtNumber(entered), Evidence: c.Statement(entry),
 		Args: rule.Args("Tag", entry.Tag, "Stated", stdnum.FormatISSN(c.Statement(entry).ValidISSN().ValidISSN), "Entered", stdnum.FormatISSN(entered.ValidISSN))})
 }
 

@@ -7,12 +7,13 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/isbd"
 	"github.com/marcaudit/marcaudit/audit/internal/punctuation"
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 	"github.com/marcaudit/marcaudit/audit/internal/word"
 	"github.com/marcaudit/marcaudit/internal/dialect"
 )
 
 var punctuationRule = rule.Rule{
-	ID: "series-punctuation", Severity: rule.Warning, Class: rule.Convention, ISBD: true, Fix: rule.SafeOrProposed,
+	ID: "series-punctuation", Revision: 1, Severity: rule.Warning, Class: rule.Convention, ISBD: true, Fix: rule.SafeOrProposed,
 	Citation: "ISBD, area 6; " + citation.CzechSeries,
 	Wrong:    "490 0# $aRiver studies$vno. 12",
 	Right:    "490 0# $aRiver studies ;$vno. 12",
@@ -22,7 +23,7 @@ var punctuationRule = rule.Rule{
 func checkSeriesPunctuation(c *rule.Checker, f *rule.Field) {
 	for i := 1; i < len(f.Subfields); i++ {
 		previous := f.Before(i)
-		if previous < 0 || !rule.IsText(f.Subfields[i]) {
+		if previous < 0 || !rule.IsText(f.Subfields[i]) || hasOtherFault(f, previous, i) {
 			continue
 		}
 		message, mark := missingSeriesMark(f, previous, i)
@@ -34,9 +35,37 @@ func checkSeriesPunctuation(c *rule.Checker, f *rule.Field) {
 			fault = punctuation.MissingBefore(c, f.WithValue(previous, title), i, mark)
 			fault.At = f.AtText(previous, len(title)+1, len(title)+len(" ISSN"))
 		}
-		fault.Message, fault.Safe = message, fault.Safe && message != "subseries"
+		fault.Message, fault.Safe = message, fault.Safe && message != "subseries" && !mayBeISSN(f, previous, i)
 		c.Report(fault)
 	}
+}
+
+// hasOtherFault reports whether the mark before subfield i is explained by a fault that another
+// rule reports: an empty subfield, or a numbering in $x.
+func hasOtherFault(f *rule.Field, previous, i int) bool {
+	if isbd.IsEmpty(f.Subfields[previous].Value) || isbd.IsEmpty(f.Subfields[i].Value) {
+		return true
+	}
+	leadsToEmptyISSN := f.Subfields[previous+1].Code == 'x' && previous+1 < i && isbd.EndsInComma(f.Trimmed(previous))
+	isNumbering := f.Subfields[i].Code == 'x' && f.FollowsSemicolon(i) && !f.Has('v') && f.ValidISSN() == nil
+	return leadsToEmptyISSN || isNumbering
+}
+
+// mayBeISSN reports whether a $v has an ISSN's comma before it, and a valid ISSN in it.
+func mayBeISSN(f *rule.Field, previous, i int) bool {
+	written := stdnum.ReadISSN(f.Subfields[i].Value)
+	_, valid := written.ISSN()
+	return valid && f.Subfields[i].Code == 'v' && isbd.EndsInComma(f.Trimmed(previous))
+}
+
+// withSeriesMarks returns a new field with the ISBD marks that it lacks between its subfields.
+func withSeriesMarks(c *rule.Checker, f *rule.Field) *rule.Field {
+	for i := f.After(f.First()); i >= 0; i = f.After(i) {
+		if _, mark := missingSeriesMark(f, f.Before(i), i); mark != "" {
+			f = punctuation.MissingBefore(c, f, i, mark).Fix
+		}
+	}
+	return f
 }
 
 // missingSeriesMark names the message and the mark, if one is missing before subfield i.
@@ -129,7 +158,7 @@ func checkTitleRepeated(c *rule.Checker, f *rule.Field) {
 }
 
 var alternativeNumberingRule = rule.Rule{
-	ID: "series-alternative-numbering", Severity: rule.Warning, Fix: rule.SafeFix, Citation: citation.MARC490 + " $v",
+	ID: "series-alternative-numbering", Severity: rule.Warning, Fix: rule.SafeOrProposed, Citation: citation.MARC490 + " $v",
 	Wrong: "490 0# $aRiver studies ;$v1 =$v235",
 	Right: "490 0# $aRiver studies ;$v1 = 235",
 	Kinds: dialect.SeriesStatement, Applies: rule.HasSubfield('v'), Check: checkAlternativeNumbering,
@@ -142,7 +171,9 @@ func checkAlternativeNumbering(c *rule.Checker, f *rule.Field) {
 		}
 		if first, found := strings.CutSuffix(f.Trimmed(i-1), "="); found {
 			joined := isbd.TrimEnd(first) + " = " + strings.TrimSpace(f.Subfields[i].Value)
-			c.Report(rule.Fault{At: f.AtSubfield(i), Fix: f.WithValue(i-1, joined).Without(i), Safe: true})
+			// Without a number it may be a parallel title under the wrong code.
+			safe := word.HasDigit(f.Subfields[i].Value) || isNumbering(c, f.Subfields[i].Value)
+			c.Report(rule.Fault{At: f.AtSubfield(i), Fix: f.WithValue(i-1, joined).Without(i), Safe: safe})
 		}
 	}
 }

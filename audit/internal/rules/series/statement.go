@@ -13,10 +13,11 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 	"github.com/marcaudit/marcaudit/audit/internal/word"
 	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
 var initialsSpacedRule = rule.Rule{
-	ID: "series-initials-spaced", Severity: rule.Notice, Class: rule.Convention, Fix: rule.SafeFix, Citation: citation.MARC490Input,
+	ID: "series-initials-spaced", Revision: 1, Severity: rule.Notice, Class: rule.Convention, Fix: rule.SafeFix, Citation: citation.MARC490Input,
 	Wrong: "490 0# $aRivers of the U. S. A. in maps",
 	Right: "490 0# $aRivers of the U.S.A. in maps",
 	Kinds: dialect.SeriesStatement, Check: checkInitials,
@@ -56,10 +57,15 @@ func spacedInitials(c *rule.Checker, text string, from int) (start, end int) {
 		for strings.HasPrefix(text[end:], " ") && initialLength(text[end+1:]) > 0 {
 			end += 1 + initialLength(text[end+1:])
 		}
-		if end > from && !endsInPartCaption(c, text[:start]) {
+		if end > from && !endsInPartCaption(c, text[:start]) && !isAuthorsName(text[:start], text[end:]) {
 			return start, end
 		}
 	}
+}
+
+// isAuthorsName recognises the text around the initials in "Operas / W. A. Mozart", which many catalogues space.
+func isAuthorsName(before, after string) bool {
+	return strings.HasSuffix(before, " / ") && len(strings.Fields(isbd.TrimMarks(after))) == 1
 }
 
 // initialLength measures the capital and period at the start of a text, if they stand alone.
@@ -147,7 +153,7 @@ func checkNumberingInTitle(c *rule.Checker, f *rule.Field) {
 	// With an ISSN after it, the order of the subfields is the cataloguer's to mend.
 	if f.Last() == i {
 		title := isbd.TrimEnd(text[:semicolon])
-		if c.ISBD {
+		if !marc21.OmitsPunctuation(c.MARC) {
 			title += " ;"
 		}
 		fault.Fix = f.WithValue(i, title).WithSubfield(i+1, 'v', numbering)
