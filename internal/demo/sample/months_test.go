@@ -17,7 +17,7 @@ var today = time.Date(2027, time.March, 31, 10, 0, 0, 0, time.UTC)
 // audited returns the figures of an audit, and each of its findings with the faulty field.
 func audited(t *testing.T, records iter.Seq[marc.Record], now time.Time) (audit.Summary, map[Fault][]string) {
 	t.Helper()
-	auditor, err := audit.New(audit.Settings{Now: now})
+	auditor, err := audit.New(audit.Settings{ISBNHyphens: "forbid", Now: now})
 	if err != nil {
 		t.Fatal(err)
 	}
