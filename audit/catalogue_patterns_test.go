@@ -147,7 +147,7 @@ func (f *family) audit() wholeAudit {
 	return auditWhole(f.t, Settings{Profile: f.profile}, true, writtenRecords(f.t, f.profile, text.String()))
 }
 
-// breakLink spoils one link, and returns the findings that must follow.
+// breakLink spoils one link, and returns the findings that must follow. The first is in the spoilt record.
 func (f *family) breakLink() []string {
 	l := rapid.SampledFrom(f.links).Draw(f.t, "link")
 	// Only a link that can be followed shows a fault at its other end.
@@ -192,8 +192,12 @@ func TestHistoriesFromTheSevenPatterns(t *testing.T) {
 			t.Fatalf("a valid history gets %v", valid.said(func(Finding) bool { return true }))
 		}
 		want := f.breakLink()
-		slices.Sort(want)
 		broken := f.audit()
+		// Where the years tell which of two records is wrong, it must be the spoilt one.
+		if broken.count(func(f Finding) bool { return f.Shared }) == 0 {
+			want = want[:1]
+		}
+		slices.Sort(want)
 		if got := broken.said(comparesRecords); !slices.Equal(got, want) || broken.count(comparesRecords) != len(want) {
 			t.Fatalf("got %v in %d findings, want %v", got, broken.count(comparesRecords), want)
 		}

@@ -23,9 +23,14 @@ const (
 
 // Whatever record an incomplete catalogue lacks, it gets no finding that the whole does not.
 func TestNoFindingRestsOnAnAbsence(t *testing.T) {
+	// Here what the other records say is wrong as it stands. A further one casts doubt on that, or puts it under another rule.
+	changedByAFurtherRecord := []string{
+		"numbers-of-two-records", "two-numbers-name-two-records", "right-number-is-there-too", "target-has-no-such-number",
+		"two-numbers-and-no-title", "two-records-have-the-number", "set-isbn-qualified-once",
+		"loop-of-three", "loop-with-two-links-against-the-years", "disputed-merger-asks-for-no-partner",
+	}
 	for _, c := range AllCases(t) {
-		// Here what the other records say is wrong as it stands, and only a further one casts doubt on that.
-		if c.Name == "numbers-of-two-records" || c.Name == "set-isbn-qualified-once" || len(c.Records) == 1 {
+		if slices.Contains(changedByAFurtherRecord, c.Name) || len(c.Records) == 1 {
 			continue
 		}
 		whole := auditWhole(t, Settings{Profile: c.Profile}, true, c.Records).said(comparesRecords)

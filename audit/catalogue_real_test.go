@@ -61,7 +61,7 @@ func TestCatalogueRulesOnGPO(t *testing.T) {
 	records := ReadRealSet(t, "us-gpo.mrc.xz")
 	w := auditWhole(t, Settings{}, true, records)
 	checkCounts(t, w, Coverage{ByNumber: 1420, ByTitle: 42, Ambiguous: 13, NotHeld: 1682}, map[string]int{
-		"link-not-reciprocal": 38, "link-type-mismatch": 36, "link-cycle": 6, "link-chronology": 4, "link-self": 4, "series-heading-variant": 5,
+		"link-not-reciprocal": 37, "link-type-mismatch": 32, "link-cycle": 3, "link-chronology": 4, "link-self": 4, "series-heading-variant": 2,
 	})
 	var serials []marc.Record
 	for _, s := range w.serials {
@@ -88,9 +88,14 @@ func planRemovals(serials []Serial, records []marc.Record, tag string) (rounds [
 	for _, s := range serials {
 		for _, l := range s.Links {
 			other := byKey[l.Target]
-			if l.Tag != tag || l.Occurrence == 0 || l.Target == 0 || l.Broken == "link-cycle" ||
-				!slices.ContainsFunc(other.Links, func(back SerialLink) bool { return back.Target == s.Key && back.Occurrence > 0 }) ||
-				marc21.Carrier(records[s.Key-1]) != marc21.Carrier(records[other.Key-1]) {
+			if l.Tag != tag || l.Occurrence == 0 || l.Target == 0 || l.Broken == "link-cycle" {
+				continue
+			}
+			linksBack := func(back SerialLink) bool {
+				return back.Target == s.Key && back.Occurrence > 0 && back.Broken != "link-cycle"
+			}
+			onOneCarrier := marc21.Carrier(records[s.Key-1]) == marc21.Carrier(records[other.Key-1])
+			if !slices.ContainsFunc(other.Links, linksBack) || !onOneCarrier {
 				continue
 			}
 			var round int64

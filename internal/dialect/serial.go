@@ -3,7 +3,8 @@ package dialect
 // Run is the years in which a serial appeared. A year that the record does not tell is 0.
 type Run struct {
 	Began, Ended int16
-	Current      bool
+	// Neither is true of a serial whose status is unknown.
+	Current, Ceased bool
 }
 
 // Carrier is the form of item, as far as it makes another serial.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit/internal/profile"
 	"github.com/marcaudit/marcaudit/audit/internal/word"
+	"github.com/marcaudit/marcaudit/internal/text/fold"
 )
 
 // Period is what can be told about the period at the end of a text.
@@ -71,4 +72,26 @@ func WithoutClosingMark(text string, words *profile.Words) string {
 		text = strings.TrimSuffix(text, ".")
 	}
 	return text
+}
+
+// WithoutFinalPeriod is WithoutClosingMark for a title that is copied from a field which ends in a period
+// by convention. The period then stays only where it surely belongs to the text.
+func WithoutFinalPeriod(title string, words *profile.Words, dottedOrdinals bool) string {
+	text := WithoutClosingMark(title, words)
+	bare, found := strings.CutSuffix(text, ".")
+	// Before a mark such as " /", a period is the text's own.
+	if !found || !strings.HasSuffix(title, ".") {
+		return text
+	}
+	if ellipsis := TrimEnd(bare); strings.HasSuffix(ellipsis, "...") {
+		return ellipsis
+	}
+	before := strings.TrimRightFunc(bare, func(r rune) bool { return word.IsAlphanumeric(r) || unicode.IsMark(r) })
+	last := strings.ToLower(fold.NFC(bare[len(before):]))
+	endsDottedRun := utf8.RuneCountInString(last) <= 1 && strings.HasSuffix(TrimEnd(before), ".")
+	isOrdinal := dottedOrdinals && word.HasDigit(last) && len(last) < len("1990")
+	if endsDottedRun || isOrdinal || slices.Contains(words.Abbreviations, last) {
+		return text
+	}
+	return bare
 }

@@ -9,6 +9,7 @@ import (
 
 // checkAgreement compares what a node's links say with what their targets do.
 func (j *judge) checkAgreement(n Node) {
+	misordered := false
 	for i, e := range j.links(n) {
 		if e.role == dialect.ChangedBackTo && e.flags&setAside == 0 && j.returnsToNoTitle(n, i) {
 			j.fault(ReturnTitle, n, i, j.trusted(e), noLink)
@@ -23,7 +24,18 @@ func (j *judge) checkAgreement(n Node) {
 		back := j.tie(target, n)
 		isMutual := back.trusted != 0 && j.tie(n, target).first == i
 		if isMutual && !j.answers(n, target) && !j.answers(target, n) {
-			j.fault(TypeMismatch, n, i, target, back.first)
+			wanted, isWrong := j.correction(n, target)
+			_, otherIsWrong := j.correction(target, n)
+			// The result of a merger, typed before a partner, makes two wrong links and is one slip.
+			isInWrongPlace := dialect.Merger.Has(e.role) && dialect.Merger.Has(wanted)
+			isReported := isInWrongPlace && misordered
+			if !otherIsWrong && !isReported {
+				j.disagreement(TypeMismatch, n, i, target, back.first, wanted)
+			}
+			misordered = misordered || isInWrongPlace
+			if isWrong {
+				continue
+			}
 		}
 		// A title or ISSN that only one side gives may be a namesake's.
 		isSure := e.step == byControlNumber || back.trusted&dialect.Earlier != 0

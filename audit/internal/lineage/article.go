@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"strings"
 	"sync"
+	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -28,6 +30,12 @@ func (l Link) SkippedArticle(target *Serial) string {
 	article := norm.NFC.String(string(letters[:skipped]))
 	rest, found := strings.CutPrefix(norm.NFC.String(l.Field.Subfield(marc21.LinkTitle)), article)
 	if !found || rest == "" || !articleForm().MatchString(article) {
+		return ""
+	}
+	// A word in capitals among others that are not is an acronym, whatever the indicator says: "OHA today".
+	word := strings.TrimRight(article, " '’-")
+	isAcronym := utf8.RuneCountInString(word) > 1 && !strings.ContainsFunc(word, unicode.IsLower) && strings.ContainsFunc(word, unicode.IsUpper)
+	if isAcronym && strings.ContainsFunc(rest, unicode.IsLower) {
 		return ""
 	}
 	return article

@@ -1,6 +1,7 @@
 package lineage
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 	"github.com/marcaudit/marcaudit/internal/dialect"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/marc"
 )
 
 // Cite returns what a link in another record should say of the serial.
@@ -34,15 +36,45 @@ func (s *Serial) numbersFor(other *Serial) (numbers []string) {
 			continue
 		}
 		agencies[agency] = true
-		switch {
-		case n.of(dialect.OCLC):
-			n.Number = string(key[len(agency):])
-		case n.of(dialect.LibraryOfCongress):
-			n.Number = formatLCCN(n.Number)
-		}
-		numbers = append(numbers, "("+n.Agency+")"+strings.TrimRight(n.Number, " "))
+		numbers = append(numbers, n.linkForm())
 	}
 	return numbers
+}
+
+// NumberLike returns the serial's number from the agency that a $w names, as a $w should have it, or "".
+func (s *Serial) NumberLike(text string) string {
+	agency := marc21.ParseControlNumber(text).Agency
+	for n := range s.numbers() {
+		if _, ok := n.appendKey(nil); ok && n.of(agency) {
+			return n.linkForm()
+		}
+	}
+	return ""
+}
+
+// NumberField returns the field in which the serial has the number of a $w, or the zero Field.
+func (s *Serial) NumberField(text string) marc.Field {
+	if !s.IsNumbered(text) {
+		return marc.Field{}
+	}
+	wanted, _ := s.linkedNumber(text).appendKey(nil)
+	for _, f := range s.numberFields {
+		if key, _ := controlNumber(marc21.OtherNumber(f)).appendKey(nil); bytes.Equal(key, wanted) {
+			return f
+		}
+	}
+	return s.ownNumberField
+}
+
+func (n controlNumber) linkForm() string {
+	switch {
+	case n.of(dialect.OCLC):
+		key, _ := n.appendKey(nil)
+		n.Number = string(key[len(n.appendAgency(nil)):])
+	case n.of(dialect.LibraryOfCongress):
+		n.Number = formatLCCN(n.Number)
+	}
+	return "(" + n.Agency + ")" + strings.TrimRight(n.Number, " ")
 }
 
 // formatLCCN pads the prefix: to three characters before eight digits, and to two before ten.

@@ -90,16 +90,78 @@ func (c *cycleSearch) closeComponent(root visit) {
 	for _, n := range members {
 		c.low[n] = component
 	}
-	if len(members) == 1 {
-		return
+	if len(members) > 1 {
+		c.reportLoop(members, component)
 	}
+}
+
+// reportLoop charges the one link of a component that runs against the years, or else all of them.
+func (c *cycleSearch) reportLoop(members []Node, component uint32) {
+	var links, backwards []entry
 	for _, n := range members {
 		hasPast := c.hasPast(n)
 		for i, e := range c.links(n) {
-			if next := c.successor(e, hasPast); next != 0 && c.low[next] == component {
-				c.fault(Cycle, n, i, next, noLink)
-				e.flags |= setAside
+			next := c.successor(e, hasPast)
+			if next == 0 || c.low[next] != component {
+				continue
+			}
+			links = append(links, entry{node: n, link: i})
+			if c.isAgainstYears(e.role, n, next) {
+				backwards = append(backwards, entry{node: n, link: i})
 			}
 		}
+	}
+	charged, wanted := links, Undecided
+	if len(backwards) == 1 {
+		charged, wanted = backwards, NoLink
+	}
+	for _, l := range charged {
+		next := c.Target(l.node, l.link)
+		c.disagreement(Cycle, l.node, l.link, next, c.onward(next, component), wanted)
+	}
+	for _, l := range links {
+		c.edge(l.node, l.link).flags |= setAside
+	}
+}
+
+// onward returns the link by which a loop leaves a node.
+func (c *cycleSearch) onward(n Node, component uint32) int {
+	return c.firstLink(n, func(next Node) bool { return c.low[next] == component })
+}
+
+// firstLink returns the first link of a node whose successor passes a test. It is noLink in a record with too many to search.
+func (c *cycleSearch) firstLink(n Node, test func(next Node) bool) int {
+	if c.node(n).edges > manyLinks {
+		return noLink
+	}
+	hasPast := c.hasPast(n)
+	for i, e := range c.links(n) {
+		if next := c.successor(e, hasPast); next != 0 && test(next) {
+			return i
+		}
+	}
+	return noLink
+}
+
+// checkPairs settles the loops of two records that the years decide, so that several in one history do not run together.
+func (c *cycleSearch) checkPairs(n Node) {
+	hasPast := c.hasPast(n)
+	for i, e := range c.links(n) {
+		other := c.successor(e, hasPast)
+		if other == 0 {
+			continue
+		}
+		back := c.firstLink(other, func(next Node) bool { return next == n })
+		if back == noLink || !c.isCulprit(n, i, other, back) {
+			continue
+		}
+		wanted := c.pairs.usualAnswer(c.edge(other, back).role, 0)
+		if c.tie(n, other).all&dialect.Earlier != 0 {
+			// The record has its link back already. This one may be a return to a title, given the old record's number.
+			wanted = NoLink
+		}
+		c.disagreement(Cycle, n, i, other, back, wanted)
+		e.flags |= setAside
+		c.edge(other, back).flags |= setAside
 	}
 }

@@ -26,6 +26,8 @@ type Graph struct {
 	mu       sync.Mutex
 	nodes    spool.List[node]
 	edges    spool.List[edge]
+	// rivals holds the candidates of each link whose control numbers find several records.
+	rivals map[*edge][]Node
 }
 
 type node struct {
@@ -45,6 +47,7 @@ const (
 	hasISSN
 	lacksEarlier
 	lacksMergerResult
+	codedCurrent
 )
 
 // step is a way to resolve a link. They are tried in order.
@@ -80,7 +83,7 @@ const (
 
 // NewGraph returns an empty graph. Wider accepts the pairs of types that only some practices do.
 func NewGraph(s *spool.Spool, wider, complete bool) *Graph {
-	g := &Graph{pairs: newPairs(wider), complete: complete, index: s.NewIndex()}
+	g := &Graph{pairs: newPairs(wider), complete: complete, index: s.NewIndex(), rivals: map[*edge][]Node{}}
 	g.nodes.Append(node{})
 	return g
 }
@@ -152,7 +155,10 @@ func (b *Builder) Add(s *Serial, key int64, at spool.Place) error {
 	}
 	n := node{key: key, place: at, edges: uint32(len(s.Links)), run: s.Run, carrier: s.carrier}
 	if len(s.ISSNs) > 0 {
-		n.flags = hasISSN
+		n.flags |= hasISSN
+	}
+	if s.codedCurrent {
+		n.flags |= codedCurrent
 	}
 	added := b.graph.add(n, b.edges)
 	b.fileSerial(s, added)

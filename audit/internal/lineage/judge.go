@@ -2,6 +2,7 @@ package lineage
 
 import (
 	"context"
+	"math"
 
 	"github.com/marcaudit/marcaudit/audit/internal/spool"
 	"github.com/marcaudit/marcaudit/internal/dialect"
@@ -22,18 +23,30 @@ const (
 	MergerDisagrees
 	ReturnTitle
 	InitialArticle
+	NumbersDisagree
 )
 
 // Fault is a wrong or missing link in the record of a node.
 type Fault struct {
 	Kind Kind
-	// Missing is the link that a record with a fault of the kind NotReciprocal lacks.
-	Missing dialect.Role
+	// Wanted is the link that the record should have, in a fault of the kind NotReciprocal, TypeMismatch
+	// or Cycle. In the last two it may be [Undecided] or [NoLink].
+	Wanted dialect.Role
+	// Number is the place of the wrong one among a link's control numbers, in a fault of the kind NumbersDisagree.
+	Number uint8
 	// Other is the node at the other end, or 0.
 	Node, Other Node
 	// Link and OtherLink are places in the [Serial.Links] of the two, or negative.
 	Link, OtherLink int32
 }
+
+// These stand in [Fault.Wanted] in place of a role.
+const (
+	// Undecided means that nothing tells which of the records is wrong.
+	Undecided dialect.Role = math.MaxUint8 - iota
+	// NoLink means that this link is the wrong one, and that no other tag or type would mend it.
+	NoLink
+)
 
 // judge holds what the passes over a graph share.
 type judge struct {
@@ -53,7 +66,9 @@ func (g *Graph) Judge(ctx context.Context, load func(spool.Place) (*Serial, erro
 	j.err = g.resolve(ctx)
 	// Each pass rests on what those before it have set aside or found missing.
 	j.eachLinking(ctx, j.checkTargets)
-	j.eachLinking(ctx, newCycleSearch(j).from)
+	cycles := newCycleSearch(j)
+	j.eachLinking(ctx, cycles.checkPairs)
+	j.eachLinking(ctx, cycles.from)
 	j.eachLinking(ctx, j.checkReciprocity)
 	j.eachLinking(ctx, j.reportNoted)
 	j.eachLinking(ctx, j.checkAgreement)
@@ -86,6 +101,11 @@ func (j *judge) fault(kind Kind, n Node, link int, other Node, otherLink int) {
 	j.report(Fault{Kind: kind, Node: n, Link: int32(link), Other: other, OtherLink: int32(otherLink)})
 }
 
+// disagreement reports a link that does not agree with another, and what it should be.
+func (j *judge) disagreement(kind Kind, n Node, link int, other Node, otherLink int, wanted dialect.Role) {
+	j.report(Fault{Kind: kind, Node: n, Link: int32(link), Other: other, OtherLink: int32(otherLink), Wanted: wanted})
+}
+
 // trusted returns the target of a link that a finding may rest on, or 0. A match by ISSN or
 // title holds only because no other record matches, which an incomplete catalogue cannot show.
 func (j *judge) trusted(e *edge) Node {
@@ -100,6 +120,9 @@ func (j *judge) checkTargets(n Node) {
 	for i, e := range j.links(n) {
 		if e.flags&toSelf != 0 {
 			j.fault(Self, n, i, 0, noLink)
+		}
+		if e.target == several && e.step == byControlNumber {
+			j.checkNumbers(n, i, j.rivals[e])
 		}
 		if e.resolved() != 0 && e.step != byTitle {
 			j.checkTarget(n, i, e)

@@ -25,8 +25,11 @@ func (j *judge) checkReciprocity(n Node) {
 		if !isSure || j.isSuspect(n, role, target) || j.namesBack(target, n, role) {
 			continue
 		}
+		if role == dialect.MergedWith && j.disputesMerger(target, n) {
+			continue
+		}
 		missing := j.answer(role, n, target)
-		j.reportMissing(Fault{Kind: NotReciprocal, Node: target, Link: noLink, Other: n, OtherLink: int32(i), Missing: missing})
+		j.reportMissing(Fault{Kind: NotReciprocal, Node: target, Link: noLink, Other: n, OtherLink: int32(i), Wanted: missing})
 		switch {
 		case dialect.Earlier.Has(missing):
 			j.node(target).flags |= lacksEarlier
@@ -42,7 +45,7 @@ const summarised = 10
 
 // reportMissing holds a fault back if the record has a note, which may turn out to stand for many such links.
 func (j *judge) reportMissing(f Fault) {
-	if s := j.serial(f.Node); s.hasNote && s.roles.Has(f.Missing) {
+	if s := j.serial(f.Node); s.hasNote && s.roles.Has(f.Wanted) {
 		j.noted[f.Node] = append(j.noted[f.Node], f)
 		return
 	}
@@ -82,6 +85,20 @@ func (j *judge) isSuspect(n Node, role dialect.Role, target Node) bool {
 		}
 	}
 	return false
+}
+
+// disputesMerger reports whether a partner has a link of another type to the result of a node's merger.
+// That has a finding of its own, and until it is settled the partner is not known to be one.
+func (j *judge) disputesMerger(partner, n Node) bool {
+	link, found := j.mergerResult(n)
+	if !found {
+		return false
+	}
+	result := j.trusted(j.edge(n, link))
+	if result == 0 || j.tie(partner, result).trusted == 0 || j.tie(result, partner).trusted == 0 {
+		return false
+	}
+	return !j.answers(partner, result) && !j.answers(result, partner)
 }
 
 // meaning returns a link's role, if it can be told. In a merger whose fields are short of one,

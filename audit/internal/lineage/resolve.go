@@ -3,6 +3,7 @@ package lineage
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/marcaudit/marcaudit/audit/internal/spool"
 	"github.com/marcaudit/marcaudit/internal/dialect"
@@ -80,18 +81,30 @@ func (g *Graph) match(by step, askers []entry, holders []Node) {
 		}
 		for _, c := range *list {
 			if c.node != 0 && c.node != asker.node && c.score >= least {
-				e.offer(by, c.node)
+				g.offer(e, by, c.node)
 			}
 		}
 	}
 }
 
-func (e *edge) offer(by step, candidate Node) {
+func (g *Graph) offer(e *edge, by step, candidate Node) {
 	switch {
 	case by < e.step:
 		e.step, e.target = by, candidate
 	case by == e.step && e.target != candidate:
+		if by == byControlNumber {
+			g.addRival(e, candidate)
+		}
 		e.target = several
+	}
+}
+
+func (g *Graph) addRival(e *edge, candidate Node) {
+	if e.target != several {
+		g.rivals[e] = []Node{e.target}
+	}
+	if rivals := g.rivals[e]; len(rivals) <= mostNumbers && !slices.Contains(rivals, candidate) {
+		g.rivals[e] = append(rivals, candidate)
 	}
 }
 

@@ -25,6 +25,7 @@ type Serial struct {
 	carrier dialect.Carrier
 	// agency and number make the record's own control number.
 	agency, number string
+	ownNumberField marc.Field
 	// numberFields hold its numbers in other catalogues, and issnFields its ISSNs on any carrier.
 	numberFields, issnFields []marc.Field
 	// name is the main entry, and titleFields hold the title proper and the uniform titles.
@@ -32,6 +33,8 @@ type Serial struct {
 	titleFields []marc.Field
 	roles       dialect.Roles
 	hasNote     bool
+	// codedCurrent is what the record says of its status, whatever its links do.
+	codedCurrent bool
 
 	// The rest is worked out when it is first needed.
 	ownNumbers []string
@@ -57,7 +60,7 @@ func (s *Serial) Read(r marc.Record) {
 	for f := range r.Fields() {
 		switch marc21.KindOf(f) {
 		case dialect.RecordNumber:
-			s.number = strings.TrimSpace(f.Value())
+			s.number, s.ownNumberField = strings.TrimSpace(f.Value()), f
 		case dialect.NumberingAgency:
 			s.agency = strings.TrimSpace(f.Value())
 		case dialect.OtherRecordNumber:
@@ -84,6 +87,7 @@ func (s *Serial) Read(r marc.Record) {
 		}
 	}
 	s.markMergerResult()
+	s.codedCurrent = s.Run.Current
 	if s.roles&dialect.Ceasing != 0 {
 		// The link is newer than the status, which has a finding of its own.
 		s.Run.Current = false

@@ -14,7 +14,7 @@ type Words struct {
 	WholeEndings []string `toml:"whole_endings"`
 	// WholeWords are the usual last words of a title.
 	WholeWords []string `toml:"whole_words"`
-	// Abbreviations are those that have one of WholeEndings all the same.
+	// Abbreviations keep their period at the end of a title, even where they have one of WholeEndings.
 	Abbreviations []string `toml:"abbreviations"`
 	// PlainOrdinalLanguages are known not to write an ordinal with a period, as Czech and German do.
 	PlainOrdinalLanguages []string `toml:"plain_ordinal_languages"`

@@ -13,7 +13,8 @@ var brokenHistories = []mistake[*history]{
 		return blame(h.later.find("780 04") < 0 && h.later.remove("780"), h.later.draft)
 	}),
 	between("link-type-mismatch", func(h *history) []*draft {
-		made := h.later.replace("780 00", "00", "02") || h.later.replace("780 05", "05", "00") || h.later.replace("780 07", "07", "05")
+		// The years fit either type, so both records get the finding.
+		made := h.later.replace("780 00", "00", "02") || h.later.replace("780 05", "05", "06") || h.later.replace("780 07", "07", "06")
 		return blame(made, h.earlier.draft, h.later.draft)
 	}),
 	between("link-issn-mismatch", func(h *history) []*draft {
@@ -30,7 +31,7 @@ var brokenHistories = []mistake[*history]{
 	between("link-cycle", func(h *history) []*draft {
 		// The link back is typed under the tag of a link forward.
 		made := !h.titlesOnly && len(h.serials) == 3 && h.earlier.isReplaced() && h.later.find("785 00") >= 0 && h.later.replace("780", "780", "785")
-		return blame(made, h.earlier.draft, h.later.draft)
+		return blame(made, h.later.draft)
 	}),
 	between("link-merger-disagrees", func(h *history) []*draft {
 		if h.earlier.find("785 07") < 0 || !h.titlesOnly {

@@ -67,7 +67,7 @@ func Run(r marc.Record) dialect.Run {
 	case 'c':
 		return dialect.Run{Began: began, Current: true}
 	case 'd':
-		return dialect.Run{Began: began, Ended: ended}
+		return dialect.Run{Began: began, Ended: ended, Ceased: true}
 	case 'u':
 		return dialect.Run{Began: began}
 	}

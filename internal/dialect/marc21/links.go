@@ -71,6 +71,11 @@ func NewLink(r dialect.Role, c dialect.Citation) marc.Field {
 	return marc.DataField(LinkTag(r), '0', LinkType(r), subfields...)
 }
 
+// Years returns a serial's run as it is coded, for a message: "1950–1960", "19uu–1992", or "1961–" for one that goes on.
+func Years(r marc.Record) string {
+	return fixed(r, 7, 10) + "–" + strings.TrimSuffix(fixed(r, 11, 14), "9999")
+}
+
 // ParseControlNumber reads "(agency)number".
 func ParseControlNumber(text string) dialect.ControlNumber {
 	text = strings.TrimSpace(text)

@@ -10,12 +10,13 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/audit/internal/word"
 	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
 const initialArticleID = "link-initial-article"
 
 var initialArticleRule = rule.Rule{
-	ID: initialArticleID, Severity: rule.Notice, Fix: rule.ProposedFix, Citation: citation.LinkConventions,
+	ID: initialArticleID, Revision: 1, Severity: rule.Notice, Class: rule.Convention, Fix: rule.ProposedFix, Citation: citation.LinkConventions,
 	Wrong: "780 00 $tThe harbour news",
 	Right: "780 00 $tHarbour news",
 	Kinds: dialect.Links, Applies: rule.HasSubfield('t'), Check: checkInitialArticle, Compare: histories,
@@ -37,7 +38,9 @@ func (h *history) describeSkippedArticle(s rule.Suspect) (rule.Fault, bool) {
 		return rule.Fault{}, false
 	}
 	article := ownLink(s).SkippedArticle(s.OtherRecord.Serial())
-	return articleFault(fieldOf(ownLink(s)), article), true
+	fault := articleFault(fieldOf(ownLink(s)), article)
+	fault.Evidence = evidence(marc21.TitleField(s.OtherRecord.MARC))
+	return fault, true
 }
 
 // hasSureArticle reports whether a link of the record starts with what is surely an article.

@@ -26,6 +26,7 @@ var Family = rule.Family{Name: "link", Rules: []rule.Rule{
 	namePeriodRule,
 	noteMissingRule,
 	notReciprocalRule,
+	numbersDisagreeRule,
 	repeatedRule,
 	returnTitleRule,
 	selfRule,

@@ -19,10 +19,12 @@ var targetMissingRule = rule.Rule{
 }
 
 func checkTargetMissing(c *rule.Checker, f *rule.Field) {
-	if c.Lacks(f, "astwxz") {
+	if namesNothing(c, f) {
 		c.Report(rule.Fault{At: f.Whole()})
 	}
 }
+
+func namesNothing(c *rule.Checker, f *rule.Field) bool { return c.Lacks(f, "astwxz") }
 
 var repeatedRule = rule.Rule{
 	ID: "link-repeated", Severity: rule.Warning, Fix: rule.SafeFix, Citation: citation.MARCLinks,
@@ -41,11 +43,12 @@ func checkLinkRepeated(c *rule.Checker, f *rule.Field) {
 	if isResult && !f.Has('w') && !f.Has('x') {
 		return
 	}
-	c.Report(rule.Fault{At: f.Whole(), Remove: true, Safe: true})
+	// The earlier field reads the same.
+	c.Report(rule.Fault{At: f.Whole(), Remove: true, Safe: true, Evidence: f})
 }
 
 var namePeriodRule = rule.Rule{
-	ID: "link-name-period", Severity: rule.Warning, ISBD: true, Fix: rule.SafeFix, Citation: citation.LinkConventions,
+	ID: "link-name-period", Revision: 1, Severity: rule.Warning, Class: rule.Convention, ISBD: true, Fix: rule.SafeOrProposed, Citation: citation.LinkConventions,
 	Wrong: "780 00 $aHarbour Society$tNews",
 	Right: "780 00 $aHarbour Society.$tNews",
 	Kinds: dialect.Links, Applies: rule.HasSubfield('a'), Check: checkNamePeriod,
@@ -61,15 +64,22 @@ func checkNamePeriod(c *rule.Checker, f *rule.Field) {
 	if !c.LinkNamePeriod && (!beforeTitle || strings.HasSuffix(name, ")")) {
 		return
 	}
-	name, _ = punctuation.WithoutFinalMarks(c, f, i)
-	if !isbd.EndsSentence(name) {
-		name += "."
+	bare, _ := punctuation.WithoutFinalMarks(c, f, i)
+	bare = strings.TrimRight(bare, " =")
+	mark := strings.TrimSpace(name[len(bare):])
+	if !isbd.EndsSentence(bare) {
+		bare += "."
 	}
-	c.Report(rule.Fault{At: f.AtEnd(i), Fix: f.WithValue(i, name), Safe: true})
+	fault := rule.Fault{At: f.AtEnd(i), Fix: f.WithValue(i, bare), Safe: true}
+	// These marks end a title or a phrase such as "Continues:", so the text may be under the wrong code.
+	if strings.ContainsAny(mark, ":;/=") {
+		fault.Safe, fault.Message, fault.Args = false, "other-mark", rule.Args("Mark", mark)
+	}
+	c.Report(fault)
 }
 
 var finalPunctuationRule = rule.Rule{
-	ID: "link-final-punctuation", Severity: rule.Warning, ISBD: true, Fix: rule.SafeOrProposed, Citation: citation.LinkConventions,
+	ID: "link-final-punctuation", Severity: rule.Warning, Class: rule.Convention, ISBD: true, Fix: rule.SafeOrProposed, Citation: citation.LinkConventions,
 	Wrong: "780 00 $tHarbour statistics.",
 	Right: "780 00 $tHarbour statistics for ...",
 	Kinds: dialect.Links, Check: checkLinkFinalPunctuation,
@@ -87,7 +97,7 @@ func checkLinkFinalPunctuation(c *rule.Checker, f *rule.Field) {
 }
 
 var doubleSpaceRule = rule.Rule{
-	ID: "link-double-space", Severity: rule.Warning, Fix: rule.SafeFix, Citation: citation.CzechLinks,
+	ID: "link-double-space", Severity: rule.Warning, Class: rule.Convention, Fix: rule.SafeFix, Citation: citation.CzechLinks,
 	Wrong: "785 00 $tHarbour news.  Part A, Shipping",
 	Right: "785 00 $tHarbour news. Part A, Shipping",
 	Kinds: dialect.Links, Check: checkDoubleSpace,
@@ -108,7 +118,7 @@ func checkDoubleSpace(c *rule.Checker, f *rule.Field) {
 }
 
 var controlNumberRule = rule.Rule{
-	ID: "link-control-number", Severity: rule.Warning, Citation: "MARC 21 Bibliographic, 76X-78X $w",
+	ID: "link-control-number", Revision: 1, Severity: rule.Notice, Class: rule.Convention, Citation: "MARC 21 Bibliographic, 76X-78X $w",
 	Wrong: "780 00 $tHarbour news$w19907637",
 	Right: "780 00 $tHarbour news$w(OCoLC)19907637",
 	Kinds: dialect.Links, Applies: rule.HasSubfield('w'), Check: checkControlNumber,

@@ -10,6 +10,9 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/audit/internal/spool"
 	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/text/message"
+	"github.com/marcaudit/marcaudit/marc"
 )
 
 var histories = &rule.Comparer{New: func(c *rule.Catalogue) rule.Comparison {
@@ -34,15 +37,16 @@ type graphRule struct {
 
 var graphRules = [...]graphRule{
 	lineage.Self:            {selfID, (*history).describeSelfLink},
-	lineage.TitleMismatch:   {titleMismatchID, describeAt("ts")},
-	lineage.Cycle:           {cycleID, describeAt("")},
+	lineage.TitleMismatch:   {titleMismatchID, (*history).describeWrongTitle},
+	lineage.Cycle:           {cycleID, (*history).describeCycle},
 	lineage.ISSNMismatch:    {issnMismatchID, (*history).describeISSNMismatch},
 	lineage.NotReciprocal:   {notReciprocalID, (*history).describeMissingLink},
 	lineage.TypeMismatch:    {typeMismatchID, (*history).describeTypeMismatch},
 	lineage.Chronology:      {chronologyID, (*history).describeChronology},
 	lineage.MergerDisagrees: {mergerDisagreesID, (*history).describeMergerDisagrees},
-	lineage.ReturnTitle:     {returnTitleID, describeAt("ts")},
+	lineage.ReturnTitle:     {returnTitleID, (*history).describeWrongTitle},
 	lineage.InitialArticle:  {initialArticleID, (*history).describeSkippedArticle},
+	lineage.NumbersDisagree: {numbersDisagreeID, (*history).describeWrongNumber},
 }
 
 func (h *history) Graph() *lineage.Graph { return h.graph }
@@ -72,7 +76,10 @@ func (h *history) Compare(ctx context.Context) error {
 		return kept.Serial(), nil
 	}
 	return h.graph.Judge(ctx, load, func(f lineage.Fault) {
-		s := rule.Suspicion{Rule: graphRules[f.Kind].id, Own: h.ref(f.Node, f.Link), Detail: uint8(f.Missing)}
+		s := rule.Suspicion{Rule: graphRules[f.Kind].id, Own: h.ref(f.Node, f.Link), Detail: uint8(f.Wanted)}
+		if f.Kind == lineage.NumbersDisagree {
+			s.Detail = f.Number
+		}
 		if f.Other != 0 {
 			s.Other = h.ref(f.Other, f.OtherLink)
 		}
@@ -111,9 +118,30 @@ func faultInLink(s rule.Suspect, codes string) rule.Fault {
 	return fault
 }
 
-// describeAt describes a fault that needs nothing but its place.
-func describeAt(codes string) func(*history, rule.Suspect) (rule.Fault, bool) {
-	return func(_ *history, s rule.Suspect) (rule.Fault, bool) { return faultInLink(s, codes), true }
+// evidence returns a field of a kept record for a finding to show, or nil for the zero Field.
+func evidence(f marc.Field) *rule.Field {
+	if f.Tag() == "" {
+		return nil
+	}
+	return rule.ParseField(f, 1)
+}
+
+// runsOf gives a message the years of the two serials, such as "1950–1960".
+func runsOf(s rule.Suspect) []message.Arg {
+	return rule.Args("OwnYears", marc21.Years(s.Record.MARC), "TheirYears", marc21.Years(s.OtherRecord.MARC))
+}
+
+// retype makes a fault propose its link in another role. A $i words the old relation, and goes with it.
+func retype(fault *rule.Fault, role dialect.Role) {
+	fault.Args = append(fault.Args, rule.Args("OwnInstead", marc21.LinkCode(role))...)
+	f := fault.At.Field
+	fix := f.WithIndicators(f.Ind1, marc21.LinkType(role))
+	fix.Subfields = slices.DeleteFunc(fix.Subfields, func(s marc.Subfield) bool { return s.Code == 'i' })
+	if tag := marc21.LinkTag(role); tag != f.Tag {
+		fault.Remove, fault.Add = true, []*rule.Field{fix.WithTag(tag)}
+		return
+	}
+	fault.Fix = fix
 }
 
 // inRoles returns the test for a serial's link in any of some roles.

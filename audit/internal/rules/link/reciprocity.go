@@ -3,6 +3,8 @@ package link
 import (
 	"strings"
 
+	"github.com/marcaudit/marcaudit/audit/internal/isbd"
+	"github.com/marcaudit/marcaudit/audit/internal/lineage"
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/internal/dialect"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
@@ -14,7 +16,7 @@ const (
 )
 
 var notReciprocalRule = rule.Rule{
-	ID: notReciprocalID, Severity: rule.Error, Fix: rule.ProposedFix, Citation: patternCitation, History: true,
+	ID: notReciprocalID, Revision: 1, Severity: rule.Error, Fix: rule.ProposedFix, Citation: patternCitation, History: true,
 	Wrong:   forestReview + "785 00 $tMountain news$w(XX)B\n" + strings.TrimSpace(mountainNews),
 	Right:   soundHistory,
 	Applies: isSerial, Compare: histories,
@@ -45,8 +47,8 @@ func (h *history) linkTo(target *rule.Kept, role dialect.Role, in *rule.Kept) *r
 		cited.Numbers = nil
 	}
 	cited.Name = h.WithoutClosingMark(cited.Name)
-	cited.UniformTitle = h.WithoutClosingMark(cited.UniformTitle)
-	cited.Title = h.WithoutClosingMark(cited.Title)
+	cited.UniformTitle = isbd.WithoutFinalPeriod(cited.UniformTitle, h.Words, h.DottedOrdinals)
+	cited.Title = isbd.WithoutFinalPeriod(cited.Title, h.Words, h.DottedOrdinals)
 	lacksPeriod := cited.Name != "" && !strings.ContainsAny(cited.Name[len(cited.Name)-1:], ".?!-")
 	if lacksPeriod && !marc21.OmitsPunctuation(in.MARC) {
 		cited.Name += "."
@@ -55,8 +57,8 @@ func (h *history) linkTo(target *rule.Kept, role dialect.Role, in *rule.Kept) *r
 }
 
 var typeMismatchRule = rule.Rule{
-	ID: typeMismatchID, Severity: rule.Error, Citation: patternCitation, History: true,
-	Wrong: forestReview + "785 00 $tMountain news$w(XX)B\n" + mountainNews + "780 05 $tForest review$w(XX)A",
+	ID: typeMismatchID, Revision: 1, Severity: rule.Error, Fix: rule.ProposedFix, Citation: patternCitation, History: true,
+	Wrong: forestReview + "780 00 $tMountain news$w(XX)B\n" + mountainNews + "780 00 $tForest review$w(XX)A",
 	Right: soundHistory,
 	Kinds: dialect.Links, Applies: isSerial, Compare: histories,
 }
@@ -64,10 +66,22 @@ var typeMismatchRule = rule.Rule{
 func (h *history) describeTypeMismatch(s rule.Suspect) (rule.Fault, bool) {
 	fault := faultInLink(s, "")
 	own, theirs := ownLink(s).Role, otherLink(s).Role
-	fault.Args = rule.Args("Own", marc21.LinkCode(own), "Theirs", marc21.LinkCode(theirs),
-		"OwnInstead", marc21.LinkCode(h.graph.Answer(theirs)), "TheirsInstead", marc21.LinkCode(h.graph.Answer(own)))
-	if dialect.Merger.Has(own) && dialect.Merger.Has(theirs) {
-		fault.Message = "order"
+	fault.Args = rule.Args("Own", marc21.LinkCode(own), "Theirs", marc21.LinkCode(theirs))
+	switch wanted := dialect.Role(s.Detail); {
+	case wanted == lineage.Undecided:
+		fault.Shared = true
+		fault.Args = append(fault.Args, rule.Args("OwnInstead", marc21.LinkCode(h.graph.Answer(theirs)), "TheirsInstead", marc21.LinkCode(h.graph.Answer(own)))...)
+		if dialect.Merger.Has(own) && dialect.Merger.Has(theirs) {
+			fault.Message = "order"
+		}
+	case dialect.Merger.Has(own) && wanted == dialect.MergedToForm:
+		fault.Message = "result-not-last"
+	case dialect.Merger.Has(own) && wanted == dialect.MergedWith:
+		fault.Message = "partner-last"
+	default:
+		fault.Message = "against-years"
+		fault.Args = append(fault.Args, runsOf(s)...)
+		retype(&fault, wanted)
 	}
 	return fault, true
 }

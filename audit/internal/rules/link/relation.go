@@ -56,7 +56,7 @@ func checkNoteMissing(c *rule.Checker, f *rule.Field) {
 }
 
 var mergerIncompleteRule = rule.Rule{
-	ID: "link-merger-incomplete", Severity: rule.Error, History: true, Citation: citation.MARCLinks + "; " + citation.CzechLinks + ", pattern 3",
+	ID: "link-merger-incomplete", Revision: 1, Severity: rule.Error, History: true, Citation: citation.MARCLinks + "; " + citation.CzechLinks + ", pattern 3",
 	Wrong: "780 04 $tHarbour news",
 	Right: "780 04 $tHarbour news\n780 04 $tPort review",
 	Kinds: dialect.Links, Applies: func(_ *rule.Record, f *rule.Field) bool { return isMerger(f) }, Check: checkLoneLink,
@@ -70,13 +70,22 @@ var splitIncompleteRule = rule.Rule{
 }
 
 func checkLoneLink(c *rule.Checker, f *rule.Field) {
-	// German serials records say "merged to form" in $i, and need not name the partner.
-	if f.Role() == dialect.MergedWith && f.Has('i') {
-		return
-	}
-	if count, _ := linksLike(c, f); count == 1 {
+	if lacksCompanions(c, f) {
 		c.Report(rule.Fault{At: f.AtIndicators(2, 2), Message: "in-" + f.Tag})
 	}
+}
+
+// lacksCompanions reports whether a link stands alone, although its type takes several.
+func lacksCompanions(c *rule.Checker, f *rule.Field) bool {
+	if !isMerger(f) && f.Role() != dialect.SplitInto {
+		return false
+	}
+	// German serials records say "merged to form" in $i, and need not name the partner.
+	isWorded := f.Role() == dialect.MergedWith && f.Has('i')
+	// A note can stand for partners that are too many to link.
+	isToldInNote := isMerger(f) && f.Ind1 == '1' && c.HasInAnyScript(dialect.LinkNote)
+	count, _ := linksLike(c, f)
+	return count == 1 && !isWorded && !isToldInNote
 }
 
 var mergerNoteRule = rule.Rule{
@@ -112,7 +121,7 @@ func citedTitle(c *rule.Checker, f *rule.Field) string {
 }
 
 var statusCurrentRule = rule.Rule{
-	ID: "link-status-current", Severity: rule.Warning, Citation: "MARC 21 Bibliographic, 008/06; " + citation.CzechLinks,
+	ID: "link-status-current", Revision: 1, Severity: rule.Warning, Citation: "MARC 21 Bibliographic, 008/06; " + citation.CzechLinks,
 	Wrong: "record A serial 1950-\n785 00 $tPort review",
 	Right: "record A serial 1950-1960\n785 00 $tPort review",
 	Kinds: dialect.LaterLink, Applies: func(r *rule.Record, f *rule.Field) bool { return r.Serial && endsSerial(f) }, Check: checkStatusCurrent,
@@ -124,11 +133,16 @@ func checkStatusCurrent(c *rule.Checker, f *rule.Field) {
 	}
 	// The fault is in 008, so it is reported once, at the first link that shows it.
 	for link := range c.Each(dialect.LaterLink) {
-		if endsSerial(link) {
+		if showsEnd(c, link) {
 			if link == f {
-				c.Report(rule.Fault{At: f.AtIndicators(2, 2)})
+				c.Report(rule.Fault{At: f.AtIndicators(2, 2), Evidence: evidence(marc21.FixedData(c.MARC))})
 			}
 			return
 		}
 	}
+}
+
+// showsEnd passes over a link that is faulty itself, and one whose $i words the relation, as German records do for live titles.
+func showsEnd(c *rule.Checker, f *rule.Field) bool {
+	return endsSerial(f) && !f.Has('i') && !namesNothing(c, f) && !lacksCompanions(c, f)
 }

@@ -5,8 +5,10 @@ import (
 	"strings"
 
 	"github.com/marcaudit/marcaudit/audit/internal/citation"
+	"github.com/marcaudit/marcaudit/audit/internal/lineage"
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
 const (
@@ -17,14 +19,28 @@ const (
 )
 
 var cycleRule = rule.Rule{
-	ID: cycleID, Severity: rule.Error, Citation: citation.MARCLinks, History: true,
+	ID: cycleID, Revision: 1, Severity: rule.Error, Fix: rule.ProposedFix, Citation: citation.MARCLinks, History: true,
 	Wrong: forestReview + "785 00 $tMountain news$w(XX)B\nrecord B serial 1961-1970\n245 00 $aMountain news\n785 00 $tForest review$w(XX)A",
 	Right: soundHistory,
 	Kinds: dialect.LaterLink, Applies: inRoles(dialect.Succession), Compare: histories,
 }
 
+func (h *history) describeCycle(s rule.Suspect) (rule.Fault, bool) {
+	fault := faultInLink(s, "")
+	switch wanted := dialect.Role(s.Detail); wanted {
+	case lineage.Undecided:
+		fault.Shared = true
+	case lineage.NoLink:
+		fault.Message, fault.Args = "leads-back", runsOf(s)
+	default:
+		fault.Message, fault.Args = "against-years", runsOf(s)
+		retype(&fault, wanted)
+	}
+	return fault, true
+}
+
 var chronologyRule = rule.Rule{
-	ID: chronologyID, Severity: rule.Warning, Citation: "MARC 21 Bibliographic, 785 and 008/07-10", History: true,
+	ID: chronologyID, Revision: 1, Severity: rule.Warning, Citation: "MARC 21 Bibliographic, 785 and 008/07-10", History: true,
 	Wrong: strings.Replace(soundHistory, "1961-", "1930-1949", 1),
 	Right: soundHistory,
 	Kinds: dialect.LaterLink, Applies: inRoles(dialect.Succession), Compare: histories,
@@ -34,6 +50,7 @@ func (h *history) describeChronology(s rule.Suspect) (rule.Fault, bool) {
 	fault := faultInLink(s, "")
 	own, theirs := s.Record.Serial().Run, s.OtherRecord.Serial().Run
 	fault.Args = rule.Args("Own", strconv.Itoa(int(own.Began)), "Theirs", strconv.Itoa(int(theirs.Began)))
+	fault.Evidence = evidence(marc21.FixedData(s.OtherRecord.MARC))
 	return fault, true
 }
 
@@ -44,7 +61,7 @@ const (
 )
 
 var mergerDisagreesRule = rule.Rule{
-	ID: mergerDisagreesID, Severity: rule.Error, Citation: patternCitation + ", pattern 3", History: true,
+	ID: mergerDisagreesID, Revision: 1, Severity: rule.Error, Citation: patternCitation + ", pattern 3", History: true,
 	Wrong: twoPartners + "785 07 $tLand and people",
 	Right: twoPartners + "785 07 $tMountain news",
 	Kinds: dialect.LaterLink, Applies: inRoles(dialect.Merger), Compare: histories,
@@ -53,6 +70,7 @@ var mergerDisagreesRule = rule.Rule{
 func (h *history) describeMergerDisagrees(s rule.Suspect) (rule.Fault, bool) {
 	fault := faultInLink(s, "tsa")
 	fault.Args = rule.Args("Theirs", h.LinkedTitle(otherLink(s)))
+	fault.Shared = true
 	return fault, true
 }
 

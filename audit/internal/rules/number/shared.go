@@ -20,7 +20,7 @@ const (
 )
 
 var isbnSharedRule = rule.Rule{
-	ID: isbnSharedID, Severity: rule.Warning, Citation: "MARC 21 Bibliographic, 020 $a and $z; ISO 2108",
+	ID: isbnSharedID, Revision: 1, Severity: rule.Warning, Citation: "MARC 21 Bibliographic, 020 $a and $z; ISO 2108",
 	Wrong: "record A\n245 00 $aA history of Moravia\n020 ## $a807203717X\nrecord B\n245 00 $aCooking for beginners\n020 ## $a9788072037179",
 	Right: "record A\n245 00 $aPrehistory\n020 ## $a807203717X$q(set)\nrecord B\n245 00 $aMiddle Ages\n020 ## $a807203717X$q(set)",
 	Kinds: dialect.ISBN, Applies: claimsNumber, Compare: sharedNumbers,
@@ -29,7 +29,7 @@ var isbnSharedRule = rule.Rule{
 const twoSerials = "record A serial 1950-1960\n245 00 $aForest review\n022 ## $a0075-2363\nrecord B serial 1961-\n245 00 $aMountain news\n"
 
 var issnSharedRule = rule.Rule{
-	ID: issnSharedID, Severity: rule.Warning, Citation: "MARC 21 Bibliographic, 022 $a and $y; ISO 3297",
+	ID: issnSharedID, Revision: 1, Severity: rule.Warning, Citation: "MARC 21 Bibliographic, 022 $a and $y; ISO 3297",
 	Wrong: twoSerials + "022 ## $a0075-2363",
 	Right: twoSerials + "022 ## $a0071-8246$y0075-2363",
 	Kinds: dialect.ISSN, Applies: claimsNumber, Compare: sharedNumbers,
@@ -218,7 +218,7 @@ func (s *sharing) Describe(suspect rule.Suspect) (rule.Fault, bool) {
 	f := suspect.Record.Record().Nth(kind, int(suspect.Own.Field))
 	n := ownNumber(f)
 	return rule.Fault{
-		At: f.AtNumber(n), Args: rule.Args("Number", f.Typed(n)),
+		At: f.AtNumber(n), Args: rule.Args("Number", f.Typed(n)), Shared: true,
 		Evidence: suspect.OtherRecord.Record().Nth(kind, int(suspect.Other.Field)),
 	}, true
 }

@@ -30,6 +30,23 @@ func heading(f *rule.Field) []marc.Subfield {
 	return parts
 }
 
+// comparedHeading is heading without non-sort marks, which tell a system where to file and are no part of the form.
+func comparedHeading(f *rule.Field) []marc.Subfield {
+	parts := heading(f)
+	for i := range parts {
+		parts[i].Value = withoutNonSortMarks(parts[i].Value)
+	}
+	return parts
+}
+
+// withoutNonSortMarks leaves one space where a mark had one on each side.
+func withoutNonSortMarks(text string) string {
+	if !strings.ContainsAny(text, ">\u009c") {
+		return text
+	}
+	return strings.Join(strings.Fields(isbd.WithoutNonSortMarks(text)), " ")
+}
+
 // headingText returns a heading for a message.
 func headingText(s *rule.Settings, f *rule.Field) string {
 	var text []string
@@ -45,7 +62,7 @@ func appendForm(form []byte, f *rule.Field) []byte {
 	closing := 0
 	for _, s := range f.Subfields {
 		if inHeading(f, s) {
-			text := strings.TrimSpace(s.Value)
+			text := withoutNonSortMarks(strings.TrimSpace(s.Value))
 			form = append(append(form, 0, byte(s.Code)), text...)
 			closing = len(text) - len(isbd.TrimMarks(text))
 		}

@@ -3,6 +3,7 @@ package series
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/audit/internal/spool"
@@ -93,7 +94,7 @@ func (c *usageCollector) fileEntry(r *rule.Record, f *rule.Field, at rule.Ref) {
 		return
 	}
 	u := usage{form: c.key, Ref: at, authorised: f.Has('0') || f.Has('7')}
-	if n := f.ValidISSN(); n != nil {
+	if n := f.ValidISSN(); n != nil && !contradictsStatement(r, f) {
 		u.issn, u.carrier = n.ValidISSN, marc21.Carrier(r.MARC)
 	}
 	c.value = u.appendFact(c.value[:0])
@@ -108,6 +109,16 @@ func (c *usageCollector) fileEntry(r *rule.Record, f *rule.Field, at rule.Ref) {
 		c.key = appendHeadingKey(c.key[:0], f)
 		c.byHeading.File(c.key, c.value)
 	}
+}
+
+// contradictsStatement reports whether an entry has another ISSN than its statement. The record itself shows that slip.
+func contradictsStatement(r *rule.Record, entry *rule.Field) bool {
+	statement := r.Statement(entry)
+	if statement == nil || statement.ValidISSN() == nil {
+		return false
+	}
+	entered := entry.ValidISSN().ValidISSN
+	return !slices.ContainsFunc(statement.Numbers, func(n rule.Number) bool { return n.ValidISSN == entered })
 }
 
 func (c *usageCollector) fileStatement(f *rule.Field, value []byte) {

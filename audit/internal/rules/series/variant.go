@@ -23,14 +23,14 @@ const (
 )
 
 var headingVariantRule = rule.Rule{
-	ID: headingVariantID, Severity: rule.Warning, Fix: rule.ProposedFix, Citation: "MARC 21 Bibliographic, 800-830",
+	ID: headingVariantID, Revision: 1, Severity: rule.Warning, Fix: rule.ProposedFix, Citation: "MARC 21 Bibliographic, 800-830",
 	Wrong: threeInSeries + poetryStatement + "830 #0 $aPoetry Club. Selected series,$x1211-7366",
 	Right: threeInSeries + poetryHeading,
 	Kinds: dialect.SeriesEntries, Compare: headings,
 }
 
 var issnVariantRule = rule.Rule{
-	ID: issnVariantID, Severity: rule.Warning, Fix: rule.ProposedFix, Citation: "MARC 21 Bibliographic, 800-830 $x",
+	ID: issnVariantID, Revision: 1, Severity: rule.Warning, Fix: rule.ProposedFix, Citation: "MARC 21 Bibliographic, 800-830 $x",
 	Wrong: threeInSeries + strings.Replace(poetryHeading, "1211-7366", "0071-8246", 1),
 	Right: threeInSeries + poetryHeading,
 	Kinds: dialect.SeriesEntries, Applies: func(_ *rule.Record, f *rule.Field) bool { return f.ValidISSN() != nil }, Compare: headings,
@@ -123,7 +123,7 @@ func issnVariant(f, usual *rule.Field) rule.Fault {
 
 // firstDifference spans the first subfield of a heading that is not as in the usual one.
 func firstDifference(f, usual *rule.Field) rule.Place {
-	own, theirs := heading(f), heading(usual)
+	own, theirs := comparedHeading(f), comparedHeading(usual)
 	part := 0
 	for i, s := range f.Subfields {
 		if !inHeading(f, s) {
@@ -139,22 +139,29 @@ func firstDifference(f, usual *rule.Field) rule.Place {
 
 // differOnlyBetweenSubfields recognises a difference that is right in a record without ISBD punctuation.
 func differOnlyBetweenSubfields(a, b *rule.Field) bool {
-	return slices.EqualFunc(heading(a), heading(b), func(x, y marc.Subfield) bool {
+	return slices.EqualFunc(comparedHeading(a), comparedHeading(b), func(x, y marc.Subfield) bool {
 		return x.Code == y.Code && isbd.TrimMarks(x.Value) == isbd.TrimMarks(y.Value)
 	})
 }
 
-// recordRulesSettle reports whether a rule inside the record already asks for the usual form, or holds it to be wrong.
+// recordRulesSettle reports whether a rule inside the record already reports what the usual form would mend, or holds that form to be wrong.
 func (h *headingUsage) recordRulesSettle(f, fix *rule.Field, like marc.Record) bool {
-	present := h.CheckField(f, like)
-	for _, found := range h.CheckField(fix, like) {
-		if !slices.ContainsFunc(present, func(old rule.Verdict) bool { return old.Rule == found.Rule }) {
-			return true
+	before, after := h.CheckField(f, like), h.CheckField(fix, like)
+	isNew := func(v rule.Verdict) bool { return !hasRule(before, v.Rule) }
+	isSameSlip := func(v rule.Verdict) bool {
+		switch {
+		case v.Severity == rule.Notice || isInIndicator(v):
+			return false
+		case v.Fix != nil:
+			return slices.Equal(comparedHeading(v.Fix), comparedHeading(fix))
 		}
+		return !hasRule(after, v.Rule)
 	}
-	return slices.ContainsFunc(present, func(old rule.Verdict) bool {
-		return old.Severity != rule.Notice && old.Fix != nil && slices.Equal(heading(old.Fix), heading(fix))
-	})
+	return slices.ContainsFunc(after, isNew) || slices.ContainsFunc(before, isSameSlip)
+}
+
+func hasRule(verdicts []rule.Verdict, id string) bool {
+	return slices.ContainsFunc(verdicts, func(v rule.Verdict) bool { return v.Rule == id })
 }
 
 // withHeadingOf returns an entry with another's heading, and its own numbering and closing punctuation.
