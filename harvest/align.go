@@ -17,7 +17,10 @@ const (
 	maxRestarts  = 3
 )
 
-var errUnstableOrder = &Error{Kind: Window, Err: errors.New("the server's order changes from one page to the next")}
+var (
+	errUnstableOrder = &Error{Kind: Window, Err: errors.New("the server's order changes from one page to the next")}
+	errSamePage      = &Error{Kind: Window, Err: errors.New("the server repeats the same page, as if in a loop")}
+)
 
 // fingerprint identifies a hit, so that it is recognised on a later page. It is zero for a hit with no
 // readable record.
@@ -64,6 +67,10 @@ func (r *sliceReader) lastKnown(hits []Hit) int {
 func (r *sliceReader) align(ctx context.Context, page SearchPage, start int) ([]Hit, error) {
 	c, hits, growth := r.at, page.Hits, page.Total-r.at.Total
 	c.Total = page.Total
+	if c.Estimated {
+		// An estimate can change while the catalogue does not.
+		growth = 0
+	}
 	r.state.Changed = r.state.Changed || growth != 0
 	overlaps := start < c.Next
 	nothingToCompare := len(c.Digests) == 0 || growth == 0 && len(hits) == 0
@@ -125,7 +132,7 @@ func (r *sliceReader) findRecentHits(ctx context.Context, guess int) ([]Hit, err
 	if c.Restarts == maxRestarts {
 		return nil, errUnstableOrder
 	}
-	*c = cursor{Slice: c.Slice, Next: 1, Total: c.Total, Restarts: c.Restarts + 1}
+	*c = cursor{Slice: c.Slice, Next: 1, Total: c.Total, Estimated: c.Estimated, Restarts: c.Restarts + 1}
 	r.stalls = 0
 	clear(r.pagesSeen)
 	return nil, nil
@@ -143,7 +150,7 @@ func (r *sliceReader) checkLoop(page SearchPage) error {
 	key := first ^ last<<1
 	r.pagesSeen[key]++
 	if r.pagesSeen[key] > maxSamePage {
-		return &Error{Kind: Window, Err: errors.New("the server repeats the same page, as if in a loop")}
+		return errSamePage
 	}
 	return nil
 }

@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// maxGapRun is how many positions in a row may be withheld before the server counts as broken.
+	// maxGapRun is how many positions in a row may be withheld before the end of the stretch is searched for.
 	maxGapRun = 25
 	// gapRetries is how often a withheld position is asked for alone.
 	gapRetries = 2
@@ -21,12 +21,15 @@ const (
 func (r *sliceReader) deliver(ctx context.Context, hits []Hit) error {
 	entries := make([]Entry, 0, len(hits))
 	inPage := make(map[uint64]bool, len(hits))
-	var failure error
+	var failure, longGap error
 	for _, hit := range hits {
 		if hit.Withheld != nil {
 			var shifted bool
 			hit, shifted, failure = r.askAlone(ctx, hit)
-			if failure != nil || shifted {
+			if r.gapRun >= maxGapRun {
+				longGap = hit.Withheld
+			}
+			if failure != nil || shifted || longGap != nil {
 				break
 			}
 		}
@@ -41,6 +44,9 @@ func (r *sliceReader) deliver(ctx context.Context, hits []Hit) error {
 	batch, err := r.batch(entries)
 	if err == nil {
 		err = r.send(batch)
+	}
+	if err == nil && longGap != nil {
+		return r.skipStretch(ctx, longGap)
 	}
 	return cmp.Or(err, failure)
 }
@@ -75,7 +81,7 @@ func (r *sliceReader) askAlone(ctx context.Context, hit Hit) (_ Hit, shifted boo
 		kind := kindOf(err)
 		wrongPosition := page.Start > 1 && page.Start != r.at.Next
 		switch {
-		case err != nil && kind != Temporary && kind != Window:
+		case err != nil && (kind == 0 || kind == Unreachable):
 			return hit, false, err
 		case err != nil || len(page.Hits) == 0 || wrongPosition:
 			continue
@@ -86,9 +92,6 @@ func (r *sliceReader) askAlone(ctx context.Context, hit Hit) (_ Hit, shifted boo
 		}
 	}
 	r.gapRun++
-	if r.gapRun >= maxGapRun {
-		return hit, false, fmt.Errorf("the server withheld %d records in a row, up to %s (%w); harvest again when it is mended", r.gapRun, r.place(), hit.Withheld)
-	}
 	return hit, false, nil
 }
 

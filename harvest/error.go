@@ -29,6 +29,8 @@ const (
 	// Window is a refusal to deliver from the position asked for, as when it lies past the server's result
 	// window.
 	Window
+	// TooLarge is a refusal to send so much at once. It is not repeated, but a request for less may succeed.
+	TooLarge
 )
 
 func (e *Error) Error() string { return e.Err.Error() }

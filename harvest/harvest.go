@@ -3,9 +3,12 @@ package harvest
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"time"
+
+	"github.com/marcaudit/marcaudit/internal/identity"
 )
 
 // Options are the settings of one harvest. The zero value harvests everything, at full speed and without
@@ -67,6 +70,13 @@ type Result struct {
 	Withheld []Gap
 	// Changed says that the catalogue was edited during the harvest, so a missing record may only have moved.
 	Changed bool
+	// MaySkip says that paging may have passed over a record, so the next harvest should cover the same ground.
+	MaySkip bool
+	// Estimate, unless empty, is a sentence on how the server's count was only an estimate. A record that
+	// the harvest lacks may then still be in the catalogue.
+	Estimate string
+	// DateGaps are those of a [Lister]'s last page.
+	DateGaps []DateGap
 	// Watermark and KeepsDeletions are those of a [Lister]'s last page.
 	Watermark      time.Time
 	KeepsDeletions bool
@@ -89,18 +99,23 @@ func newRun(ctx context.Context, options Options, sink Sink) *run {
 	options.Log = cmp.Or(options.Log, slog.New(slog.DiscardHandler))
 	options.PageSize = cmp.Or(options.PageSize, 100)
 	options.DateLayout = cmp.Or(options.DateLayout, "20060102")
-	options.Server = cmp.Or(options.Server, NewServer())
-	options.RetryWait = cmp.Or(options.RetryWait, 500*time.Millisecond)
+	options.Manners = options.withDefaults()
 	return &run{Options: options, pacer: pacer{settings: options.Manners, log: options.Log}, writer: startWriter(ctx, sink)}
 }
 
+var errNoFields = errors.New("the record has no fields")
+
 // appendEntries appends entries to a batch, sets Deleted where a record says so, and counts the live
-// records.
+// records. A record without fields, which Koha sends for one that it cannot parse, becomes unreadable.
 func appendEntries(batch, entries []Entry) (appended []Entry, records int) {
 	for _, entry := range entries {
 		if entry.Unreadable == nil && !entry.Deleted {
 			entry.Deleted = entry.Record.Deleted()
-			if !entry.Deleted {
+			switch {
+			case entry.Deleted:
+			case identity.IsEmpty(entry.Record):
+				entry.Unreadable = errNoFields
+			default:
 				records++
 			}
 		}

@@ -36,12 +36,17 @@ func List(ctx context.Context, source Lister, options Options, sink Sink) (Resul
 
 func (r *run) list(ctx context.Context, source Lister, state listState) (Result, error) {
 	pagesSeen := map[uint64]int{}
+	recovering, canRecover := source.(recoverer)
 	for {
 		var page ListPage
 		err := r.request(ctx, r.Retries, func() (err error) {
 			page, err = source.List(ctx, ListRequest{Since: r.Since, Checkpoint: state.Place})
 			return err
 		})
+		if err != nil && canRecover && ctx.Err() == nil && recovering.Recover() {
+			r.Log.Warn("a part of the list fails, and will be tried in smaller parts if the server works otherwise", "cause", err)
+			continue
+		}
 		if err != nil {
 			return Result{}, err
 		}
@@ -51,7 +56,7 @@ func (r *run) list(ctx context.Context, source Lister, state listState) (Result,
 		if page.Restarted {
 			state.Received = 0
 		}
-		if len(page.Entries) > 0 && !page.Done {
+		if len(page.Entries) > 0 && !page.Done && !canRecover {
 			hash := pageHash(page.Entries)
 			pagesSeen[hash]++
 			if pagesSeen[hash] > maxSamePage {
@@ -75,6 +80,7 @@ func (r *run) list(ctx context.Context, source Lister, state listState) (Result,
 		if err != nil || page.Done {
 			return Result{
 				Received: state.Received, Expected: page.Total, Shortfall: page.Shortfall, Changed: page.Changed,
+				MaySkip: page.Changed, Estimate: page.Estimate, DateGaps: page.DateGaps,
 				Watermark: page.Watermark, KeepsDeletions: page.KeepsDeletions,
 			}, err
 		}

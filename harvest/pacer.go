@@ -1,6 +1,7 @@
 package harvest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,6 +33,18 @@ type Manners struct {
 	// QuietUntil, if set, is given the present time. During quiet hours it returns their end, and otherwise
 	// the time that it was given.
 	QuietUntil func(time.Time) time.Time
+}
+
+// Do makes one request outside a harvest, with the same pauses and retries.
+func (m Manners) Do(ctx context.Context, log *slog.Logger, request func() error) error {
+	p := pacer{settings: m.withDefaults(), log: log}
+	return p.request(ctx, m.Retries, request)
+}
+
+func (m Manners) withDefaults() Manners {
+	m.Server = cmp.Or(m.Server, NewServer())
+	m.RetryWait = cmp.Or(m.RetryWait, 500*time.Millisecond)
+	return m
 }
 
 // Server lets one request at a time through to a server, and keeps the pause between requests.
@@ -69,7 +82,7 @@ func (p *pacer) retryPolicy(retries int) retry.Policy {
 	return func(err error) (time.Duration, error) {
 		failure, temporary := errors.AsType[*Error](err)
 		switch {
-		case !temporary || failure.Kind == Window:
+		case !temporary || failure.Kind == Window || failure.Kind == TooLarge:
 			p.answered = true
 			return 0, err
 		case failure.RetryAfter > maxRetryAfter:

@@ -34,6 +34,8 @@ type search struct {
 	digester identity.Digester
 	// restart is passed on with the next batch.
 	restart bool
+	// endSeenAt is where a slice with an estimated count has seemed to end once.
+	endSeenAt int
 }
 
 // searchState is the checkpoint of a search.
@@ -50,6 +52,10 @@ type searchState struct {
 	Done      tally  `json:"Done"`
 	Changed   bool   `json:"Changed"`
 	Shortfall string `json:"Shortfall"`
+	// Estimated says that the server has called Total an estimate.
+	Estimated bool `json:"Estimated,omitempty"`
+	// StoppedAtEstimate says that some slice ended just at its estimated count.
+	StoppedAtEstimate bool `json:"StoppedAtEstimate,omitempty"`
 }
 
 // tally counts the positions of a slice, or of several.
@@ -135,6 +141,7 @@ func (s *search) readSlices(ctx context.Context) error {
 func (s *search) finishSlice() {
 	c := s.state.Cursor
 	s.state.Done.add(c.tally)
+	s.state.StoppedAtEstimate = s.state.StoppedAtEstimate || c.stoppedAtEstimate()
 	s.state.Cursor = nil
 	if s.state.Split != nil {
 		s.state.Split.advance()
@@ -152,10 +159,24 @@ func (s *search) result(ctx context.Context) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	if total == 0 && received == 0 && !s.Since.IsZero() {
-		err = s.checkModifiedIndex(ctx)
+	if total == 0 && received == 0 {
+		total, err = s.countWhileWorking(ctx)
+		if err != nil {
+			return Result{}, err
+		}
 	}
 	state := &s.state
+	if state.Estimated && state.StoppedAtEstimate && !s.Since.IsZero() {
+		return Result{}, fmt.Errorf("%w: it only estimates their number, and stops there", ErrNeedsFull)
+	}
+	// Slices that stopped at their estimates can only be checked against the whole, even if that is one too.
+	lacksCount := state.Estimated && state.Shortfall == "" && (state.Split == nil || !state.StoppedAtEstimate)
+	if lacksCount && received > 0 {
+		return s.judge(Result{
+			Received: received, Expected: state.Done.Positions + state.Done.Gaps, Withheld: state.Done.Withheld,
+			Changed: state.Changed, Estimate: s.describeEstimate(received),
+		}), nil
+	}
 	// Slices can add up to more than the total if a record left a slice that was already read, and another was added.
 	exceedsTotal := state.Split != nil && received > total
 	changed := state.Changed || total != state.Total || exceedsTotal
@@ -164,19 +185,28 @@ func (s *search) result(ctx context.Context) (Result, error) {
 	if shrank || received == 0 {
 		result.Expected = total
 	}
+	return s.judge(result), nil
+}
+
+// judge counts a result's gaps, and says whether they are too many.
+func (s *search) judge(result Result) Result {
+	state, received := &s.state, result.Received
 	result.Gaps = max(result.Expected-received, state.Done.Gaps)
 	// In a growing catalogue, new records could hide the unreachable ones in the count.
 	if state.Split != nil && result.Changed {
 		result.Gaps = max(result.Gaps, state.Split.Unreachable)
 	}
+	// A withheld record stays a gap, but a change that an update misses would not be asked for again.
+	result.MaySkip = result.Gaps > state.Done.Gaps || result.Gaps > 0 && !s.Since.IsZero()
 	cause := state.Shortfall
-	if cause == "" && result.Gaps*recordsPerGap > max(result.Expected, s.Held) {
+	nothingCame := received == 0 && result.Gaps > state.Done.Gaps
+	if cause == "" && (nothingCame || result.Gaps*recordsPerGap > max(result.Expected, s.Held)) {
 		cause = s.explainGaps(result)
 	}
 	if cause != "" {
 		result.Shortfall = fmt.Sprintf("only %d of %d records arrived: %s", received, result.Expected, cause)
 	}
-	return result, err
+	return result
 }
 
 // received waits for the sink, and returns how many different positions have arrived.
@@ -202,12 +232,37 @@ func (s *search) explainGaps(result Result) string {
 	return "the server sent some twice instead of others, so its order is not steady; add a sort order to the query, or set split_index and a small window"
 }
 
-// checkModifiedIndex follows an update that found nothing. It makes sure that the index finds records for
-// some day.
+// countWhileWorking follows a search that found nothing, as a server in an outage also does. It makes sure
+// that a wider search finds records, and then counts again.
+func (s *search) countWhileWorking(ctx context.Context) (int, error) {
+	check := s.checkAllRecords
+	if !s.Since.IsZero() && s.Held > 0 {
+		check = s.checkModifiedIndex
+	}
+	if err := check(ctx); err != nil {
+		return 0, err
+	}
+	return s.count(ctx, nil)
+}
+
 func (s *search) checkModifiedIndex(ctx context.Context) error {
 	total, err := s.wholeCatalogue().confirmedCount(ctx, []Condition{s.fromDay(s.ModifiedIndex, firstDay)})
-	if err == nil && total == 0 && s.Held > 0 {
+	if err == nil && total == 0 {
 		return fmt.Errorf("the server finds no record for any date in %s; check modified_index and date_format, or try again later", s.ModifiedIndex)
+	}
+	return err
+}
+
+func (s *search) checkAllRecords(ctx context.Context) error {
+	err := s.request(ctx, s.Retries, func() error {
+		page, err := s.source.Search(ctx, SearchRequest{Start: 1, AllRecords: true})
+		if err == nil && page.Total == 0 {
+			return &Error{Kind: Temporary, Err: errors.New("a search for all records finds none either")}
+		}
+		return err
+	})
+	if err != nil && ctx.Err() == nil {
+		return fmt.Errorf("the server finds no records, and may be out of order (%w); check query, or harvest again later", err)
 	}
 	return err
 }
@@ -235,9 +290,13 @@ func (s *search) ask(ctx context.Context, request SearchRequest, retries int, ch
 	request.Conditions = slices.Concat(s.query, request.Conditions)
 	err = s.request(ctx, retries, func() (err error) {
 		page, err = s.source.Search(ctx, request)
+		s.state.Estimated = s.state.Estimated || whole && page.Estimated
 		switch {
+		case err == nil && page.Partial && whole && len(s.query) > 0:
+			return fmt.Errorf("%w: it cut its search short", ErrNeedsFull)
 		case err == nil && page.Partial && whole:
-			return errors.New("the server cut its search short and has only a part of the result; use a query without ranges or truncation, or harvest with --full")
+			return errors.New("the server cut its search short, or only estimates its count, and may have only a part of the result; " +
+				"use a query without ranges or truncation, and leave out version")
 		case err == nil && check != nil:
 			return check(page)
 		}

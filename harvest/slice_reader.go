@@ -32,6 +32,8 @@ type cursor struct {
 	LastPageFull bool `json:"Full"`
 	// Restarts counts how often the slice had to be read again from its start.
 	Restarts int `json:"Restarts"`
+	// Estimated says that the server has called Total an estimate.
+	Estimated bool `json:"Estimated,omitempty"`
 }
 
 func newCursor(slice []Condition, total int) *cursor {
@@ -66,10 +68,10 @@ func (r *sliceReader) readToEnd(ctx context.Context) error {
 		if r.Window > 0 && r.at.Next > r.Window {
 			return r.stopAtWindow(errors.New("the configured window ends there"))
 		}
-		if r.at.Next > 2*r.at.Total+10*r.PageSize+10 {
+		if !r.at.Estimated && r.at.Next > 2*r.at.Total+10*r.PageSize+10 {
 			return &Error{Kind: Window, Err: errors.New("the server sends records far beyond its own count, as if in a loop")}
 		}
-		if r.fetched > 10*(r.at.Total+2*r.PageSize) {
+		if r.fetched > 10*(max(r.at.Total, r.at.Next)+2*r.PageSize) {
 			return errUnstableOrder
 		}
 		if err := r.step(ctx); err != nil {
@@ -95,6 +97,7 @@ func (r *sliceReader) step(ctx context.Context) error {
 	if isFirst {
 		r.state.Total, r.at.Total = page.Total, page.Total
 	}
+	r.at.Estimated = r.at.Estimated || page.Estimated
 	if err := r.checkLoop(page); err != nil {
 		return err
 	}
@@ -107,7 +110,7 @@ func (r *sliceReader) step(ctx context.Context) error {
 	}
 	r.stalls, r.refusal = 0, nil
 	atServerLimit := r.at.LargestPage > 1 && len(page.Hits) >= r.at.LargestPage
-	r.at.LastPageFull = len(page.Hits) >= r.PageSize || atServerLimit
+	r.at.LastPageFull = len(page.Hits) >= r.PageSize || atServerLimit || r.at.Estimated
 	r.at.LargestPage = max(r.at.LargestPage, len(page.Hits))
 	if err := r.deliver(ctx, fresh); err != nil || !isFirst {
 		return err
@@ -124,9 +127,8 @@ func (r *sliceReader) fetch(ctx context.Context) (page SearchPage, start int, er
 	for {
 		request, retries := r.nextRequest()
 		page, err = r.ask(ctx, request, retries, r.checkZero)
-		failure, _ := errors.AsType[*Error](err)
 		foundNothing := err == nil && page.Total == 0 && len(page.Hits) == 0
-		pageFailed := kindOf(err) == Temporary && failure.RetryAfter <= 0
+		pageFailed := r.mayBeThePage(ctx, err)
 		switch {
 		case foundNothing, errors.Is(err, errFalseZero):
 			page, err = r.recount(ctx)
@@ -142,6 +144,17 @@ func (r *sliceReader) fetch(ctx context.Context) (page SearchPage, start int, er
 		r.fetched += len(page.Hits)
 		return page, request.Start, err
 	}
+}
+
+// mayBeThePage reports whether a smaller page might not fail. Time-outs are slow, so they are only
+// repeated on a server that is seen to work.
+func (r *sliceReader) mayBeThePage(ctx context.Context, err error) bool {
+	failure, _ := errors.AsType[*Error](err)
+	if kindOf(err) == TimedOut {
+		_, delivers := r.deliversAt(ctx, 1)
+		return delivers
+	}
+	return kindOf(err) == TooLarge || kindOf(err) == Temporary && failure.RetryAfter <= 0
 }
 
 // skipFailingPosition handles a position that fails even when it is asked for alone. If the server delivers
@@ -197,17 +210,6 @@ func (r *sliceReader) recount(ctx context.Context) (page SearchPage, err error) 
 	}
 	page.Total, err = r.count(ctx, r.at.Slice)
 	return page, err
-}
-
-// deliversAnother reports whether the server delivers some other position, which shows that it is not
-// down.
-func (r *sliceReader) deliversAnother(ctx context.Context) (SearchPage, bool) {
-	other := 1
-	if r.at.Next == 1 {
-		other = 2
-	}
-	page, err := r.ask(ctx, SearchRequest{Conditions: r.at.Slice, Start: other, Count: 1}, 0, nil)
-	return page, err == nil && len(page.Hits) > 0 && page.Hits[0].Withheld == nil
 }
 
 // handleStall deals with a page that brought nothing new.

@@ -24,6 +24,8 @@ type Entry struct {
 	Unreadable error
 	// Place tells a person where an unreadable record stands, if Identifier does not.
 	Place string
+	// StartsFile marks the first entry of each file of a dump.
+	StartsFile bool
 }
 
 // Searcher is a catalogue whose result sets are fetched by position, as in SRU and Z39.50.
@@ -41,6 +43,9 @@ type SearchRequest struct {
 	Start int
 	// Count is the most hits wanted. With 0, only the total is wanted.
 	Count int
+	// AllRecords puts the usual query for all records in place of the source's. It serves to see that a
+	// server which finds nothing is working.
+	AllRecords bool
 }
 
 // Condition narrows a query by comparing an index with a value.
@@ -61,6 +66,7 @@ const (
 	Below   Relation = "<"
 	AtLeast Relation = ">="
 	Above   Relation = ">"
+	Equal   Relation = "="
 )
 
 // SearchPage is a server's answer to a [SearchRequest].
@@ -74,6 +80,8 @@ type SearchPage struct {
 	// Partial says that the server cut its search short, so that Total is too low. In a slice this is
 	// tolerated, because the slices are checked against the whole. Otherwise it ends the harvest.
 	Partial bool
+	// Estimated says that the result set is whole, but may be larger or smaller than Total.
+	Estimated bool
 }
 
 // Hit is what stands at one position of a result set.
@@ -92,6 +100,13 @@ type Lister interface {
 	// again. The caller stops a list that keeps repeating its pages. A Lister that gets only empty pages must
 	// return an error itself.
 	List(ctx context.Context, request ListRequest) (ListPage, error)
+}
+
+// recoverer is a [Lister] that can go round a part of its list that keeps failing. It reads some parts
+// many times on the way, so it must detect loops itself.
+type recoverer interface {
+	// Recover is called when a request has failed for good. If it returns true, List is called again.
+	Recover() bool
 }
 
 // ListRequest asks for the next page of a list.
@@ -123,6 +138,11 @@ type ListPage struct {
 	// Changed says that edits during the harvest may have made the list skip a record. A record that is
 	// missing from the list may then still be in the catalogue.
 	Changed bool
-	// KeepsDeletions says that the source never forgets a deletion, so that updates alone keep a copy exact.
+	// Estimate is as in [Result].
+	Estimate string
+	// DateGaps are the stretches that could not be listed. Without a Shortfall they are few enough for a
+	// complete harvest, but a record that it lacks may lie in one.
+	DateGaps []DateGap
+	// KeepsDeletions says that the source claims never to forget a deletion.
 	KeepsDeletions bool
 }

@@ -15,7 +15,7 @@ var errSplit = &Error{Kind: Window, Err: errors.New("the result set is larger th
 // lookForWindow searches for the result window after the first page. That saves downloading everything up
 // to it.
 func (r *sliceReader) lookForWindow(ctx context.Context, first SearchPage) error {
-	if r.SplitIndex == "" || r.at.Next > r.at.Total {
+	if r.SplitIndex == "" || r.at.Next > r.at.Total || r.at.Estimated && r.state.Window == 0 {
 		return nil
 	}
 	if r.state.Window == 0 {
@@ -65,7 +65,15 @@ func (r *sliceReader) delivers(ctx context.Context, position int, first SearchPa
 func (s *search) handleWindow(ctx context.Context, cause error) error {
 	c, state := s.state.Cursor, &s.state
 	reached := max(min(c.Positions+c.Gaps, c.Next-1), 1)
+	atKnownWindow := state.Window > 0 && reached >= state.Window || errors.Is(cause, errSplit)
+	mayBeEnd := c.endsEstimate() && !atKnownWindow && !errors.Is(cause, errUnstableOrder) && !errors.Is(cause, errSamePage)
 	switch {
+	case mayBeEnd && s.endSeenAt != c.Next:
+		// An outage may have ended just before the server was seen to work, so the end is tried once more.
+		s.endSeenAt = c.Next
+		return nil
+	case mayBeEnd:
+		s.endSeenAt = 0
 	case s.SplitIndex == "":
 		state.Shortfall = fmt.Sprintf("the server stops at position %d (%s); set split_index to get past its result window", reached, cause)
 	case state.Split == nil:

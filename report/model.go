@@ -69,6 +69,8 @@ type Source struct {
 	// Gaps counts records that the server would not deliver, Unreadable those that could not be
 	// parsed, and Duplicates those that share their identifier with another.
 	Gaps, Unreadable, Duplicates int
+	// Warnings name the stretches of dates that the server would not list, and a count that was an estimate.
+	Warnings []string
 	// Problems describes some of those records, one to a line.
 	Problems   []string
 	NotChecked map[audit.Reason]int

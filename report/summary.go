@@ -57,6 +57,7 @@ type summarySource struct {
 	NotChecked map[audit.Reason]int `json:"not_checked"`
 	Trimmed    int                  `json:"trimmed"`
 	Links      audit.Coverage       `json:"links"`
+	Warnings   []string             `json:"warnings,omitempty"`
 }
 
 type summaryInstitution struct {
@@ -76,7 +77,7 @@ func (w *Writer) writeSummary(out io.Writer) error {
 	}
 	for _, source := range r.Sources {
 		s.Sources = append(s.Sources, summarySource{source.Name, source.State, source.Harvested, source.Records,
-			source.Gaps, source.Unreadable, source.Duplicates, neverNull(source.NotChecked), source.Trimmed, source.Links})
+			source.Gaps, source.Unreadable, source.Duplicates, neverNull(source.NotChecked), source.Trimmed, source.Links, source.Warnings})
 	}
 	for _, in := range r.Institutions {
 		s.Institutions = append(s.Institutions, summaryInstitution{in.Code, in.Name, w.institutionPath(in.Code) + ".html",

@@ -37,5 +37,5 @@ The exit status is 3 if any source is left incomplete.`,
 func addHarvestFlags(cmd *cobra.Command, options *harvesting.Options) {
 	cmd.Flags().BoolVar(&options.Full, "full", false, "fetch every record, not only the changes")
 	cmd.Flags().BoolVar(&options.Restart, "restart", false, "start an unfinished harvest anew instead of resuming it")
-	cmd.Flags().BoolVar(&options.AllowDeletions, "allow-deletions", false, "do a full harvest that may delete over 10% of a source")
+	cmd.Flags().BoolVar(&options.AllowDeletions, "allow-deletions", false, "do a full harvest that may delete a large part of a source")
 }

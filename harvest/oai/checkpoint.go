@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"github.com/marcaudit/marcaudit/harvest"
 )
 
 // maxPasses bounds how often a window that cannot be narrowed is listed to its end.
@@ -23,6 +25,21 @@ type checkpoint struct {
 	Edited    bool   `json:"Edited,omitempty"`
 	Shortfall string `json:"Shortfall,omitempty"`
 	Pass      pass   `json:"Pass"`
+
+	// PrefixWithToken marks a server that wants metadataPrefix beside a token.
+	PrefixWithToken bool `json:"PrefixWithToken,omitempty"`
+	// TakesDates says that the server has listed a closed window, so that badArgument is not about the form of dates.
+	TakesDates bool `json:"TakesDates,omitempty"`
+	// Filled is the last window that brought records.
+	Filled *harvest.DateGap `json:"Filled,omitempty"`
+	Check  *check           `json:"Check,omitempty"`
+	// Unproven are the windows that came back empty while the server could not be seen to work.
+	Unproven []harvest.DateGap `json:"Unproven,omitempty"`
+	// Longest is the most records that one list has brought.
+	Longest int `json:"Longest,omitempty"`
+	// Announced and Sent add up the lists whose size was an estimate.
+	Announced int `json:"Announced,omitempty"`
+	Sent      int `json:"Sent,omitempty"`
 }
 
 // pass is one attempt to list the present window.
@@ -43,6 +60,8 @@ type pass struct {
 	Repeats int `json:"Doubts,omitempty"`
 	// PreviousHash is the Hash of the pass before this one.
 	PreviousHash uint64 `json:"Earlier,omitempty"`
+	// Checks counts how often the window came back empty and the server was then seen to work.
+	Checks int `json:"Checks,omitempty"`
 }
 
 // addPage moves the checkpoint past a page.
@@ -54,12 +73,14 @@ func (at *checkpoint) addPage(next page) {
 		p.Announced = next.size
 	}
 	if p.Token != "" && (p.Announced == 0 || at.Window.isOneList()) {
-		// Leave the periodic full harvest to find a skipped record.
 		at.MaySkip, at.KeepsDeletions = true, false
 	}
 	at.Edited = at.Edited || slices.ContainsFunc(next.stamps, at.Window.isSinceStart)
 	if len(next.entries) == 0 {
 		return
+	}
+	if p.Pages == 0 {
+		at.noteFilled()
 	}
 	p.Pages++
 	p.Received += len(next.entries)
@@ -70,30 +91,49 @@ func (at *checkpoint) addPage(next page) {
 	}
 }
 
+// noteFilled remembers a window with records. The postponed windows can be checked against it.
+func (at *checkpoint) noteFilled() {
+	at.Filled = new(at.Window.stretch())
+	at.Window.Pending = append(at.Window.Pending, at.Unproven...)
+	at.Unproven = nil
+}
+
 // endPass moves to the next window, and reports whether the harvest is done. A list that shrank, fell
 // short or ended abruptly is read again, and is accepted only when two passes give the same records.
 func (at *checkpoint) endPass(abrupt bool) (done bool) {
 	p := at.Pass
 	at.Pass = pass{}
 	short := p.Received < p.Announced
-	doubtful := short || p.Shrank || abrupt && p.Announced == 0
+	doubtful := short || p.Shrank || abrupt
 	confirmed := p.Repeats > 0 && p.PreviousHash == p.Hash
-	if p.Repeats > 0 && doubtful && !confirmed {
-		// Two passes differ, and a smaller window is less likely to change while it is read.
-		if narrowed := at.Window.narrow(); narrowed {
-			return false
-		}
+	// A smaller window is less likely to change while it is read.
+	passesDiffer := p.Repeats > 0 && doubtful && !confirmed
+	// If no list has been longer, the server may cut every list at this length.
+	mayBeCut := short && confirmed && p.Received > 0 && p.Received >= at.Longest
+	at.Longest = max(at.Longest, p.Received)
+	if (passesDiffer || mayBeCut) && at.Window.narrow() {
+		return false
 	}
 	switch {
-	case !doubtful, confirmed && !short:
-	// The window is complete.
-	case confirmed:
-		at.Shortfall = cmp.Or(at.Shortfall, fmt.Sprintf("the server announced %d records in %s, but sends only %d", p.Announced, at.Window.describe(), p.Received))
+	case confirmed && short:
+		at.Announced += p.Announced
+		at.Sent += p.Received
+	case !doubtful, confirmed:
+		// A size that is too low is an estimate, which need not fall when a record leaves the list.
+		at.MaySkip = at.MaySkip || p.Pages > 1 && p.Received > p.Announced
 	case p.Repeats+1 < maxPasses:
-		at.Pass = pass{Repeats: p.Repeats + 1, PreviousHash: p.Hash}
+		at.Pass = pass{Repeats: p.Repeats + 1, PreviousHash: p.Hash, Checks: p.Checks}
 		return false
 	default:
 		at.Shortfall = cmp.Or(at.Shortfall, fmt.Sprintf("%s changed each of the %d times that it was read", at.Window.describe(), maxPasses))
 	}
 	return !at.Window.advance(p.Received)
+}
+
+// estimate tells of the lists whose size was too high, or returns "".
+func (at *checkpoint) estimate() string {
+	if at.Announced == 0 {
+		return ""
+	}
+	return fmt.Sprintf("the server announced %d records in lists that twice brought the same %d, so its sizes are taken for estimates", at.Announced, at.Sent)
 }

@@ -93,13 +93,13 @@ func TestAFalseEndIsNotBelieved(t *testing.T) {
 	}
 }
 
-func TestAListThatAlwaysStopsEarlyIsAShortfall(t *testing.T) {
+func TestListsThatAreAlwaysCutAreNarrowedToFit(t *testing.T) {
 	f := newFixture(t)
 	f.spoil = func(_ http.ResponseWriter, arguments url.Values, proper func(url.Values) string) string {
 		return tokenElement.ReplaceAllString(proper(arguments), "$1$3")
 	}
-	if l := f.list(Options{}, time.Time{}); l.err != nil || !strings.Contains(l.last.Shortfall, "announced 11 records in the list from 2014-05-02T11:39:48Z until 2014-07-05T11:39:48Z, but sends only 5") {
-		t.Errorf("shortfall %q, error %v", l.last.Shortfall, l.err)
+	if l := f.wantExactCopy(); l.last.Estimate != "" {
+		t.Errorf("a cut list is taken for an estimate: %s", l.last.Estimate)
 	}
 }
 
@@ -111,9 +111,9 @@ func TestALiveHeaderWithoutMetadataIsNoDeletion(t *testing.T) {
 	}
 }
 
-func TestEmptyPagesGoOnButNotForEver(t *testing.T) {
+func TestEmptyPagesGoOnWhileTheTokenChanges(t *testing.T) {
 	f := newFixture(t)
-	empty := maxEmptyPages
+	empty := 2 * fewEmptyPages
 	f.spoil = func(_ http.ResponseWriter, arguments url.Values, proper func(url.Values) string) string {
 		token := strings.TrimLeft(arguments.Get("resumptionToken"), "!")
 		if token == "" {
@@ -126,9 +126,42 @@ func TestEmptyPagesGoOnButNotForEver(t *testing.T) {
 		arguments.Set("resumptionToken", token)
 		return proper(arguments)
 	}
-	f.wantExactCopy()
-	empty = maxEmptyPages + 1
+	if f.wantExactCopy(); len(f.windows()) > 5 {
+		t.Errorf("a window was given up: %v", f.windows())
+	}
+}
+
+func TestAServerWithOnlyEmptyPagesIsGivenUp(t *testing.T) {
+	f := newFixture(t)
+	f.spoil = func(http.ResponseWriter, url.Values, func(url.Values) string) string {
+		return respond("<ListRecords><resumptionToken>more</resumptionToken></ListRecords>")
+	}
 	f.wantError(Options{}, "more than 200 empty pages")
+}
+
+func TestAServerThatWantsThePrefixBesideTheToken(t *testing.T) {
+	f := newFixture(t)
+	f.spoil = func(_ http.ResponseWriter, arguments url.Values, proper func(url.Values) string) string {
+		if !arguments.Has("metadataPrefix") {
+			return respond(`<error code="badArgument"/>`)
+		}
+		if arguments.Has("resumptionToken") {
+			arguments.Del("metadataPrefix")
+		}
+		return proper(arguments)
+	}
+	if f.wantExactCopy(); len(f.requests) > 25 {
+		t.Errorf("it took %d requests", len(f.requests))
+	}
+}
+
+func TestAnEmptyListWordedAsAWrongFormat(t *testing.T) {
+	f := newFixture(t)
+	f.Earliest = serverNow.AddDate(-3, 0, 0)
+	f.spoil = func(_ http.ResponseWriter, arguments url.Values, proper func(url.Values) string) string {
+		return strings.ReplaceAll(proper(arguments), noRecordsMatch, cannotDisseminateFormat)
+	}
+	f.wantExactCopy()
 }
 
 func TestALoopIsKnownByItsContent(t *testing.T) {
@@ -140,7 +173,7 @@ func TestALoopIsKnownByItsContent(t *testing.T) {
 				`<resumptionToken>always-new-%d</resumptionToken></ListRecords>`, min(n, 3+n%period), metadata("x"), n))
 		}
 		f.wantError(Options{}, "loops")
-		if len(f.requests) > 30 {
+		if len(f.requests) > 30*maxFailedWindows {
 			t.Errorf("a loop of %d pages took %d requests to see", period, len(f.requests))
 		}
 	}

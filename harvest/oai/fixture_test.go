@@ -104,13 +104,18 @@ func (f *fixture) list(options Options, since time.Time) listing {
 	defer client.Close()
 	l := listing{live: map[string]string{}, last: f.earlier.last}
 	maps.Copy(l.live, f.earlier.live)
-	for requests := 0; !l.last.Done && l.err == nil; requests++ {
-		if requests == 2000 {
+	for requests, retries := 0, 0; !l.last.Done && l.err == nil; requests++ {
+		if requests == 20_000 {
 			f.t.Fatal("the list does not end")
 		}
 		page, err := client.List(f.t.Context(), harvest.ListRequest{Since: since, Checkpoint: l.last.Checkpoint})
-		if failure, passing := errors.AsType[*harvest.Error](err); passing && len(l.failures) < 10 {
+		if failure, passing := errors.AsType[*harvest.Error](err); passing && retries < 3 {
 			l.failures = append(l.failures, failure)
+			retries++
+			continue
+		}
+		retries = 0
+		if err != nil && client.Recover() {
 			continue
 		}
 		l.last, l.err = page, err
@@ -151,11 +156,15 @@ func (f *fixture) wantError(options Options, words string) {
 	}
 }
 
-// windows returns the from and until of each request that starts a list.
+// windows returns the from and until of each request that starts a list, up to the last window. The checks
+// of the server that follow it are left out.
 func (f *fixture) windows() (windows [][2]string) {
 	for _, arguments := range f.requests {
 		if !arguments.Has("resumptionToken") {
 			windows = append(windows, [2]string{arguments.Get("from"), arguments.Get("until")})
+		}
+		if arguments.Has("from") && !arguments.Has("until") {
+			break
 		}
 	}
 	return windows

@@ -14,14 +14,17 @@ import (
 
 // These bounds count within one run, so that a later run can try again.
 const (
-	maxEmptyPages = 200
-	maxLostTokens = 4
+	// VuFind pages over documents that it then skips, so very many pages in a row can be empty. Once a list
+	// has passed that bound, or while the token stays the same, few are borne.
+	manyEmptyPages, fewEmptyPages = 10_000, 200
+	maxLostTokens                 = 4
+	// maxFailedWindows may fail before the first that can be listed.
+	maxFailedWindows = 40
+	// endlessList is the length at which a list is given up for smaller ones.
+	endlessList = 20 * manyRecords
 )
 
-var (
-	errLoop           = errors.New("loops, sending the same records again and again")
-	errOnlyEmptyPages = fmt.Errorf("sent more than %d empty pages in a row", maxEmptyPages)
-)
+var errLoop = errors.New("loops, sending the same records again and again")
 
 // List makes one request: Identify at the start, and then ListRecords.
 func (c *Client) List(ctx context.Context, request harvest.ListRequest) (harvest.ListPage, error) {
@@ -31,7 +34,7 @@ func (c *Client) List(ctx context.Context, request harvest.ListRequest) (harvest
 	repeated := request.Checkpoint != c.unusedCheckpoint
 	c.unusedCheckpoint = ""
 	if json.Unmarshal([]byte(request.Checkpoint), &at) == nil && at.Window.Unit > 0 {
-		result, err = c.step(ctx, &at, request.Since, repeated)
+		result, err = c.proceed(ctx, &at, request.Since, repeated)
 	} else {
 		result.Restarted = request.Checkpoint != ""
 		at, err = c.start(ctx, request.Since)
@@ -40,7 +43,8 @@ func (c *Client) List(ctx context.Context, request harvest.ListRequest) (harvest
 		return harvest.ListPage{}, c.http.Redact(err)
 	}
 	if result.Done {
-		result.Watermark, result.Shortfall, result.KeepsDeletions = at.Window.Start, at.Shortfall, at.KeepsDeletions
+		result.Watermark, result.KeepsDeletions, result.Estimate = at.Window.Start, at.KeepsDeletions, at.estimate()
+		result.DateGaps, result.Shortfall = at.gaps(c.earlierGaps)
 		result.Changed = at.MaySkip && at.Edited
 	}
 	encoded, err := json.Marshal(at)
@@ -57,48 +61,109 @@ func (c *Client) start(ctx context.Context, since time.Time) (checkpoint, error)
 		return checkpoint{}, temporary(fmt.Errorf("%s does not tell its time in responseDate, so updates could miss records; tell its administrator", c.http.URL()))
 	}
 	// A record that leaves a set is not deleted, so nothing announces it.
-	return checkpoint{Window: newDateWindow(identity, since), KeepsDeletions: identity.DeletedRecords == "persistent" && c.set == ""}, nil
+	return checkpoint{Window: newDateWindow(identity, since, c.earlierGaps), KeepsDeletions: identity.DeletedRecords == "persistent" && c.set == ""}, nil
+}
+
+// proceed makes the next request of the list or of a check, and decides what follows a failure.
+func (c *Client) proceed(ctx context.Context, at *checkpoint, since time.Time, repeated bool) (harvest.ListPage, error) {
+	if c.recovering {
+		c.startCheck(at, c.failure)
+	}
+	c.failure, c.recovering = nil, false
+	if at.Check != nil {
+		if repeated && c.rechecks == 0 && at.Check.Step >= len(c.listsToCheck(at)) {
+			// An earlier run gave up on this check. The lists that it tried, and the window, may work now.
+			at.Check = nil
+			return harvest.ListPage{}, nil
+		}
+		return c.checkServer(ctx, at)
+	}
+	result, err := c.step(ctx, at, since, repeated)
+	hopeless := !c.listedWindow && c.failedWindows >= maxFailedWindows
+	if err == nil || hopeless || at.Window.isOneList() || !isAboutWindow(ctx, err) {
+		return result, err
+	}
+	// Retries are kept for a window's first failure, and for one that would be left as a gap.
+	if at.Window.Suspect && len(at.Window.quarters(at.Window.stretch())) > 0 {
+		c.startCheck(at, err)
+		return harvest.ListPage{}, nil
+	}
+	c.failure = err
+	return harvest.ListPage{}, err
+}
+
+func (c *Client) startCheck(at *checkpoint, failure error) {
+	at.Check = &check{Failure: c.http.Redact(failure).Error()}
+	c.emptyPages, c.lostTokens, c.rechecks = 0, 0, 0
+	if refusal, _ := errors.AsType[*harvest.Error](failure); refusal == nil || refusal.Kind != harvest.TooLarge {
+		c.failedWindows++
+	}
 }
 
 // step asks for the next page and moves the checkpoint. If repeated is set, the server may have had this
 // request before.
 func (c *Client) step(ctx context.Context, at *checkpoint, since time.Time, repeated bool) (harvest.ListPage, error) {
-	token, arguments := at.Pass.Token, at.Window.arguments()
-	if token != "" {
-		arguments = url.Values{"resumptionToken": {token}}
+	if at.Pass.Token != "" {
+		return c.followToken(ctx, at, repeated)
+	}
+	c.pastOldToken = true
+	p, err := c.listRecords(ctx, at.Window.arguments())
+	switch {
+	case codeOf(err) == badArgument && !at.TakesDates && at.Window.coarsen(since):
+		at.Pass = pass{}
+		if at.Window.isOneList() {
+			at.Unproven = nil
+		}
+		return harvest.ListPage{}, nil
+	case err != nil && !saysEmpty(err):
+		return harvest.ListPage{}, err
+	case slices.ContainsFunc(p.stamps, at.Window.isPastUntil):
+		at.Window.useOneList(since)
+		at.Pass, at.Unproven = pass{}, nil
+		return harvest.ListPage{}, nil
+	case p.size > 2*manyRecords && at.Window.narrow():
+		at.Pass = pass{}
+		return harvest.ListPage{}, nil
+	}
+	at.TakesDates = at.TakesDates || !at.Window.From.IsZero() && !at.Window.Until.IsZero()
+	return c.accept(at, p, repeated, false)
+}
+
+func (c *Client) followToken(ctx context.Context, at *checkpoint, repeated bool) (harvest.ListPage, error) {
+	token := at.Pass.Token
+	arguments := url.Values{"resumptionToken": {token}}
+	if at.PrefixWithToken {
+		arguments.Set("metadataPrefix", c.prefix)
 	}
 	p, err := c.listRecords(ctx, arguments)
-	if token != "" && p.token == token {
-		at.ReusesToken = true
-	}
+	at.ReusesToken = at.ReusesToken || p.token == token
 	code := codeOf(err)
 	repeated = repeated || p.resent
-	tokenExpired := code != noRecordsMatch && ctx.Err() == nil && c.oldTokenExpired(err)
-	if err == nil || token == "" || tokenExpired {
-		c.pastOldToken = true
-	}
-	tokenRefused := code == badResumptionToken || code == badArgument || tokenExpired
+	expired := ctx.Err() == nil && c.oldTokenExpired(err)
+	c.pastOldToken = c.pastOldToken || err == nil || expired
 	switch {
-	case token != "" && tokenRefused:
+	case code == badArgument && !at.PrefixWithToken:
+		at.PrefixWithToken = true
+		return harvest.ListPage{}, nil
+	case code == badArgument:
+		at.PrefixWithToken = false
 		return harvest.ListPage{}, c.restartWindow(at, err)
-	case code == badArgument && at.Window.coarsen(since):
-		at.Pass = pass{}
-		return harvest.ListPage{}, nil
-	case err != nil && code != noRecordsMatch:
+	case code == noRecordsMatch && at.Pass.Received > 0 && at.Pass.Received == at.Pass.Announced:
+		// Some servers give a token with the last page. Here the size vouches for the end.
+		return c.accept(at, p, repeated, true)
+	case code == badResumptionToken, expired:
+		return harvest.ListPage{}, c.restartWindow(at, err)
+	case code == noRecordsMatch:
+		return harvest.ListPage{}, temporary(fmt.Errorf("%w in the middle of a list", err))
+	case err != nil:
 		return harvest.ListPage{}, err
-	case token != "" && at.ReusesToken && repeated:
+	case at.ReusesToken && repeated:
 		return harvest.ListPage{}, c.restartWindow(at, fmt.Errorf("%s cannot send a lost page again, and pages keep being lost; check the network", c.http.URL()))
-	case token == "" && slices.ContainsFunc(p.stamps, at.Window.isPastUntil):
-		at.Window.useOneList(since)
-		at.Pass = pass{}
-		return harvest.ListPage{}, nil
-	case token == "" && p.size > 2*manyRecords && at.Window.narrow():
-		at.Pass = pass{}
-		return harvest.ListPage{}, nil
 	}
 	// A list that ends on its first token has not shown whether that token is reused.
-	maySkip := repeated && token != "" && at.Pass.Pages <= 1
-	return c.accept(at, p, code == noRecordsMatch || maySkip)
+	maySkip := repeated && at.Pass.Pages <= 1
+	sizeMet := at.Pass.Announced > 0 && at.Pass.Received+len(p.entries) == at.Pass.Announced
+	return c.accept(at, p, repeated, len(p.entries) == 0 || maySkip && !sizeMet)
 }
 
 // oldTokenExpired reports whether a failure should be taken to mean that an earlier run's token has
@@ -117,28 +182,46 @@ func (c *Client) oldTokenExpired(err error) bool {
 
 // accept moves past a page. If the page is the window's last and abrupt is set, the list may have ended
 // too early.
-func (c *Client) accept(at *checkpoint, p page, abrupt bool) (harvest.ListPage, error) {
+func (c *Client) accept(at *checkpoint, p page, repeated, abrupt bool) (harvest.ListPage, error) {
 	if err := c.checkProgress(at, p); err != nil {
 		return harvest.ListPage{}, fmt.Errorf("%s %w in %s; tell its administrator", c.http.URL(), err, at.Window.describe())
 	}
 	at.addPage(p)
 	if p.token != "" {
+		if at.Pass.Received > endlessList && at.Window.narrow() {
+			at.Pass = pass{}
+		}
 		return harvest.ListPage{Entries: p.entries}, nil
 	}
 	c.lostTokens = 0
-	return harvest.ListPage{Entries: p.entries, Done: at.endPass(abrupt || at.Pass.Received == 0)}, nil
+	// After a failure or a stop, the last check may be long past.
+	justChecked := at.Pass.Checks > 1 || at.Pass.Checks == 1 && !repeated
+	switch {
+	case at.Pass.Received > 0:
+	case len(at.Unproven) > 0:
+		return harvest.ListPage{Done: at.postpone()}, nil
+	case !justChecked:
+		at.Check, c.rechecks = &check{}, 0
+		return harvest.ListPage{}, nil
+	}
+	c.listedWindow = true
+	return harvest.ListPage{Entries: p.entries, Done: at.endPass(abrupt)}, nil
 }
 
 // checkProgress returns an error for a list that would never end.
 func (c *Client) checkProgress(at *checkpoint, p page) error {
+	most := c.maxEmptyPages
+	if p.token == at.Pass.Token {
+		most = fewEmptyPages
+	}
 	switch {
 	case len(p.entries) > 0 && p.hash == at.Pass.LoopHash:
 		return errLoop
 	case len(p.entries) > 0 || p.token == "":
 		c.emptyPages = 0
-	case c.emptyPages == maxEmptyPages:
-		c.emptyPages = 0
-		return errOnlyEmptyPages
+	case c.emptyPages >= most:
+		c.emptyPages, c.maxEmptyPages = 0, fewEmptyPages
+		return fmt.Errorf("sent more than %d empty pages in a row", most)
 	default:
 		c.emptyPages++
 	}

@@ -93,7 +93,9 @@ func TestWindowsNarrowUntilTheyOutliveNoToken(t *testing.T) {
 	for i := range 10 {
 		f.Put(fmt.Sprint("same-second-", i), testenv.OAIItem{Stamp: serverNow.Add(-100 * day), Metadata: metadata("x")})
 	}
-	f.wantError(Options{}, "badResumptionToken; the server keeps losing its place")
+	if l := f.list(Options{}, time.Time{}); len(l.last.DateGaps) != 1 || !strings.Contains(l.last.Shortfall, "badResumptionToken; the server keeps losing its place") {
+		t.Errorf("gaps %v, shortfall %q, error %v", l.last.DateGaps, l.last.Shortfall, l.err)
+	}
 }
 
 func TestAHugeWindowIsNarrowedBeforeItIsRead(t *testing.T) {

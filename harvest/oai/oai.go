@@ -27,7 +27,9 @@ type Options struct {
 	// MetadataPrefix is the repository's name for MARCXML, by default marc21.
 	MetadataPrefix string
 	// Set limits the harvest to one set. If it is empty, all records are listed.
-	Set  string
+	Set string
+	// Gaps are those of the last harvest. An update tries them again.
+	Gaps []harvest.DateGap
 	HTTP HTTP
 }
 
@@ -35,10 +37,20 @@ type Options struct {
 type Client struct {
 	http        *fetch.Client
 	prefix, set string
+	earlierGaps []harvest.DateGap
 	// unusedCheckpoint is the checkpoint that List last returned, until a request is made with it.
 	unusedCheckpoint string
 	// emptyPages and lostTokens count what has happened since the last progress.
 	emptyPages, lostTokens int
+	// maxEmptyPages is how many empty pages in a row are borne.
+	maxEmptyPages int
+	// failure is the last request's, if narrowing its window may help. recovering says that it is final.
+	failure    error
+	recovering bool
+	// failedWindows counts those that failed in this run, and listedWindow says that one did not.
+	failedWindows int
+	listedWindow  bool
+	rechecks      int
 	// pastOldToken says that no token of an earlier run is left to try.
 	pastOldToken     bool
 	oldTokenFailures int
@@ -53,7 +65,7 @@ func New(baseURL string, options Options) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Client{http: client, prefix: cmp.Or(options.MetadataPrefix, "marc21"), set: options.Set}, nil
+	return &Client{http: client, prefix: cmp.Or(options.MetadataPrefix, "marc21"), set: options.Set, earlierGaps: options.Gaps, maxEmptyPages: manyEmptyPages}, nil
 }
 
 // Close drops the client's connections.
@@ -73,22 +85,25 @@ type answer struct {
 	resent bool
 }
 
-// The error codes that a harvest can go on from.
+// The protocol's error codes.
 const (
-	noRecordsMatch     = "noRecordsMatch"
-	badResumptionToken = "badResumptionToken"
-	badArgument        = "badArgument"
-	noSetHierarchy     = "noSetHierarchy"
+	noRecordsMatch          = "noRecordsMatch"
+	badResumptionToken      = "badResumptionToken"
+	badArgument             = "badArgument"
+	noSetHierarchy          = "noSetHierarchy"
+	badVerb                 = "badVerb"
+	idDoesNotExist          = "idDoesNotExist"
+	cannotDisseminateFormat = "cannotDisseminateFormat"
 )
 
 type protocolError struct{ code, message string }
 
 var advice = map[string]string{
-	"cannotDisseminateFormat": "set metadata_prefix to one that `marcaudit probe` tells",
-	noSetHierarchy:            "remove set",
-	badArgument:               "check set, metadata_prefix and parameters",
-	"badVerb":                 "check that url is the base address, without ?verb=",
-	badResumptionToken:        "the server keeps losing its place in the list, so lower delay or tell its administrator",
+	cannotDisseminateFormat: "set metadata_prefix to one that `marcaudit probe` tells",
+	noSetHierarchy:          "remove set",
+	badArgument:             "check set, metadata_prefix and parameters",
+	badVerb:                 "check that url is the base address, without ?verb=",
+	badResumptionToken:      "the server keeps losing its place in the list, so lower delay or tell its administrator",
 }
 
 func (e protocolError) Error() string {
@@ -152,7 +167,7 @@ func (c *Client) refusal(root *xmlquery.Node) error {
 	}
 	refusal := protocolError{node.SelectAttr("code"), strings.TrimSpace(node.InnerText())}
 	err := fmt.Errorf("%s answered with %w", c.http.URL(), refusal)
-	if advice[refusal.code] == "" && refusal.code != noRecordsMatch {
+	if advice[refusal.code] == "" && refusal.code != noRecordsMatch && refusal.code != idDoesNotExist {
 		// A code that the protocol does not define usually means trouble inside the server.
 		return temporary(err)
 	}

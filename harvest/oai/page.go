@@ -31,12 +31,15 @@ type page struct {
 	resent bool
 }
 
-// listRecords adds the verb, and the prefix and set unless there is a token, which must stand alone.
+var errWrongPrefix = errors.New("set metadata_prefix to its name for MARCXML, which `marcaudit probe` tells")
+
+// listRecords adds the verb, and the prefix and set unless there is a token, which must stand alone. An
+// argument "set" without a value leaves the set out.
 func (c *Client) listRecords(ctx context.Context, arguments url.Values) (page, error) {
 	arguments.Set("verb", "ListRecords")
 	if !arguments.Has("resumptionToken") {
 		arguments.Set("metadataPrefix", c.prefix)
-		if c.set != "" {
+		if c.set != "" && !arguments.Has("set") {
 			arguments.Set("set", c.set)
 		}
 	}
@@ -64,7 +67,7 @@ func (c *Client) listRecords(ctx context.Context, arguments url.Values) (page, e
 		}
 	}
 	if notMARC != nil && !c.deliveredMARC {
-		return page{}, fmt.Errorf("%s sends records that are %w; set metadata_prefix to its name for MARCXML, which `marcaudit probe` tells", c.http.URL(), notMARC)
+		return page{}, fmt.Errorf("%s sends records that are %w; %w", c.http.URL(), notMARC, errWrongPrefix)
 	}
 	return p, nil
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net/url"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -45,6 +46,8 @@ type Client struct {
 	// deliveredMARC is set once a MARC record has come. Until then, a record that is not MARC means a wrong
 	// schema.
 	deliveredMARC bool
+	// exactCounts says that PQF queries ask for exact counts, and lacksExactCounts that the server gives none.
+	exactCounts, lacksExactCounts bool
 }
 
 // New returns a client for the server's base URL. It makes no request.
@@ -73,8 +76,58 @@ func (c *Client) Close() error {
 	return nil
 }
 
-// Search makes one searchRetrieve request, and more only while the server refuses the version or schema.
+// Search makes one searchRetrieve request. It makes more only while the server refuses the version or
+// schema, or to get a better count than a partial or estimated one.
 func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (harvest.SearchPage, error) {
+	page, err := c.negotiate(ctx, request)
+	if err == nil && page.Partial {
+		page = c.tryVersion2(ctx, request, page)
+	}
+	if err == nil && (page.Partial || page.Estimated) {
+		page = c.tryExactCount(ctx, request, page)
+	}
+	return page, err
+}
+
+// tryVersion2 repeats a request by SRU 2.0, which can tell an estimated count from a partial result. In
+// 1.x both are diagnostic 59. If the server refuses, the first answer stands.
+func (c *Client) tryVersion2(ctx context.Context, request harvest.SearchRequest, first harvest.SearchPage) harvest.SearchPage {
+	if !slices.Contains(c.versions[1:], "2.0") {
+		return first
+	}
+	page, err := c.search(ctx, request, "2.0", c.schemas[0])
+	if err == nil && page.Total > 0 {
+		c.versions = []string{"2.0"}
+		return page
+	}
+	if isRefusal(err) {
+		c.versions = c.versions[:1]
+	}
+	return first
+}
+
+// tryExactCount repeats a PQF request with Zebra's attribute for exact counts. Zebra's estimate can be far
+// too low, and by SRU it delivers nothing past it.
+func (c *Client) tryExactCount(ctx context.Context, request harvest.SearchRequest, first harvest.SearchPage) harvest.SearchPage {
+	if !c.options.PQF || c.exactCounts || c.lacksExactCounts {
+		return first
+	}
+	c.exactCounts = true
+	page, err := c.search(ctx, request, c.versions[0], c.schemas[0])
+	if err == nil && page.Total > 0 {
+		return page
+	}
+	c.exactCounts, c.lacksExactCounts = false, isRefusal(err)
+	return first
+}
+
+func isRefusal(err error) bool {
+	_, mayPass := errors.AsType[*harvest.Error](err)
+	return err != nil && !mayPass
+}
+
+// negotiate goes through the versions and schemas until the server takes one of each.
+func (c *Client) negotiate(ctx context.Context, request harvest.SearchRequest) (harvest.SearchPage, error) {
 	versions, schemas := c.versions, c.schemas
 	for {
 		page, err := c.search(ctx, request, versions[0], schemas[0])
@@ -112,7 +165,8 @@ func (c *Client) search(ctx context.Context, request harvest.SearchRequest, vers
 		return harvest.SearchPage{}, cmp.Or(status, fmt.Errorf("%s %w", c.http.URL(), err))
 	}
 	// In SRU 2.0 a server can say that it stopped counting.
-	partial := strings.HasSuffix(envelope.Text(document.Root, "resultCountPrecision"), "minimum")
+	precision := envelope.Text(document.Root, "resultCountPrecision")
+	partial := strings.HasSuffix(precision, "minimum")
 	for _, node := range document.Root.SelectElements("diagnostics/diagnostic") {
 		code := readDiagnostic(node).code
 		partial = partial || code == partialResults || code == unpredictableResults
@@ -125,6 +179,7 @@ func (c *Client) search(ctx context.Context, request harvest.SearchRequest, vers
 	}
 	page, err := c.readPage(document)
 	page.Partial = partial
+	page.Estimated = strings.HasSuffix(precision, "estimate") || strings.HasSuffix(precision, "maximum")
 	return page, err
 }
 
@@ -136,10 +191,14 @@ func (c *Client) parameters(request harvest.SearchRequest, version, schema strin
 		"maximumRecords": {strconv.Itoa(request.Count)},
 		"recordSchema":   {schema},
 	}
+	query := c.options.Query
+	if request.AllRecords {
+		query = ""
+	}
 	if c.options.PQF {
-		parameters.Set("x-pquery", narrowPQF(c.options.Query, request.Conditions))
+		parameters.Set("x-pquery", narrowPQF(query, request.Conditions, c.exactCounts))
 	} else {
-		parameters.Set("query", narrowCQL(cmp.Or(c.options.Query, "cql.allRecords=1"), request.Conditions))
+		parameters.Set("query", narrowCQL(cmp.Or(query, "cql.allRecords=1"), request.Conditions))
 	}
 	packing := "recordPacking"
 	if version == "2.0" {
@@ -172,13 +231,16 @@ func narrowCQL(query string, conditions []harvest.Condition) string {
 	return query + order
 }
 
-func narrowPQF(query string, conditions []harvest.Condition) string {
+func narrowPQF(query string, conditions []harvest.Condition, exactCount bool) string {
 	head := attributeSet.FindString(query)
 	query = cmp.Or(strings.TrimPrefix(query, head), `@attr 1=_ALLRECORDS @attr 2=103 ""`)
-	relations := map[harvest.Relation]int{harvest.Below: 1, harvest.AtLeast: 4, harvest.Above: 5}
+	relations := map[harvest.Relation]int{harvest.Below: 1, harvest.Equal: 3, harvest.AtLeast: 4, harvest.Above: 5}
 	for _, condition := range conditions {
 		attributes := "@attr " + strings.TrimPrefix(strings.TrimSpace(condition.Index), "@attr ")
 		query = fmt.Sprintf("@%s %s %s @attr 2=%d %s", boolean(condition), query, attributes, relations[condition.Relation], quote(condition.Value))
+	}
+	if exactCount {
+		head += "@attr 12=2000000000 "
 	}
 	return head + query
 }

@@ -90,7 +90,7 @@ func New(target string, options Options) (*Client, error) {
 // it has none for this query. After a lost connection or result set, Total is
 // therefore a new count, which the caller can compare with the old.
 func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (harvest.SearchPage, error) {
-	query, err := narrow(c.query, request.Conditions)
+	query, err := c.queryFor(request)
 	if err != nil {
 		return harvest.SearchPage{}, err
 	}
@@ -109,7 +109,7 @@ func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (har
 		count = min(count, c.result.Count-start+1)
 	}
 	if count <= 0 {
-		return harvest.SearchPage{Total: c.result.Count, Partial: c.result.Truncated}, nil
+		return harvest.SearchPage{Total: c.result.Count, Partial: c.result.Truncated, Estimated: c.result.Estimated}, nil
 	}
 	records, err := c.present(ctx, start, count)
 	if refusal, _ := errors.AsType[*session.Diagnostic](err); refusal.OutOfReach() {
@@ -118,7 +118,7 @@ func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (har
 		return harvest.SearchPage{}, c.failed(ctx, err)
 	}
 	hits, err := c.read(records)
-	return harvest.SearchPage{Total: c.result.Count, Partial: c.result.Truncated, Hits: hits}, err
+	return harvest.SearchPage{Total: c.result.Count, Partial: c.result.Truncated, Estimated: c.result.Estimated, Hits: hits}, err
 }
 
 // search runs the query. If the server calls its result truncated, search asks for the last position
@@ -145,7 +145,14 @@ func (c *Client) search(ctx context.Context, query pqf.Query) (err error) {
 }
 
 var relations = map[harvest.Relation]pqf.Relation{
-	harvest.Below: pqf.Less, harvest.AtLeast: pqf.GreaterOrEqual, harvest.Above: pqf.Greater,
+	harvest.Below: pqf.Less, harvest.Equal: pqf.Equal, harvest.AtLeast: pqf.GreaterOrEqual, harvest.Above: pqf.Greater,
+}
+
+func (c *Client) queryFor(request harvest.SearchRequest) (pqf.Query, error) {
+	if request.AllRecords {
+		return pqf.Parse(allRecords)
+	}
+	return narrow(c.query, request.Conditions)
 }
 
 func narrow(query pqf.Query, conditions []harvest.Condition) (pqf.Query, error) {

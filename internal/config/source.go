@@ -49,9 +49,8 @@ type Source struct {
 	DateFormat    string `toml:"date_format"`
 
 	Overlap Duration `toml:"overlap"`
-	// FullEvery is 0 for never. FullEverySet tells it from the default, which yields to a server that announces deletions.
-	FullEvery    Duration `toml:"full_every"`
-	FullEverySet bool     `toml:"-"`
+	// FullEvery is 0 for never.
+	FullEvery Duration `toml:"full_every"`
 
 	Version       string `toml:"version"`
 	RecordSchema  string `toml:"record_schema"`
@@ -135,7 +134,6 @@ func (s *Source) check(t table) {
 	t.path(&s.Dump, "")
 	t.defaultDuration("overlap", &s.Overlap, 24*time.Hour)
 	t.defaultDuration("full_every", &s.FullEvery, 30*24*time.Hour)
-	s.FullEverySet = t.has("full_every")
 	s.checkSearch(t)
 	s.Access.check(t)
 }

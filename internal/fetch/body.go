@@ -20,8 +20,9 @@ const (
 )
 
 var (
-	errTimeout = errors.New("timed out")
-	errTooSlow = errors.New("trickles")
+	errTimeout  = errors.New("timed out")
+	errTooSlow  = errors.New("trickles")
+	errTooLarge = errors.New("too large")
 )
 
 // readBody reads and unpacks a body, and calls onStall if it arrives too slowly. It recognises gzip by the
@@ -62,7 +63,7 @@ func readBounded(body io.Reader) ([]byte, error) {
 			return nil, err
 		}
 	}
-	return nil, permanentError("sent an answer of over 256 MiB, which is refused; check the url, or lower page_size")
+	return nil, errTooLarge
 }
 
 // stallReader restarts its timer each time that enough bytes have arrived.

@@ -36,7 +36,8 @@ type Options struct {
 	Username, Password string
 	// Parameters are added to every request.
 	Parameters url.Values
-	// SecretParameters are added likewise, and their values are kept out of errors.
+	// SecretParameters are added likewise, and their values are kept out of errors. One whose name stands in
+	// the URL's path in braces, as in /oai/{key}, goes there instead.
 	SecretParameters url.Values
 	// Post sends the parameters as a form instead of in the URL.
 	Post bool
@@ -53,8 +54,13 @@ type Options struct {
 // Client makes requests to one base URL.
 type Client struct {
 	rest *resty.Client
-	// base has neither credentials nor a query, so it can be shown.
-	base    *url.URL
+	// base has neither credentials nor a query.
+	base *url.URL
+	// shown is base as the user wrote it, and target is base with the secrets of its path filled in.
+	shown  string
+	target url.URL
+	// written are the base URL's own parameters, and fixed those of the options.
+	written []Parameter
 	fixed   url.Values
 	post    bool
 	timeout time.Duration
@@ -85,11 +91,13 @@ func New(baseURL string, options Options) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{base: base, fixed: base.Query(), post: options.Post, timeout: cmp.Or(options.Timeout, DefaultTimeout)}
+	c := &Client{base: base, written: Parameters(base.RawQuery), fixed: url.Values{}, post: options.Post, timeout: cmp.Or(options.Timeout, DefaultTimeout)}
 	maps.Copy(c.fixed, options.Parameters)
 	maps.Copy(c.fixed, options.SecretParameters)
 	base.RawQuery, base.Fragment = "", ""
-	c.secrets = secretsOf(options, c.fixed)
+	c.shown = Show(base)
+	c.secrets = secretsOf(options, c.written)
+	c.target = fillPath(*base, options.SecretParameters, c.fixed)
 	c.rest = resty.New().SetTransport(transport).SetDisableWarn(true).SetDoNotParseResponse(true).
 		SetRedirectPolicy(resty.RedirectPolicyFunc(c.checkRedirect)).
 		SetHeader("User-Agent", cmp.Or(options.UserAgent, "marcaudit")).
@@ -123,7 +131,7 @@ func newTransport(options Options) (*http.Transport, error) {
 }
 
 // URL returns the base URL without its parameters, which is safe to show.
-func (c *Client) URL() string { return c.base.String() }
+func (c *Client) URL() string { return c.shown }
 
 // Close drops the connections that are kept for further requests.
 func (c *Client) Close() { c.rest.GetClient().CloseIdleConnections() }
@@ -148,14 +156,13 @@ func (c *Client) Do(ctx context.Context, parameters url.Values) (Response, error
 func (c *Client) exchange(ctx context.Context, parameters url.Values, onStall func()) (Response, error) {
 	all := maps.Clone(c.fixed)
 	maps.Copy(all, parameters)
-	// Not every server reads + as a blank.
-	encoded := strings.ReplaceAll(all.Encode(), "+", "%20")
+	encoded := encodeQuery(c.written, all)
 	var unanswered atomic.Int32
 	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
 		WroteHeaders:         func() { unanswered.Add(1) },
 		GotFirstResponseByte: func() { unanswered.Add(-1) },
 	})
-	request, method, target := c.rest.R().SetContext(ctx), http.MethodGet, *c.base
+	request, method, target := c.rest.R().SetContext(ctx), http.MethodGet, c.target
 	if c.post {
 		method = http.MethodPost
 		request.SetHeader("Content-Type", "application/x-www-form-urlencoded").SetBody(encoded)

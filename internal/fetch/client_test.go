@@ -157,7 +157,7 @@ func TestAnEndlessBombIsRefused(t *testing.T) {
 			_, err = w.Write(member)
 		}
 	}), fetch.Options{})
-	wantError(t, err, 0, "256 MiB")
+	wantError(t, err, harvest.TooLarge, "256 MiB")
 }
 
 func TestSlowAndBrokenAnswers(t *testing.T) {

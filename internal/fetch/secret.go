@@ -18,20 +18,29 @@ var secretName = regexp.MustCompile(`(?i)passw|pwd|secret|token|api.?key|wskey`)
 func LooksSecret(name string) bool { return secretName.MatchString(name) }
 
 // secretsOf lists each secret in the spellings that a server might echo, the longest first.
-func secretsOf(options Options, parameters url.Values) []string {
+func secretsOf(options Options, written []Parameter) []string {
 	var plain []string
 	if options.Password != "" {
 		plain = append(plain, options.Password, base64.StdEncoding.EncodeToString([]byte(options.Username+":"+options.Password)))
 	}
-	for name, values := range parameters {
-		if options.SecretParameters.Has(name) || LooksSecret(name) {
+	for _, values := range options.SecretParameters {
+		plain = append(plain, values...)
+	}
+	for name, values := range options.Parameters {
+		if LooksSecret(name) {
 			plain = append(plain, values...)
+		}
+	}
+	for _, parameter := range written {
+		if LooksSecret(parameter.Name) {
+			_, asWritten, _ := strings.Cut(parameter.Text, "=")
+			plain = append(plain, parameter.Value, asWritten)
 		}
 	}
 	var secrets []string
 	for _, secret := range plain {
 		if escaped := url.QueryEscape(secret); secret != "" {
-			secrets = append(secrets, secret, escaped, strings.ReplaceAll(escaped, "+", "%20"))
+			secrets = append(secrets, secret, escaped, strings.ReplaceAll(escaped, "+", "%20"), url.PathEscape(secret), (&url.URL{Path: secret}).EscapedPath())
 		}
 	}
 	slices.SortFunc(secrets, func(a, b string) int { return len(b) - len(a) })

@@ -11,6 +11,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/text/fold"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -85,17 +86,44 @@ func Modified(record marc.Record) time.Time {
 	return time.Time{}
 }
 
+// IsOlder reports whether a was last changed before b. It is false if either does not say when.
+func IsOlder(a, b marc.Record) bool {
+	modified := Modified(a)
+	return !modified.IsZero() && modified.Before(Modified(b))
+}
+
 // SameOrigin reports whether two records agree in what editing does not change: who numbered them, who
 // made them, and on what day. A missing value agrees with any.
 func SameOrigin(a, b marc.Record) bool {
-	agree := func(x, y string) bool { return x == "" || y == "" || x == y }
-	enteredA, _ := a.FixedAt(0, 5)
-	enteredB, _ := b.FixedAt(0, 5)
-	return agree(enteredA, enteredB) && agree(marc21.NumberingAgency(a), marc21.NumberingAgency(b)) &&
-		agree(marc21.Creator(a), marc21.Creator(b))
+	agree := func(value func(marc.Record) string) bool {
+		x, y := fold.Code(value(a)), fold.Code(value(b))
+		return x == "" || y == "" || x == y
+	}
+	return agree(marc21.NumberingAgency) && agree(marc21.Creator) && agree(marc21.DateEntered)
 }
 
-// SameTitle reports whether two records have the same title proper.
+// SameTitle reports whether two records have the same title proper, apart from case and punctuation.
 func SameTitle(a, b marc.Record) bool {
-	return marc21.MainTitle(a) == marc21.MainTitle(b)
+	return fold.Key(marc21.MainTitle(a)) == fold.Key(marc21.MainTitle(b))
+}
+
+// HasTitle reports whether a record has a title proper.
+func HasTitle(record marc.Record) bool { return marc21.MainTitle(record) != "" }
+
+// IsEmpty reports whether a record has no fields.
+func IsEmpty(record marc.Record) bool {
+	for range record.Fields() {
+		return false
+	}
+	return true
+}
+
+// IsPlaceholder reports whether a record describes nothing: it has at most control fields and local ones.
+func IsPlaceholder(record marc.Record) bool {
+	for field := range record.Fields() {
+		if tag := field.Tag(); tag >= "010" && tag < "900" {
+			return false
+		}
+	}
+	return true
 }

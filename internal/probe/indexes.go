@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/identity"
 )
 
 // indexes are the names under which a server may keep these three things.
@@ -69,11 +70,15 @@ func (p *prober) firstWithRanges(ctx context.Context, client searcher, candidate
 	return ""
 }
 
-// values returns the first control number, year of publication and day of last change that the records have.
+// values returns the first record number, year of publication and day of last change that the records have.
 func (s sample) values() (number, year string, modified time.Time) {
+	idField := identity.ControlNumber
+	if s.hasKohaNumbers() {
+		idField = kohaNumber
+	}
 	for _, record := range s {
-		if number == "" && successor(record.ControlNumber()) != "" {
-			number = record.ControlNumber()
+		if number == "" && successor(idField.Of(record)) != "" {
+			number = idField.Of(record)
 		}
 		if text, _ := record.FixedAt(7, 10); year == "" && strings.Trim(text, "0123456789") == "" {
 			year = text

@@ -101,7 +101,7 @@ func (p *prober) retryPolicy(ctx context.Context) retry.Policy {
 	return func(err error) (time.Duration, error) {
 		failure, temporary := errors.AsType[*harvest.Error](err)
 		switch {
-		case !temporary || failure.Kind == harvest.Window:
+		case !temporary || failure.Kind == harvest.Window || failure.Kind == harvest.TooLarge:
 			return 0, err
 		case failure.Kind == harvest.TimedOut:
 			p.report.warn("A trial timed out, so the server may offer more than was found. Probe again with a longer --timeout.")

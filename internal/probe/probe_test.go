@@ -167,3 +167,43 @@ func TestWhatInitWritesHarvestsZebra(t *testing.T) {
 		initialise(t, zebra.URL, Options{Query: "dc.title=absent"}, "No search found a record", `query = "dc.title=absent"`)
 	})
 }
+
+func TestKohasNumberAndFOLIOsElementSetAreFound(t *testing.T) {
+	var records []testenv.PerlRecord
+	for number := range 8 {
+		records = append(records, testenv.PerlRecord{XML: fmt.Sprintf(`<record xmlns="http://www.loc.gov/MARC21/slim"><leader>00000nam a2200000 i 4500</leader>`+
+			`<datafield tag="245" ind1="0" ind2="0"><subfield code="a">Title</subfield></datafield>`+
+			`<datafield tag="999" ind1=" " ind2=" "><subfield code="c">%d</subfield></datafield></record>`, number+1)})
+	}
+	koha := testenv.SimpleServer.Start(t, records)
+	for _, address := range []string{koha.Address + "/biblios", "http://" + koha.Address + "/biblios"} {
+		c, _ := initialise(t, address, Options{}, `id_field = "999$c"`)
+		wantHarvests(t, c, len(records))
+	}
+	folio := testenv.SimpleServer.Start(t, records, "folio")
+	c, _ := initialise(t, folio.Address+"/tenant", Options{}, `syntax = "xml"`, `element_set = "usmarc"`)
+	wantHarvests(t, c, len(records))
+}
+
+func TestAServerThatEstimatesIsAskedByVersion2(t *testing.T) {
+	zebra := testenv.StartZebra(t, marcfile.XML(t, invented.National(catalogueSize, time.Date(2026, 5, 1, 0, 0, 0, 0, time.UTC))))
+	zebra.EstimateAbove(10)
+	c, _ := initialise(t, zebra.URL, Options{}, `version = "2.0"`, "_ALLRECORDS")
+	wantHarvests(t, c, catalogueSize)
+}
+
+func TestAKeyInThePathAndParametersAreKeptAsWritten(t *testing.T) {
+	t.Setenv("UNION_KEY", "s3cret")
+	repository := testenv.NewOAIRepository(time.Date(2026, 5, 1, 0, 0, 0, 0, time.UTC))
+	repository.Put("1", testenv.OAIItem{Metadata: `<record><leader>00000nam a2200000 i 4500</leader><controlfield tag="001">1</controlfield></record>`})
+	address := serve(t, func(w http.ResponseWriter, r *http.Request) {
+		if strings.HasPrefix(r.RequestURI, "/oai/s3cret?db=a;b&") {
+			repository.ServeHTTP(w, r)
+		}
+	})
+	c, text := initialise(t, address+"/oai/{UNION_KEY}?db=a;b&verb=Identify", Options{}, `/oai/{UNION_KEY}?db=a;b"`)
+	if strings.Contains(text, "s3cret") {
+		t.Errorf("the key is shown: %s", text)
+	}
+	wantHarvests(t, c, 1)
+}

@@ -1,9 +1,14 @@
 package probe
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/marc"
 )
+
+const kohaNumber = "999$c"
 
 // sample is some records that a server has delivered.
 type sample []marc.Record
@@ -45,6 +50,34 @@ func (s sample) fields() (n int) {
 		}
 	}
 	return n
+}
+
+// hasKohaNumbers reports whether each record has a number of its own in 999 $c. Other systems use that
+// field for their copies, with a call number in $a.
+func (s sample) hasKohaNumbers() bool {
+	numbers := map[string]bool{}
+	for _, record := range s {
+		field := record.Field("999")
+		number := field.Subfield('c')
+		if !isNumber(number) || field.Subfield('a') != "" {
+			return false
+		}
+		numbers[number] = true
+	}
+	return len(s) > 0 && len(numbers) == len(s)
+}
+
+func isNumber(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
+
+// proposeIDField is for the protocols that know a record only by its fields.
+func (s sample) proposeIDField(r *Report) {
+	switch {
+	case s.hasKohaNumbers():
+		r.fact("Numbers", "in 999 $c, as in Koha")
+		r.set("id_field", kohaNumber, "001 may be absent or repeat")
+	case slices.ContainsFunc(s, func(record marc.Record) bool { return record.ControlNumber() == "" }):
+		r.warn("Some records have no field 001. Set id_field to the field that holds their number, or an edited record will count as a new one.")
+	}
 }
 
 // describe tells what came in the form that the server knows by this name.

@@ -41,6 +41,16 @@ func (p *prober) sru(ctx context.Context) error {
 		}
 	}
 	chosen, err := p.chooseQuery(ctx, sruQueries(explained.candidates()), t.open)
+	if err == nil && !chosen.harvestable && t.options.Version != "" {
+		// The version that the server names may be unable to tell an estimate from a partial result.
+		stated := t.options.Version
+		t.options.Version = ""
+		if other, _ := p.chooseQuery(ctx, sruQueries(explained.candidates()), t.open); other.harvestable {
+			chosen = other
+		} else {
+			t.options.Version = stated
+		}
+	}
 	if err != nil {
 		return fmt.Errorf("the server speaks SRU, but refused every search: %w", err)
 	}
@@ -70,7 +80,7 @@ func (t *sruTrial) settleVersion(ctx context.Context, chosen selection) {
 		return
 	}
 	for _, t.options.Version = range sruVersions {
-		if page, _ := t.countWith(ctx, t.open, chosen.query); page.Total > 0 {
+		if page, _ := t.countWith(ctx, t.open, chosen.query); page.Total > 0 && !page.Partial {
 			return
 		}
 	}
@@ -95,6 +105,7 @@ func (t *sruTrial) tryRecords(ctx context.Context, chosen selection, schemas []s
 	records.describe(t.report, schema)
 	t.report.setIfAny("version", t.options.Version)
 	t.report.set("record_schema", schema, "")
+	records.proposeIDField(t.report)
 	candidates := t.explained.candidates()
 	if t.options.PQF {
 		candidates = bib1Indexes

@@ -25,12 +25,15 @@ type target struct {
 	// pastedUser means that the address held a user and password.
 	pastedUser bool
 	secrets    []string
+	// pathKeys name the environment variables whose values go into the path.
+	pathKeys []string
 }
 
 var (
 	webScheme  = regexp.MustCompile(`(?i)^https?://`)
 	anyScheme  = regexp.MustCompile(`(?i)^([a-z][a-z0-9.]*://|tcp:)`)
 	userName   = regexp.MustCompile(`(?i)user|login`)
+	pathKey    = regexp.MustCompile(`\{(\w+)\}`)
 	notInNames = regexp.MustCompile(`[^A-Z0-9]+`)
 
 	requestParameters = strings.Fields(`operation version query x-pquery startrecord maximumrecords recordschema recordpacking
@@ -63,7 +66,8 @@ func newTarget(address string, options Options) (target, error) {
 		return target{}, errors.New("the address cannot be read: " + addressForms + "; give a password with --username and --password-env")
 	}
 	t.takeApart(parsed)
-	return t, nil
+	err = t.readPathKeys(parsed.Path)
+	return t, err
 }
 
 const addressForms = "write https://host/path for SRU and OAI-PMH, or host:port/database for Z39.50"
@@ -80,20 +84,34 @@ func (t *target) takeApart(parsed *url.URL) {
 		t.access.Username, t.access.Password = parsed.User.Username(), cmp.Or(password, t.access.Password)
 	}
 	t.secrets = []string{t.access.Password}
-	kept := url.Values{}
-	for name, values := range parsed.Query() {
-		switch lower := strings.ToLower(name); {
+	var kept []string
+	for _, parameter := range fetch.Parameters(parsed.RawQuery) {
+		switch name, lower := parameter.Name, strings.ToLower(parameter.Name); {
 		case slices.Contains(requestParameters, lower):
-			t.request[lower] = values
+			t.request.Add(lower, parameter.Value)
 		case fetch.LooksSecret(name) || userName.MatchString(name):
-			t.access.SecretParameters[name] = values
-			t.secrets = append(t.secrets, values...)
+			t.access.SecretParameters.Add(name, parameter.Value)
+			t.secrets = append(t.secrets, parameter.Value)
 		case t.web:
-			kept[name] = values
+			kept = append(kept, parameter.Text)
 		}
 	}
-	parsed.User, parsed.Fragment, parsed.ForceQuery, parsed.RawQuery = nil, "", false, kept.Encode()
-	t.url = strings.TrimPrefix(parsed.String(), "//")
+	parsed.User, parsed.Fragment, parsed.ForceQuery, parsed.RawQuery = nil, "", false, strings.Join(kept, "&")
+	t.url = strings.TrimPrefix(fetch.Show(parsed), "//")
+}
+
+// readPathKeys reads the environment variable that each {NAME} in the path stands for.
+func (t *target) readPathKeys(path string) error {
+	for _, placeholder := range pathKey.FindAllStringSubmatch(path, -1) {
+		name := placeholder[1]
+		key, err := config.Secret(name, "")
+		if err != nil {
+			return err
+		}
+		t.access.SecretParameters.Set(name, key)
+		t.pathKeys, t.secrets = append(t.pathKeys, name), append(t.secrets, key)
+	}
+	return nil
 }
 
 func (t target) shown() string {
@@ -134,6 +152,10 @@ func (t target) describeAccess(r *Report, options Options) {
 	}
 	r.setIfAny("password_env", passwordEnv)
 	for _, name := range slices.Sorted(maps.Keys(t.access.SecretParameters)) {
+		if slices.Contains(t.pathKeys, name) {
+			r.set("parameters_env."+quote(name), name, "")
+			continue
+		}
 		variable := "MARCAUDIT_" + notInNames.ReplaceAllString(strings.ToUpper(name), "_")
 		r.warn("The value of %s is not saved. Put it in the environment variable %s.", name, variable)
 		r.set("parameters_env."+quote(name), variable, "")

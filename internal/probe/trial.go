@@ -41,6 +41,7 @@ type selection struct {
 	total int
 	// harvestable is false for a query that only finds a sample, or that the server cuts short.
 	harvestable, exact bool
+	estimated          bool
 }
 
 func (p *prober) search(ctx context.Context, client searcher, request harvest.SearchRequest) (page harvest.SearchPage, err error) {
@@ -61,12 +62,12 @@ func (p *prober) chooseQuery(ctx context.Context, q queries, open func(query str
 		for _, query := range candidates {
 			page, err := p.countWith(ctx, open, query)
 			refusal, answered = cmp.Or(refusal, err), answered || err == nil
-			found := selection{query: query, total: page.Total, exact: group == 0, harvestable: group < 2 && !page.Partial}
+			found := selection{query: query, total: page.Total, exact: group == 0, harvestable: group < 2 && !page.Partial, estimated: page.Estimated}
 			if found.betterThan(best) {
 				best = found
 			}
 			// Of the broad queries, the one that finds most is nearest to all.
-			if best.harvestable && best.exact || best.total > 0 && group == 2 {
+			if best.harvestable && best.exact && !best.estimated || best.total > 0 && group == 2 {
 				return best, nil
 			}
 		}
@@ -93,6 +94,9 @@ func (s selection) betterThan(other selection) bool {
 	if s.total > 0 && s.harvestable != other.harvestable {
 		return s.harvestable
 	}
+	if s.total > 0 && s.exact && other.exact && s.estimated != other.estimated {
+		return other.estimated
+	}
 	return s.total > other.total
 }
 
@@ -109,6 +113,9 @@ func (s selection) describe(r *Report) {
 	}
 	r.fact("Records", "%d, by the query %s", s.total, s.query)
 	r.set("query", s.query, "")
+	if s.estimated {
+		r.warn("The server only estimates its counts, so no record will be deleted for being absent. Ask the library for exact counts.")
+	}
 	if !s.exact {
 		r.warn("The server has no query that means all records. Check that %d is the size of the catalogue.", s.total)
 	}

@@ -18,8 +18,9 @@ var bib1Indexes = indexes{
 }
 
 // z3950Forms are syntaxes with element sets. XML leads, since ISO 2709 cannot hold a record of
-// over 99,999 bytes and some servers then cut it in silence. Aleph's X has fields that its F leaves out.
-var z3950Forms = []string{"xml marcxml", "usmarc F", "usmarc X", "xml F", "opac F", "unimarc F"}
+// over 99,999 bytes and some servers then cut it in silence. FOLIO names its MARCXML usmarc.
+// Aleph's X has fields that its F leaves out.
+var z3950Forms = []string{"xml marcxml", "xml usmarc", "usmarc F", "usmarc X", "xml F", "opac F", "unimarc F"}
 
 func (p *prober) z3950(ctx context.Context) error {
 	options := z3950.Options{Username: p.target.access.Username, Password: p.target.access.Password, Timeout: p.Timeout}
@@ -59,6 +60,7 @@ func (p *prober) z3950(ctx context.Context) error {
 	records.describe(p.report, options.Syntax+" with the element set "+options.ElementSet)
 	p.report.set("syntax", options.Syntax, "")
 	p.report.set("element_set", options.ElementSet, "")
+	records.proposeIDField(p.report)
 	p.tryIndexes(ctx, client, bib1Indexes, records, p.tryPaging(ctx, client, chosen.total, 0))
 	return nil
 }

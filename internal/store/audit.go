@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/harvest"
 )
 
 // SourceAudit is what the last audit of a source saw. Its JSON form is part of the database format.
@@ -43,14 +44,17 @@ type RuleState struct {
 
 // HarvestHealth is how far the audited records can be trusted.
 type HarvestHealth struct {
-	State      string    `json:"state"`
-	AsOf       time.Time `json:"as_of,omitzero"`
-	Failure    string    `json:"failure,omitempty"`
-	Records    int       `json:"records"`
-	Gaps       int       `json:"gaps,omitempty"`
-	Unreadable int       `json:"unreadable,omitempty"`
-	Duplicates int       `json:"duplicates,omitempty"`
-	Problems   []string  `json:"problems,omitempty"`
+	State      string            `json:"state"`
+	AsOf       time.Time         `json:"as_of,omitzero"`
+	Failure    string            `json:"failure,omitempty"`
+	Records    int               `json:"records"`
+	Gaps       int               `json:"gaps,omitempty"`
+	Unreadable int               `json:"unreadable,omitempty"`
+	Duplicates int               `json:"duplicates,omitempty"`
+	Problems   []string          `json:"problems,omitempty"`
+	DateGaps   []harvest.DateGap `json:"date_gaps,omitempty"`
+	Estimate   string            `json:"estimate,omitempty"`
+	MaySkip    bool              `json:"may_have_skipped,omitempty"`
 }
 
 // findingDetail is findings.detail.

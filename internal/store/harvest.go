@@ -21,7 +21,10 @@ type HarvestSetup struct {
 	IDPrefix string
 	// Live says that the source can be edited meanwhile, as a server can and a dump cannot.
 	Live bool
-	Now  func() time.Time
+	// ConfirmsAbsence says that a list is no proof that a record is gone. The server's word on that record
+	// is, and so is a second full harvest.
+	ConfirmsAbsence bool
+	Now             func() time.Time
 }
 
 // naming is kept in sources.id_field.
@@ -38,6 +41,13 @@ type Harvest struct {
 	// keys is read when it is first needed, which a night without changes never comes to.
 	keys         *recordKeys
 	seen, missed *recordSet
+	// inFile has the rows of the file that is being read.
+	inFile *recordSet
+	// successors has, for a stored row, the row of another record that this run brought under its identifier.
+	successors map[serial]serial
+	// shielded has the rows for which this run brought a placeholder.
+	shielded map[serial]bool
+	notices  []notice
 	// Changes counts what this run has done.
 	Changes RecordChanges
 
@@ -58,12 +68,15 @@ func (s *Store) StartHarvest(ctx context.Context, source Source, setup HarvestSe
 			return tx.QueryRowContext(ctx, `INSERT INTO sources (name) VALUES (?) RETURNING id`, source.Name).Scan(&source.ID)
 		})
 	}
-	h := &Harvest{store: s, setup: setup, source: source, begun: setup.Resume}
+	h := &Harvest{store: s, setup: setup, source: source, begun: setup.Resume, successors: map[serial]serial{}, shielded: map[serial]bool{}}
 	if err == nil {
 		h.seen, err = loadRecordSet(ctx, s.reader, source.ID, "seen")
 	}
 	if err == nil {
 		h.missed, err = loadRecordSet(ctx, s.reader, source.ID, "missed")
+	}
+	if err == nil {
+		h.inFile, err = loadRecordSet(ctx, s.reader, source.ID, "in file")
 	}
 	return h, err
 }
@@ -111,6 +124,7 @@ func (h *Harvest) write(ctx context.Context, work func(*recordWriter)) error {
 		work(w)
 		h.seen.save(w.statements)
 		h.missed.save(w.statements)
+		h.inFile.save(w.statements)
 		w.exec(`UPDATE sources SET records = ?, revision = ?, delivered = ?, footing = ?, active_at = ? WHERE id = ?`,
 			h.source.Records, h.source.Revision, h.source.delivered, jsonArgument(w.statements, h.source.SyncState), h.setup.Now().Unix(), h.source.ID)
 		return w.err
@@ -129,6 +143,8 @@ func jsonArgument[T any](run *statements, value T) string {
 func (w *recordWriter) begin() {
 	w.source.delivered, w.source.SyncState = 0, w.setup.SyncState
 	w.seen.empty(w.statements)
+	w.inFile.empty(w.statements)
+	w.exec(`DELETE FROM waiting_versions WHERE source_id = ?`, w.source.ID)
 	w.exec(`UPDATE sources SET plan = ? WHERE id = ?`, jsonArgument(w.statements, w.setup.Plan), w.source.ID)
 	if w.setup.Plan.Full() {
 		w.exec(`DELETE FROM harvest_problems WHERE source_id = ? AND kind = ?`, w.source.ID, problemUnreadable)

@@ -8,8 +8,9 @@ import (
 	"github.com/marcaudit/marcaudit/harvest"
 )
 
-// guardShare stops a harvest that would delete more than one record in ten.
-const guardShare = 10
+// The guard stops a harvest that would delete more than one record in guardShare, if they are more than
+// guardCount or are all there is.
+const guardShare, guardCount = 10, 20
 
 // HarvestEnd is what finishing a harvest came to.
 type HarvestEnd struct {
@@ -31,12 +32,20 @@ func (h *Harvest) Finish(ctx context.Context, result harvest.Result, syncState S
 		}
 	}
 	err = h.write(ctx, func(w *recordWriter) {
+		if !w.setup.Live {
+			w.writeWaitingVersions(end.Failure == "")
+			w.obeyNoticesAgain()
+		}
 		if full && end.Failure == "" {
 			end = w.deleteAbsent(result, allowDeletions)
 		}
 		if full || result.Gaps > 0 {
 			w.noteGaps(result)
 		}
+		if full || result.Estimate != "" {
+			w.exec(`UPDATE sources SET estimate = ? WHERE id = ?`, result.Estimate, w.source.ID)
+		}
+		w.exec(`UPDATE sources SET date_gaps = ? WHERE id = ?`, jsonArgument(w.statements, result.DateGaps), w.source.ID)
 		if w.keys != nil {
 			w.noteDuplicates()
 		}
@@ -57,37 +66,78 @@ func (w *recordWriter) deleteAbsent(result harvest.Result, allowed bool) (end Ha
 	if w.source.delivered == 0 && (len(spared) > 0 || !allKnown) {
 		return HarvestEnd{Failure: "none of the records could be read; `marcaudit status` names the first, with the cause"}
 	}
+	absent := w.absentRows(spared)
+	end.KeptBecause = KeptBecause(result)
+	if end.KeptBecause == "" && !allKnown {
+		end.KeptBecause = "they may be among the unreadable records"
+	}
+	if end.KeptBecause != "" {
+		end.Kept = len(absent)
+		return end
+	}
+	// An OAI-PMH server has been asked about each absent record, and these are left without an answer.
+	needsSecondSight := result.Changed || w.setup.ConfirmsAbsence && !allowed
 	var gone, doubted []serial
-	for n := range w.keys.next {
-		switch {
-		case !w.keys.live(n) || w.seen.has(n) || spared[n]:
-		case result.Gaps > 0 || !allKnown || result.Changed && !w.missed.has(n):
+	for _, n := range absent {
+		if needsSecondSight && !w.missed.has(n) {
 			doubted = append(doubted, n)
-		default:
+		} else {
 			gone = append(gone, n)
 		}
 	}
-	if held := max(w.setup.Plan.Held, len(gone)); len(gone)*guardShare > held && !allowed {
+	guarded := gone
+	if !result.Changed {
+		guarded = absent
+	}
+	if failure := w.guard(guarded); failure != "" && !allowed {
 		w.source.SyncState.FullOwed = true
-		return HarvestEnd{Failure: fmt.Sprintf("the harvest lacks %d of the %d stored records, which is over 10%%, so none was deleted; "+
-			"if they are really gone, run `marcaudit harvest %s --allow-deletions`", len(gone), held, w.source.Name)}
+		return HarvestEnd{Failure: failure}
 	}
 	for _, n := range gone {
-		w.deleteRecord(n)
+		w.removeGone(n)
 	}
-	end.Kept = len(doubted)
+	for _, n := range doubted {
+		w.missed.put(n, true)
+	}
+	end.Kept, end.KeptBecause = len(doubted), "the server did not confirm that they are gone"
+	if result.Changed {
+		end.KeptBecause = "the catalogue changed during the harvest"
+	}
+	end.KeptBecause += "; they go if the next full harvest lacks them too"
+	return end
+}
+
+// KeptBecause says why a complete full harvest shows nothing of the records that it lacks, or returns "".
+func KeptBecause(result harvest.Result) string {
 	switch {
-	case result.Gaps > 0:
-		end.KeptBecause = "they may be among the gaps"
-	case !allKnown:
-		end.KeptBecause = "they may be among the unreadable records"
-	default:
-		end.KeptBecause = "the catalogue changed during the harvest; they go if the next full harvest lacks them too"
-		for _, n := range doubted {
-			w.missed.put(n, true)
+	case result.Gaps > 0 || len(result.DateGaps) > 0:
+		return "they may be among the gaps"
+	case result.Estimate != "":
+		return "the server's count is only an estimate"
+	}
+	return ""
+}
+
+// absentRows returns the live records that the harvest has not brought.
+func (w *recordWriter) absentRows(spared map[serial]bool) (absent []serial) {
+	for n := range w.keys.next {
+		if w.keys.live(n) && !w.seen.has(n) && !spared[n] {
+			absent = append(absent, n)
 		}
 	}
-	return end
+	return absent
+}
+
+// guard returns the failure of a harvest that lacks too many records, or "". A record whose place another
+// has taken does not count.
+func (w *recordWriter) guard(absent []serial) string {
+	lacking := len(slices.DeleteFunc(slices.Clone(absent), w.isSucceeded))
+	held := max(w.setup.Plan.Held, lacking)
+	if lacking*guardShare <= held || lacking <= guardCount && lacking < held {
+		return ""
+	}
+	return fmt.Sprintf("the harvest lacks %d of the %d stored records, which is over 10%%, so none was deleted; "+
+		"if they are really gone, run `marcaudit harvest %s --allow-deletions`", lacking, held, w.source.Name)
 }
 
 // unreadableRows returns the stored records that came unreadable, and whether every
@@ -99,7 +149,7 @@ func (w *recordWriter) unreadableRows() (rows map[serial]bool, allKnown bool) {
 			w.err = err
 		}
 		named := w.keys.rows(keyOf(subject))
-		allKnown = allKnown && slices.ContainsFunc(named, func(n serial) bool { return w.keys.live(n) && !w.seen.has(n) })
+		allKnown = allKnown && slices.ContainsFunc(named, func(n serial) bool { return w.keys.live(n) && (!w.seen.has(n) || w.shielded[n]) })
 		for _, n := range named {
 			rows[n] = true
 		}

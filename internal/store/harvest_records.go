@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/harvest"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/internal/identity"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 	"github.com/marcaudit/marcaudit/marc"
@@ -37,6 +36,9 @@ func (w *recordWriter) rowID(n serial) int64 {
 }
 
 func (w *recordWriter) put(entry harvest.Entry, changing bool) {
+	if entry.StartsFile {
+		w.inFile.empty(w.statements)
+	}
 	if entry.Unreadable != nil {
 		w.noteUnreadable(entry)
 		return
@@ -56,14 +58,34 @@ func (w *recordWriter) put(entry harvest.Entry, changing bool) {
 		w.obeyNotice(identifier, entry)
 		return
 	}
-	n := w.keys.find(keyOf(identifier), digest)
-	if n == 0 {
-		n = w.writeRecord(w.rowToReplace(identifier, entry, changing), identifier, digest, entry.Record)
+	n := w.shieldFromPlaceholder(identifier, entry)
+	switch {
+	case n != 0:
+	case w.setup.Live:
+		n = w.putFromServer(identifier, digest, entry, changing)
+	default:
+		n = w.putFromFile(identifier, digest, entry)
+		w.inFile.put(n, true)
 	}
 	w.missed.put(n, false)
 	if w.seen.put(n, true) {
 		w.source.delivered++
 	}
+}
+
+// shieldFromPlaceholder returns the row that a placeholder stands for and must not overwrite, or 0.
+func (w *recordWriter) shieldFromPlaceholder(identifier string, entry harvest.Entry) serial {
+	if !identity.IsPlaceholder(entry.Record) {
+		return 0
+	}
+	for _, old := range w.namesakes(identifier) {
+		if old.live && !identity.IsPlaceholder(old.record) {
+			w.shielded[old.serial] = true
+			w.noteUnreadable(harvest.Entry{Identifier: identifier, Unreadable: errors.New("a placeholder came instead of the record, whose stored version is kept")})
+			return old.serial
+		}
+	}
+	return 0
 }
 
 func (w *recordWriter) noteUnreadable(entry harvest.Entry) {
@@ -92,23 +114,42 @@ func (w *recordWriter) namesakes(identifier string) (found []namesake) {
 		}
 		other := namesake{serial: n, live: data != nil}
 		if other.live {
-			// A damaged row reads as an empty record, and so is mended by the one that arrives.
-			other.record, _ = w.decoder.decode(data)
+			if waiting := w.waitingVersion(n); waiting != nil {
+				data = waiting
+			}
+			other.record = w.decodeOrEmpty(data)
 		}
 		found = append(found, other)
 	}
 	return found
 }
 
-// rowToReplace returns the row of which the entry is a new version, else a deleted row of its identifier, else 0.
-// In doubt it is not a new version: keeping two records loses nothing.
-func (w *recordWriter) rowToReplace(identifier string, entry harvest.Entry, changing bool) serial {
+// read returns what a row holds.
+func (w *recordWriter) read(n serial) (identifier string, record marc.Record) {
+	var data []byte
+	w.row(`SELECT identifier, data FROM records WHERE id = ?`, w.rowID(n))(&identifier, &data)
+	return identifier, w.decodeOrEmpty(data)
+}
+
+// putFromServer stores a record, and returns its row.
+func (w *recordWriter) putFromServer(identifier string, digest uint64, entry harvest.Entry, changing bool) serial {
+	if same := w.keys.find(keyOf(identifier), digest); same != 0 {
+		return same
+	}
 	all := w.namesakes(identifier)
+	if n := w.rowToReplace(all, entry, changing); n != 0 {
+		return w.writeRecord(n, identifier, digest, entry.Record)
+	}
+	return w.addBeside(all, identifier, digest, entry.Record)
+}
+
+// rowToReplace returns the row of which the entry is a new version, or 0.
+// In doubt it is not a new version: keeping two records loses nothing.
+func (w *recordWriter) rowToReplace(all []namesake, entry harvest.Entry, changing bool) (best serial) {
 	live := slices.DeleteFunc(slices.Clone(all), func(n namesake) bool { return !n.live })
-	if len(live) == 1 && (entry.Identifier != "" || !w.seen.has(live[0].serial)) {
+	if len(live) == 1 && entry.Identifier != "" {
 		return live[0].serial
 	}
-	var best serial
 	for _, old := range live {
 		if !identity.SameOrigin(old.record, entry.Record) {
 			continue
@@ -120,10 +161,21 @@ func (w *recordWriter) rowToReplace(identifier string, entry harvest.Entry, chan
 			best = old.serial
 		}
 	}
-	if i := slices.IndexFunc(all, func(n namesake) bool { return !n.live }); best == 0 && i >= 0 {
-		return all[i].serial
-	}
 	return best
+}
+
+// addBeside stores a record that is no version of its namesakes, in a deleted row of theirs if there is one.
+func (w *recordWriter) addBeside(all []namesake, identifier string, digest uint64, record marc.Record) serial {
+	var n serial
+	if i := slices.IndexFunc(all, func(old namesake) bool { return !old.live }); i >= 0 {
+		n = all[i].serial
+	}
+	n = w.writeRecord(n, identifier, digest, record)
+	i := slices.IndexFunc(all, func(old namesake) bool { return old.live && !w.seen.has(old.serial) && w.successors[old.serial] == 0 })
+	if i >= 0 {
+		w.successors[all[i].serial] = n
+	}
+	return n
 }
 
 // editedMeanwhile tells a record that one harvest brings in two versions from two records.
@@ -131,7 +183,7 @@ func (w *recordWriter) editedMeanwhile(old, arrived marc.Record, changing bool) 
 	const anyZone = 12 * time.Hour
 	modified := identity.Modified(arrived)
 	later := modified.After(identity.Modified(old))
-	return w.setup.Live && later && modified.After(w.setup.Plan.Started.Add(-anyZone)) ||
+	return later && modified.After(w.setup.Plan.Started.Add(-anyZone)) ||
 		changing && (later || identity.SameTitle(old, arrived))
 }
 
@@ -157,20 +209,36 @@ func (w *recordWriter) writeRecord(n serial, identifier string, digest uint64, r
 	return n
 }
 
-// obeyNotice deletes the record that a notice means. In a full harvest a notice that
-// bears only a control number may be about another contributor's record of that number.
-func (w *recordWriter) obeyNotice(identifier string, notice harvest.Entry) {
-	certain := notice.Identifier != "" || !w.setup.Plan.Full()
-	meant := slices.DeleteFunc(w.namesakes(identifier), func(old namesake) bool {
-		otherTitle := w.seen.has(old.serial) && marc21.TitleField(notice.Record) != marc.Field{} && !identity.SameTitle(old.record, notice.Record)
-		return !old.live || !certain && (otherTitle || !identity.SameOrigin(old.record, notice.Record))
-	})
-	if len(meant) == 1 {
-		w.deleteRecord(meant[0].serial)
+// obeyNotice deletes the record that a notice means. Among files, a record that is later by 005 stays.
+func (w *recordWriter) obeyNotice(identifier string, entry harvest.Entry) {
+	old, found := w.meantBy(identifier, entry)
+	outdated := !w.setup.Live && identity.IsOlder(entry.Record, old.record) && w.seen.has(old.serial)
+	if found && !outdated {
+		w.deleteRecord(old.serial)
+	}
+	if !w.setup.Live && !identity.Modified(entry.Record).IsZero() && len(w.notices) < maxNotices {
+		w.notices = append(w.notices, notice{identifier, entry})
 	}
 }
 
+// meantBy returns the record that a notice means. A notice that bears only a control number may be about
+// another contributor's record of that number.
+func (w *recordWriter) meantBy(identifier string, notice harvest.Entry) (namesake, bool) {
+	meant := slices.DeleteFunc(w.namesakes(identifier), func(old namesake) bool {
+		otherTitle := w.seen.has(old.serial) && identity.HasTitle(notice.Record) && !identity.SameTitle(old.record, notice.Record)
+		otherRecord := otherTitle && w.setup.Plan.Full() || !identity.SameOrigin(old.record, notice.Record)
+		return !old.live || notice.Identifier == "" && otherRecord
+	})
+	if len(meant) != 1 {
+		return namesake{}, false
+	}
+	return meant[0], true
+}
+
 func (w *recordWriter) deleteRecord(n serial) {
+	if !w.setup.Live {
+		w.exec(`DELETE FROM waiting_versions WHERE source_id = ? AND serial = ?`, w.source.ID, n)
+	}
 	w.keys.set(n, 0)
 	w.source.Revision = w.revision
 	w.missed.put(n, false)

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/marcaudit/marcaudit/harvest"
 )
 
 // The states of a source, which are those of its last harvest.
@@ -47,6 +49,10 @@ type Source struct {
 	Gaps, Unreadable, Duplicates int
 	// Problems describes the first few of each kind, one to a line.
 	Problems []string
+	// DateGaps are the stretches of dates that the server would not list.
+	DateGaps []harvest.DateGap
+	// Estimate tells how the server's count was only an estimate, or is empty.
+	Estimate string
 
 	SyncState SyncState
 	Plan      HarvestPlan
@@ -59,7 +65,25 @@ type Source struct {
 // Health sums up the source's last harvest, with its time in the given zone.
 func (s Source) Health(zone *time.Location) HarvestHealth {
 	return HarvestHealth{State: s.State, AsOf: s.CurrentAsOf.In(zone), Failure: s.Failure, Records: s.Records,
-		Gaps: s.Gaps, Unreadable: s.Unreadable, Duplicates: s.Duplicates, Problems: s.Problems}
+		Gaps: s.Gaps, Unreadable: s.Unreadable, Duplicates: s.Duplicates, Problems: s.Problems, DateGaps: s.DateGaps, Estimate: s.Estimate,
+		MaySkip: !s.SyncState.Unsure.IsZero()}
+}
+
+// Warnings words the first few date gaps and the other doubts about the harvest, one to a line.
+func (h HarvestHealth) Warnings() (lines []string) {
+	for _, gap := range h.DateGaps[:min(len(h.DateGaps), problemExamples)] {
+		lines = append(lines, gap.String())
+	}
+	if more := len(h.DateGaps) - problemExamples; more > 0 {
+		lines = append(lines, fmt.Sprintf("and %d more gaps; `marcaudit status --json` lists them", more))
+	}
+	if h.Estimate != "" {
+		lines = append(lines, h.Estimate)
+	}
+	if h.MaySkip {
+		lines = append(lines, "the server's paging may have skipped a record, which the next harvest makes up for")
+	}
+	return lines
 }
 
 // SyncState is what complete harvests have established. Its JSON form is part of the database format.
@@ -70,9 +94,9 @@ type SyncState struct {
 	Watermark time.Time `json:"watermark,omitzero"`
 	// FullAt is when the last complete full harvest began.
 	FullAt time.Time `json:"full_at,omitzero"`
-	// KeepsDeletions says that the server announces every deletion.
-	KeepsDeletions bool `json:"keeps_deletions,omitempty"`
-	// FullOwed says that a full harvest has left deletions undone.
+	// Unsure is the watermark of the last harvest, if its paging may have skipped a record.
+	Unsure time.Time `json:"unsure,omitzero"`
+	// FullOwed says that a full harvest has left deletions undone, or may have skipped a record.
 	FullOwed bool `json:"full_owed,omitempty"`
 	// Dump says that the records came from files, and Named that these gave OAI-PMH identifiers.
 	Dump  bool `json:"dump,omitempty"`
@@ -114,7 +138,8 @@ func (s *Store) Source(ctx context.Context, name string) (Source, error) {
 func sources(ctx context.Context, db querier) ([]Source, error) {
 	list, err := all(ctx, db, scanSource, `
 		SELECT id, name, state, records, revision, current_as_of, active_at, failure, received, expected, gaps, duplicates,
-			(SELECT count(*) FROM harvest_problems WHERE source_id = id AND kind = ?), footing, plan, checkpoint, id_field, delivered
+			(SELECT count(*) FROM harvest_problems WHERE source_id = id AND kind = ?), footing, plan, checkpoint, id_field, delivered,
+			date_gaps, estimate
 		FROM sources ORDER BY name`, problemUnreadable)
 	if err != nil {
 		return nil, err
@@ -134,9 +159,9 @@ func sources(ctx context.Context, db querier) ([]Source, error) {
 
 func scanSource(rows *sql.Rows) (s Source, err error) {
 	var current, active sql.NullInt64
-	var syncState, plan string
+	var syncState, plan, dateGaps string
 	err = rows.Scan(&s.ID, &s.Name, &s.State, &s.Records, &s.Revision, &current, &active, &s.Failure, &s.Received, &s.Expected,
-		&s.Gaps, &s.Duplicates, &s.Unreadable, &syncState, &plan, &s.Checkpoint, &s.idField, &s.delivered)
+		&s.Gaps, &s.Duplicates, &s.Unreadable, &syncState, &plan, &s.Checkpoint, &s.idField, &s.delivered, &dateGaps, &s.Estimate)
 	if current.Valid {
 		s.CurrentAsOf = time.Unix(current.Int64, 0)
 	}
@@ -148,6 +173,9 @@ func scanSource(rows *sql.Rows) (s Source, err error) {
 	}
 	if err == nil {
 		s.Plan, err = decodeJSON[HarvestPlan](plan)
+	}
+	if err == nil {
+		s.DateGaps, err = decodeJSON[[]harvest.DateGap](dateGaps)
 	}
 	return s, err
 }

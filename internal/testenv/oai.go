@@ -110,10 +110,19 @@ func (o *OAIRepository) answer(arguments url.Values) string {
 			`<metadataFormat><metadataPrefix>marc21</metadataPrefix></metadataFormat></ListMetadataFormats>`
 	case "ListSets":
 		return o.sets()
+	case "GetRecord":
+		return o.get(arguments.Get("identifier"))
 	case "ListRecords":
 		return o.list(arguments)
 	}
 	return `<error code="badVerb"/>`
+}
+
+func (o *OAIRepository) get(identifier string) string {
+	if item, known := o.items[identifier]; !known || item.Metadata == "" && o.ForgetsDeletions {
+		return `<error code="idDoesNotExist"/>`
+	}
+	return "<GetRecord>" + o.record(identifier) + "</GetRecord>"
 }
 
 func (o *OAIRepository) sets() string {
@@ -186,7 +195,11 @@ func (o *OAIRepository) match(arguments url.Values) (identifiers []string, error
 func (o *OAIRepository) record(identifier string) string {
 	_, layout := o.granularity()
 	item := o.items[identifier]
-	header := fmt.Sprintf("<identifier>%s</identifier><datestamp>%s</datestamp></header>", identifier, item.Stamp.UTC().Format(layout))
+	header := fmt.Sprintf("<identifier>%s</identifier><datestamp>%s</datestamp>", identifier, item.Stamp.UTC().Format(layout))
+	if item.Set != "" {
+		header += "<setSpec>" + item.Set + "</setSpec>"
+	}
+	header += "</header>"
 	if item.Metadata == "" {
 		return `<record><header status="deleted">` + header + "</record>"
 	}

@@ -1,6 +1,8 @@
 package testenv
 
 import (
+	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"testing"
@@ -23,11 +25,9 @@ type Zebra struct {
 func StartZebra(t testing.TB, files ...string) *Zebra {
 	t.Helper()
 	Program(t, "zebrasrv")
-	script := filepath.Join(Root(), "scripts", "zebra-serve")
 	z := &Zebra{t: t, dir: t.TempDir()}
-	z.run(script, append([]string{z.dir, "-"}, z.absolute(files)...)...)
-	z.Address = Serve(t, func(port string) *exec.Cmd { return exec.Command(script, z.dir, port) })
-	z.URL = "http://" + z.Address + "/Default"
+	z.run(zebraScript(), append([]string{z.dir, "-"}, z.absolute(files)...)...)
+	z.serve()
 	return z
 }
 
@@ -78,3 +78,22 @@ func (z *Zebra) absolute(files []string) []string {
 	}
 	return paths
 }
+
+// EstimateAbove moves to a server that estimates the counts that are higher, as Koha's does by default.
+func (z *Zebra) EstimateAbove(count int) {
+	z.t.Helper()
+	z.serve(fmt.Sprint("ESTIMATE_HITS=", count))
+}
+
+// serve starts a server on a new port.
+func (z *Zebra) serve(environment ...string) {
+	z.t.Helper()
+	z.Address = Serve(z.t, func(port string) *exec.Cmd {
+		command := exec.Command(zebraScript(), z.dir, port)
+		command.Env = append(os.Environ(), environment...)
+		return command
+	})
+	z.URL = "http://" + z.Address + "/Default"
+}
+
+func zebraScript() string { return filepath.Join(Root(), "scripts", "zebra-serve") }

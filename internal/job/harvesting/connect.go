@@ -34,7 +34,7 @@ func (c connection) harvest(ctx context.Context, options harvest.Options, sink h
 }
 
 // connect reads the source's secrets and makes its client. It makes no request.
-func connect(s *config.Source) (connection, error) {
+func connect(s *config.Source, gaps []harvest.DateGap) (connection, error) {
 	http, err := s.HTTP()
 	if err != nil {
 		return connection{}, err
@@ -56,7 +56,7 @@ func connect(s *config.Source) (connection, error) {
 		})
 		return connection{Closer: client, searcher: client}, err
 	case config.OAI:
-		client, err := oai.New(s.URL, oai.Options{MetadataPrefix: s.MetadataPrefix, Set: s.Set, HTTP: http})
+		client, err := oai.New(s.URL, oai.Options{MetadataPrefix: s.MetadataPrefix, Set: s.Set, Gaps: gaps, HTTP: http})
 		return connection{Closer: client, lister: client}, err
 	}
 	return connection{}, fmt.Errorf("the protocol %s is not known", s.Protocol)

@@ -47,13 +47,23 @@ type chaos struct {
 	lasting map[string]bool
 	added   int
 	kill    func()
+	// outage and refusing count the requests for which those faults still last.
+	outage, refusing int
 }
 
 func (c *chaos) hook(w http.ResponseWriter, r request) bool {
 	if c.random.IntN(8) == 0 {
 		c.edit()
 	}
-	switch c.random.IntN(40) {
+	c.outage--
+	c.refusing--
+	switch {
+	case c.outage > 0:
+		return say(w, envelope(0, ""))
+	case c.refusing > 0 && r.count > 0 && r.start > 1:
+		return say(w, envelope(len(c.records), diagnostic(61)))
+	}
+	switch c.random.IntN(46) {
 	case 0, 1:
 		panic(http.ErrAbortHandler)
 	case 2, 3:
@@ -72,6 +82,17 @@ func (c *chaos) hook(w http.ResponseWriter, r request) bool {
 	case 10:
 		// The pause lets the kill fall anywhere, in a transaction too.
 		time.AfterFunc(time.Duration(c.random.IntN(3000))*time.Microsecond, c.kill)
+	case 11:
+		c.outage = c.random.IntN(15)
+	case 12:
+		c.refusing = c.random.IntN(15)
+	case 13:
+		return r.count > 5 && say(w, refuse(w, http.StatusRequestEntityTooLarge, "Ask for fewer"))
+	case 14:
+		c.miscount = func(total int) int { return c.random.IntN(2*total + 1) }
+		c.answer(w, r)
+		c.miscount = nil
+		return true
 	}
 	return false
 }

@@ -5,6 +5,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -18,12 +19,16 @@ import (
 // before returns the address of a server that calls wait, and then answers as a good one.
 func before(t *testing.T, wait func()) string {
 	inner := newServer(t, books(100), quirks{pageCap: 10})
-	outer := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	return serve(t, func(w http.ResponseWriter, r *http.Request) {
 		wait()
 		inner.ServeHTTP(w, r)
-	}))
-	t.Cleanup(outer.Close)
-	return outer.URL
+	})
+}
+
+func serve(t *testing.T, handler http.HandlerFunc) string {
+	server := httptest.NewServer(handler)
+	t.Cleanup(server.Close)
+	return server.URL
 }
 
 func harvestBoth(t *testing.T, first, second string) {
@@ -63,6 +68,29 @@ func TestSecretsReachNeitherTheLogNorTheDatabase(t *testing.T) {
 	})
 	site := newSite(t, "sru", server.URL, `username = "qa"`, `password_env = "UNION_PASSWORD"`, `parameters_env = { x-key = "UNION_PASSWORD" }`)
 	site.wantUnfinished(options{}, store.StateIncomplete, "diagnostic 2: ***")
+	database, err := os.ReadFile(filepath.Join(site.dir, "marcaudit.db"))
+	must(t, err)
+	if strings.Contains(string(database)+site.log.String(), "sesame") {
+		t.Error("the secret was written down")
+	}
+}
+
+func TestAKeyInThePathStaysSecretAndParametersArriveAsWritten(t *testing.T) {
+	t.Setenv("UNION_KEY", "open/sesame+=")
+	repository := newRepository(t, 30, day)
+	const parameters = "db=books;serials&bare&z=a+b%2Cc&rate=5%&"
+	address := serve(t, func(w http.ResponseWriter, r *http.Request) {
+		if !strings.HasPrefix(r.RequestURI, "/oai/open%2Fsesame+=/list?"+parameters) || r.FormValue("key") != "" {
+			t.Errorf("the server got %s", r.RequestURI)
+		}
+		if slices.Contains(repository.describe(r.URL.Query()).matches, 4) && r.FormValue("verb") != "Identify" {
+			say(w, refuse(w, http.StatusInternalServerError, r.URL.Path+" "+r.URL.EscapedPath()))
+			return
+		}
+		repository.serve(w, r)
+	})
+	site := newSite(t, "oai", address+"/oai/{key}/list?"+parameters, `parameters_env = { key = "UNION_KEY" }`, "retries = 0")
+	site.wantUnfinished(options{}, store.StateIncomplete, "/oai/{key}/list answered", "/oai/***/list")
 	database, err := os.ReadFile(filepath.Join(site.dir, "marcaudit.db"))
 	must(t, err)
 	if strings.Contains(string(database)+site.log.String(), "sesame") {

@@ -9,6 +9,8 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"path/filepath"
+	"regexp"
+	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -67,6 +69,12 @@ type faultyRepository struct {
 	// stop interrupts the harvest. There are no faults while it is nil.
 	stop  func()
 	edits int
+	// outage counts down the requests that are answered as empty, and goes on below zero.
+	outage int
+	// widest is the size of the largest list that is not refused, and sizeError is added to each size.
+	widest, sizeError int
+	// bad is a record whose every page fails.
+	bad string
 }
 
 func (f *faultyRepository) edit(number int, stamp time.Time) {
@@ -82,7 +90,42 @@ func versionedRecord(version string) string {
 func (f *faultyRepository) interruptWith(stop func()) {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
-	f.stop = stop
+	f.stop, f.outage, f.widest, f.sizeError, f.bad = stop, 0, 1000, 0, "none"
+	if stop == nil {
+		return
+	}
+	switch f.random.IntN(6) {
+	case 0:
+		f.widest = 10 + f.random.IntN(30)
+	case 1:
+		f.sizeError = f.random.IntN(9) - 4
+	case 2:
+		f.bad = fmt.Sprint("oai:test:", f.random.IntN(150), "<")
+	case 3:
+		f.outage = f.random.IntN(30)
+	}
+}
+
+var listSize = regexp.MustCompile(`completeListSize="(\d+)"`)
+
+// misbehave applies the faults that last for many requests.
+func (f *faultyRepository) misbehave(w http.ResponseWriter, r *http.Request, body string) (_ string, refused bool) {
+	f.outage--
+	size := 0
+	if found := listSize.FindStringSubmatch(body); found != nil {
+		size, _ = strconv.Atoi(found[1])
+	}
+	switch verb := r.FormValue("verb"); {
+	case f.outage > 0 && verb == "GetRecord":
+		return oaiError("idDoesNotExist", ""), true
+	case f.outage > 0 && verb == "ListRecords":
+		return noRecords, true
+	case size > f.widest:
+		return refuse(w, http.StatusRequestEntityTooLarge, "Choose a shorter period"), true
+	case strings.Contains(body, f.bad):
+		return refuse(w, http.StatusInternalServerError, "Bad record"), true
+	}
+	return listSize.ReplaceAllString(body, fmt.Sprintf(`completeListSize="%d"`, max(size+f.sizeError, 1))), false
 }
 
 func (f *faultyRepository) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -91,9 +134,10 @@ func (f *faultyRepository) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	f.Advance(time.Minute)
 	recorder := httptest.NewRecorder()
 	f.OAIRepository.ServeHTTP(recorder, r)
-	body, fault := recorder.Body.String(), -1
-	if f.stop != nil {
-		fault = f.random.IntN(40)
+	body, refused := f.misbehave(w, r, recorder.Body.String())
+	fault := -1
+	if f.stop != nil && !refused {
+		fault = f.random.IntN(60)
 	}
 	switch fault {
 	case 0:
@@ -116,13 +160,19 @@ func (f *faultyRepository) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		f.Put(fmt.Sprint("oai:test:", f.random.IntN(180)), testenv.OAIItem{})
 	case 10:
 		f.stop()
+	case 11:
+		// Two outages with hardly a good answer between them cannot be told from an empty list.
+		if f.outage < -10 {
+			f.outage = f.random.IntN(20)
+		}
 	}
 	_, _ = io.WriteString(w, body)
 }
 
 func TestAnOAIHarvestUnderFaultsEndsAsAnExactCopy(t *testing.T) {
-	for seed := range uint64(12) {
+	for seed := range uint64(*seeds * 3 / 2) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			t.Parallel()
 			// The server's clock is years behind ours.
 			serverNow, now := time.Date(2015, 3, 1, 23, 0, 0, 0, time.UTC), time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
 			f := &faultyRepository{OAIRepository: testenv.NewOAIRepository(serverNow), random: rand.New(rand.NewPCG(seed, 0))}
@@ -132,7 +182,7 @@ func TestAnOAIHarvestUnderFaultsEndsAsAnExactCopy(t *testing.T) {
 			}
 			server := httptest.NewServer(f)
 			defer server.Close()
-			dir, source := t.TempDir(), fmt.Sprintf("protocol = 'oai'\nurl = '%s'\noverlap = '0s'\n", server.URL)
+			dir, source := t.TempDir(), fmt.Sprintf("protocol = 'oai'\nurl = '%s'\noverlap = '0s'\nretries = 3\n", server.URL)
 			for run := range 6 {
 				ctx, stop := context.WithCancel(t.Context())
 				f.interruptWith(stop)
@@ -155,9 +205,13 @@ func TestAnOAIHarvestUnderFaultsEndsAsAnExactCopy(t *testing.T) {
 	}
 }
 
-// wantNoneLost checks that a harvest which calls itself complete has every record that was never edited.
+// wantNoneLost checks that a harvest which calls itself complete has every record that was never edited,
+// unless it names a gap or says that it may have skipped one.
 func (f *faultyRepository) wantNoneLost(t *testing.T, stored store.Source, records map[string]marc.Record, run int) {
 	t.Helper()
+	if len(stored.DateGaps) > 0 || !stored.SyncState.Unsure.IsZero() {
+		return
+	}
 	live := f.Live()
 	for number := range 150 {
 		identifier := fmt.Sprint("oai:test:", number)

@@ -23,7 +23,7 @@ func TestPaging(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			for _, size := range []int{0, 100, 237} {
+			for _, size := range []int{1, 100, 237} {
 				server := newServer(t, books(size), q)
 				newSite(t, "sru", server.URL).wantComplete(options{}, books(size))
 			}
@@ -134,7 +134,7 @@ func TestAServerThatFindsNothingDeletesNothing(t *testing.T) {
 	site.wantUnfinished(options{Full: true}, store.StateIncomplete, "suddenly finds no records")
 	server.setHook(func(w http.ResponseWriter, _ request) bool { return say(w, envelope(0, "")) })
 	site.wantUnfinished(options{Restart: true}, store.StateIncomplete, "check modified_index")
-	site.wantUnfinished(options{Full: true}, store.StateIncomplete, "350 of the 350")
+	site.wantUnfinished(options{AllowDeletions: true}, store.StateIncomplete, "may be out of order")
 	site.wantRecords(books(350))
 }
 

@@ -1,6 +1,7 @@
 package harvesting
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"net/url"
@@ -23,6 +24,7 @@ func planHarvest(source *config.Source, stored store.Source, o Options, now time
 			Held:     stored.Records,
 		},
 		SyncState: stored.SyncState, IDField: identity.Field(source.IDField), IDPrefix: source.IDPrefix, Live: source.Protocol != config.File,
+		ConfirmsAbsence: source.Protocol == config.OAI,
 	}
 	// A server can take over from a dump that names records as it does.
 	if syncState := &setup.SyncState; syncState.Dump && setup.Live && (source.Protocol == config.OAI) == (syncState.Named || source.IDPrefix != "") {
@@ -60,8 +62,8 @@ func reasonForFull(source *config.Source, stored store.Source, syncState store.S
 	case stored.Duplicates > 0:
 		return ", since different records share an identifier; an id_field that tells them apart would allow updates"
 	case syncState.FullOwed, syncState.Watermark.IsZero():
-		return ", since the last one left work undone"
-	case source.FullEvery.Duration > 0 && now.Sub(syncState.FullAt) >= source.FullEvery.Duration && (source.FullEverySet || !syncState.KeepsDeletions):
+		return ", since the last one left work undone or may have skipped a record"
+	case source.FullEvery.Duration > 0 && now.Sub(syncState.FullAt) >= source.FullEvery.Duration:
 		return " to find deletions"
 	}
 	return ""
@@ -70,12 +72,19 @@ func reasonForFull(source *config.Source, stored store.Source, syncState store.S
 // syncStateAfter is the sync state that a harvest gives if it is complete.
 func syncStateAfter(source *config.Source, setup store.HarvestSetup, result harvest.Result) store.SyncState {
 	syncState := setup.SyncState
-	syncState.Watermark, syncState.KeepsDeletions = result.Watermark, result.KeepsDeletions
+	syncState.Watermark, syncState.Unsure = result.Watermark, time.Time{}
 	if source.Protocol == config.SRU || source.Protocol == config.Z3950 {
 		syncState.Watermark = setup.Plan.Started
 	}
 	if setup.Plan.Full() {
 		syncState.FullAt, syncState.FullOwed = setup.Plan.Started, false
+	}
+	if result.MaySkip {
+		// The next harvest covers this one's ground again. What the one before was unsure of has now been
+		// covered twice, which is enough, or a busy server would never get past it.
+		earlier := setup.SyncState
+		syncState.Unsure, syncState.Watermark = syncState.Watermark, cmp.Or(earlier.Unsure, earlier.Watermark)
+		syncState.FullOwed = setup.Plan.Full() && !earlier.FullOwed
 	}
 	return syncState
 }
@@ -84,7 +93,10 @@ func syncStateAfter(source *config.Source, setup store.HarvestSetup, result harv
 func originOf(s *config.Source) string {
 	location, parameters := s.URL, url.Values{}
 	if address, err := url.Parse(s.URL); err == nil && (s.Protocol == config.SRU || s.Protocol == config.OAI) {
-		parameters, address.RawQuery = address.Query(), ""
+		for _, parameter := range fetch.Parameters(address.RawQuery) {
+			parameters.Add(parameter.Name, parameter.Value)
+		}
+		address.RawQuery = ""
 		location = address.String()
 	}
 	for name, value := range s.Parameters {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"slices"
 
 	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/internal/config"
@@ -25,7 +26,7 @@ func (j *Job) runHarvest(ctx context.Context, source *config.Source, o Options) 
 	if err != nil {
 		return job.Unfinished(err)
 	}
-	server, err := connect(source)
+	server, err := connect(source, stored.DateGaps)
 	if err != nil {
 		// The fault is in the configuration or a secret, and status must show it all the same.
 		return errors.Join(err, into.Fail(ctx, plaintext.Line(err.Error())))
@@ -43,6 +44,15 @@ func (j *Job) runHarvest(ctx context.Context, source *config.Source, o Options) 
 		options.Held = setup.Plan.Held
 	}
 	result, err := j.download(ctx, source.Name, server, options, into)
+	if errors.Is(err, harvest.ErrNeedsFull) && !o.Full {
+		log.Warn("the update gives way to a full harvest", "cause", err)
+		o.Full = true
+		return j.runHarvest(ctx, source, o)
+	}
+	if err == nil {
+		asking := confirmation{source: source, into: into, manners: options.Manners, log: log}
+		err = asking.run(ctx, server, &result, setup.Plan.Full(), o.AllowDeletions)
+	}
 
 	// What has happened is written down even after Ctrl-C.
 	lasting := context.WithoutCancel(ctx)
@@ -82,7 +92,7 @@ func (j *Job) announceHarvest(ctx context.Context, log *slog.Logger, name string
 	if err != nil {
 		return err
 	}
-	for _, problem := range stored.Problems {
+	for _, problem := range slices.Concat(stored.Health(j.Clock.Zone).Warnings(), stored.Problems) {
 		log.Warn(problem)
 	}
 	if stored.Duplicates > 0 {

@@ -87,17 +87,30 @@ func TestOnlySettingsThatSelectRecordsStartAFullHarvest(t *testing.T) {
 }
 
 func TestTheGuardAgainstMassDeletion(t *testing.T) {
-	server := newServer(t, books(100), quirks{})
+	server := newServer(t, books(300), quirks{})
 	site := newSite(t, "sru", server.URL, byModified)
-	site.wantComplete(options{}, books(100))
-	server.change(func() { server.records = books(90) })
-	site.wantComplete(options{Full: true}, books(90))
-	server.change(func() { server.records = books(80) })
-	site.wantUnfinished(options{Full: true}, store.StateIncomplete, "10 of the 90", "--allow-deletions")
+	site.wantComplete(options{}, books(300))
+	server.change(func() { server.records = books(270) })
+	site.wantComplete(options{Full: true}, books(270))
+	server.change(func() { server.records = books(100) })
+	site.wantUnfinished(options{Full: true}, store.StateIncomplete, "170 of the 270", "--allow-deletions")
 	// An update must not turn the state to complete.
 	site.wantUnfinished(options{}, store.StateIncomplete, "--allow-deletions")
-	site.wantRecords(books(90))
-	site.wantComplete(options{AllowDeletions: true}, books(80))
+	site.wantRecords(books(270))
+	site.wantComplete(options{AllowDeletions: true}, books(100))
+}
+
+func TestTheGuardNeedsOverTwentyRecordsGoneOrAll(t *testing.T) {
+	site := loaded(t, books(46))
+	dump := func(records ...marc.Record) { site.write("dump", encode(t, marc.ISO2709, records...)) }
+	dump(books(25)...)
+	site.wantUnfinished(options{}, store.StateIncomplete, "21 of the 46")
+	dump(books(26)...)
+	site.wantComplete(options{}, books(26))
+	dump(books(6)...)
+	site.wantComplete(options{}, books(6))
+	dump(book("another"))
+	site.wantUnfinished(options{}, store.StateIncomplete, "6 of the 6")
 }
 
 func TestADumpIsKeptCurrentFromItsServer(t *testing.T) {

@@ -29,26 +29,31 @@ func datedRecords(t *testing.T, from, to int, day string) (map[string]marc.Recor
 	return records, marcfile.XML(t, slices.Values(ordered))
 }
 
-// cuttingRelay passes connections on, and cuts each after the number of answered bytes that allowance gives.
-func cuttingRelay(t *testing.T, to string, allowance func() int64) (address string) {
+// relayTo connects each client to the server, and hands both connections to relay.
+func relayTo(t *testing.T, to string, relay func(client, server net.Conn)) (address string) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
+	must(t, err)
 	t.Cleanup(func() { _ = listener.Close() })
 	go func() {
 		for client, err := listener.Accept(); err == nil; client, err = listener.Accept() {
 			if server, err := net.Dial("tcp", to); err == nil {
-				go func() {
-					_, _ = io.Copy(server, client)
-					_ = server.Close()
-				}()
-				_, _ = io.CopyN(client, server, allowance())
+				relay(client, server)
 			}
 			_ = client.Close()
 		}
 	}()
 	return listener.Addr().String()
+}
+
+// cuttingRelay passes connections on, and cuts each after the number of answered bytes that allowance gives.
+func cuttingRelay(t *testing.T, to string, allowance func() int64) (address string) {
+	return relayTo(t, to, func(client, server net.Conn) {
+		go func() {
+			_, _ = io.Copy(server, client)
+			_ = server.Close()
+		}()
+		_, _ = io.CopyN(client, server, allowance())
+	})
 }
 
 func wantZ3950Copy(t *testing.T, stored store.Source, got, want map[string]marc.Record) {

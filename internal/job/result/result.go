@@ -94,7 +94,7 @@ func (m *model) addSources(r *report.Report) {
 	for _, s := range m.last.Sources {
 		h := s.Harvest
 		r.Sources = append(r.Sources, report.Source{Name: s.Name, State: h.State, Harvested: m.Clock.Local(h.AsOf), Failure: h.Failure,
-			Records: h.Records, Gaps: h.Gaps, Unreadable: h.Unreadable, Duplicates: h.Duplicates, Problems: h.Problems,
+			Records: h.Records, Gaps: h.Gaps, Unreadable: h.Unreadable, Duplicates: h.Duplicates, Problems: h.Problems, Warnings: h.Warnings(),
 			NotChecked: s.NotChecked, Trimmed: s.Trimmed, Links: s.Links})
 		for code, records := range s.UnlistedCodes {
 			r.UnlistedCodes[code] += records

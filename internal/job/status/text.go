@@ -54,6 +54,7 @@ func (s SourceStatus) writeProblems(text *strings.Builder) {
 	if s.Failure != "" {
 		lines = append(lines, s.Failure)
 	}
+	lines = append(lines, s.Warnings()...)
 	if s.Gaps+s.Unreadable+s.Duplicates > 0 {
 		lines = append(lines, fmt.Sprintf("Records not delivered: %d. Unreadable: %d. Sharing an identifier: %d.", s.Gaps, s.Unreadable, s.Duplicates))
 	}

@@ -33,6 +33,7 @@ type Relation int
 // The relations that bound a range.
 const (
 	Less           Relation = 1
+	Equal          Relation = 3
 	GreaterOrEqual Relation = 4
 	Greater        Relation = 5
 )

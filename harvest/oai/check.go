@@ -1,0 +1,149 @@
+package oai
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"time"
+
+	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/fetch"
+)
+
+// An empty list and a failed one look the same as an outage. Before either is taken to say something
+// about its window, the server is checked: it must deliver the first page of a list that holds records.
+
+// lookBack is how far before the present window a check looks for records.
+var lookBack = []time.Duration{2 * day, 30 * day, 500 * day}
+
+// check is a check of the server that is under way.
+type check struct {
+	// Failure is why the window failed. It is empty if the window came back empty.
+	Failure string `json:"Failure,omitempty"`
+	// Step counts the lists that have been tried.
+	Step int `json:"Step,omitempty"`
+	// Unclear says that one of them was refused or began with an empty page, and so may hold records.
+	Unclear bool `json:"Unclear,omitempty"`
+}
+
+// Recover makes the next call of List go round the window that has just failed, if the server works
+// otherwise. It returns false for a failure that no other window would escape.
+func (c *Client) Recover() bool {
+	c.recovering = c.failure != nil
+	return c.recovering
+}
+
+// isAboutWindow reports whether a failure may be due to the window that was asked for.
+func isAboutWindow(ctx context.Context, err error) bool {
+	failure, _ := errors.AsType[*harvest.Error](err)
+	switch {
+	case ctx.Err() != nil, errors.Is(err, fetch.ErrDenied), errors.Is(err, errWrongPrefix):
+		return false
+	case failure != nil:
+		return failure.Kind != harvest.Unreachable && failure.RetryAfter == 0
+	}
+	return codeOf(err) != badVerb && codeOf(err) != noSetHierarchy
+}
+
+// listsToCheck returns lists that should hold records, the likeliest first.
+func (c *Client) listsToCheck(at *checkpoint) (lists []url.Values) {
+	w := &at.Window
+	if at.Filled != nil {
+		lists = append(lists, w.argumentsFor(*at.Filled))
+	}
+	for _, length := range lookBack {
+		if from := w.From.Add(-length); from.After(w.Earliest) && !w.isOneList() {
+			lists = append(lists, w.argumentsFor(harvest.DateGap{From: from, Until: w.From}))
+		}
+	}
+	lists = append(lists, url.Values{})
+	if c.set != "" {
+		// The set may really be empty.
+		lists = append(lists, url.Values{"set": nil})
+	}
+	return lists
+}
+
+// checkServer makes the next request of a check.
+func (c *Client) checkServer(ctx context.Context, at *checkpoint) (harvest.ListPage, error) {
+	lists, state := c.listsToCheck(at), at.Check
+	if state.Step >= len(lists) {
+		return c.checkAgain(ctx, at, lists)
+	}
+	arguments := lists[state.Step]
+	outsideSet := arguments.Has("set")
+	p, err := c.listRecords(ctx, arguments)
+	switch {
+	case len(p.entries) > 0:
+		return at.passCheck(), nil
+	case err != nil && !isAboutWindow(ctx, err):
+		return harvest.ListPage{}, err
+	case !outsideSet && (p.token != "" || err != nil && !saysEmpty(err)):
+		state.Unclear = true
+	}
+	state.Step++
+	if state.Step == len(lists) && state.Unclear && state.Failure == "" {
+		at.Check, at.Filled = nil, nil
+		return harvest.ListPage{Done: at.postpone()}, nil
+	}
+	return harvest.ListPage{}, nil
+}
+
+// checkAgain follows a round of lists that brought no record. It returns an error, so that the caller
+// waits before the next request and gives up in the end.
+func (c *Client) checkAgain(ctx context.Context, at *checkpoint, lists []url.Values) (harvest.ListPage, error) {
+	c.rechecks++
+	state := at.Check
+	arguments := url.Values{}
+	switch {
+	case state.Unclear:
+		// Lists may be refused for their size alone. Then a very short one is answered, if only as empty.
+		before := at.Window.Start.Add(-2 * day)
+		arguments = at.Window.argumentsFor(harvest.DateGap{From: before, Until: before.Add(at.Window.Unit)})
+	case c.rechecks%2 == 1:
+		arguments = lists[0]
+	}
+	p, err := c.listRecords(ctx, arguments)
+	empty := saysEmpty(err) || err == nil && p.token == ""
+	switch {
+	case len(p.entries) > 0:
+		return at.passCheck(), nil
+	case state.Unclear && empty:
+		at.Filled = nil
+		return at.passCheck(), nil
+	case err != nil && codeOf(err) != noRecordsMatch:
+		return harvest.ListPage{}, err
+	case state.Unclear:
+		return harvest.ListPage{}, errors.New(state.Failure)
+	}
+	answer := cmp.Or(err, fmt.Errorf("%s answered with an empty list", c.http.URL()))
+	return harvest.ListPage{}, temporary(fmt.Errorf("%w even when asked for all its records, so it is taken to be out of order; harvest again later", answer))
+}
+
+// passCheck ends a check that has seen the server work. A window that failed is set aside for narrowing.
+// An empty one is asked for again, since an outage may have ended just before the check.
+func (at *checkpoint) passCheck() harvest.ListPage {
+	failure := at.Check.Failure
+	at.Check = nil
+	if failure == "" {
+		at.Pass.Checks++
+		return harvest.ListPage{}
+	}
+	at.Pass = pass{}
+	at.Window.fail(failure)
+	return harvest.ListPage{Done: !at.Window.advance(fewRecords)}
+}
+
+// postpone leaves an empty window until some list has brought records, and reports whether the harvest is done.
+func (at *checkpoint) postpone() (done bool) {
+	at.Pass = pass{}
+	at.Unproven = merged(append(at.Unproven, at.Window.stretch()))
+	return !at.Window.advance(0)
+}
+
+// saysEmpty reports whether an error is a server's way to say that a list is empty.
+func saysEmpty(err error) bool {
+	return codeOf(err) == noRecordsMatch || codeOf(err) == cannotDisseminateFormat
+}

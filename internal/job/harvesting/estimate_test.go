@@ -1,0 +1,84 @@
+package harvesting_test
+
+import (
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+
+	"github.com/marcaudit/marcaudit/internal/store"
+)
+
+func TestASizeThatIsTooHighTwiceIsAnEstimate(t *testing.T) {
+	server := newRepository(t, 60, 3*day)
+	server.ForgetsDeletions = true
+	server.setHook(func(_ http.ResponseWriter, _ oaiRequest, proper string) string { return without(proper, 30) })
+	site := newSite(t, "oai", server.url)
+	want := server.catalogue(30)
+	site.wantComplete(options{}, want)
+	status, _ := site.shown()
+	wantWords(t, status, "the server announced", "taken for estimates")
+	server.remove(5)
+	site.wantComplete(options{Full: true}, want)
+	wantWords(t, site.log.String(), "only an estimate", "kept=1")
+}
+
+// estimating says of each count that it is an estimate: in SRU 2.0 as such, and in 1.x as a partial result.
+func (s *server) estimating(w http.ResponseWriter, r request) bool {
+	proper := httptest.NewRecorder()
+	s.answer(proper, r)
+	sign := diagnostic(59)
+	if r.FormValue("version") == "2.0" {
+		sign = "<resultCountPrecision>estimate</resultCountPrecision>"
+	}
+	return say(w, strings.Replace(proper.Body.String(), "</searchRetrieveResponse>", sign+"</searchRetrieveResponse>", 1))
+}
+
+func TestAnEstimatedCountIsReadToTheTrueEnd(t *testing.T) {
+	for estimate, past := range map[int]string{7: "diagnostic", 240: "diagnostic", 3000: "empty"} {
+		for _, keys := range [][]string{{"page_size = 10"}, byID} {
+			server := newServer(t, books(237), quirks{pastWindow: past, miscount: func(int) int { return estimate }})
+			server.setHook(server.estimating)
+			site := newSite(t, "sru", server.URL, keys...)
+			site.wantComplete(options{}, books(237))
+			wantWords(t, site.log.String(), "estimates that it has", "delivered 237")
+			server.change(func() { server.records = books(236) })
+			site.wantComplete(options{}, books(237))
+		}
+	}
+}
+
+func TestAnEstimateHidesNoWindowAndNeedsTheVersionLeftOpen(t *testing.T) {
+	server := newServer(t, books(237), quirks{window: 100})
+	server.setHook(server.estimating)
+	newSite(t, "sru", server.URL).wantUnfinished(options{}, store.StateIncomplete, "100 of 237", "split_index")
+	newSite(t, "sru", server.URL, `version = "1.1"`).wantUnfinished(options{}, store.StateFailed, "leave out version")
+}
+
+// Zebra's estimate for a range can be far too low, and by SRU it delivers nothing past it.
+func TestZebraWithEstimatedCounts(t *testing.T) {
+	t.Parallel()
+	const all = `query = '@attr 1=_ALLRECORDS @attr 2=103 ""'`
+	records := books(600)
+	zebra := serveFromZebra(t, records)
+	zebra.EstimateAbove(20)
+	sites := map[string]*site{
+		"CQL":    newSite(t, "sru", zebra.URL, `modified_index = "rec.lastModificationDate"`),
+		"PQF":    newSite(t, "sru", zebra.URL, all, `modified_index = "1=1012 @attr 4=3"`),
+		"Z39.50": newSite(t, "z3950", zebra.Address+"/Default", all, `modified_index = "1=1012 4=3"`),
+	}
+	for _, site := range sites {
+		site.wantComplete(options{}, records)
+	}
+	if sites["CQL"].source().Estimate == "" || sites["PQF"].source().Estimate != "" {
+		t.Errorf("only CQL should be left with an estimate: %q, %q", sites["CQL"].source().Estimate, sites["PQF"].source().Estimate)
+	}
+	for i := 300; i < 600; i++ {
+		records[i] = edited(records[i], today.AddDate(0, 0, i%5))
+	}
+	zebra.Update(collection(t, records[300:]))
+	for name, site := range sites {
+		t.Log(name)
+		site.wantComplete(options{}, records)
+	}
+}
