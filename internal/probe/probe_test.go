@@ -186,8 +186,7 @@ func TestKohasNumberAndFOLIOsElementSetAreFound(t *testing.T) {
 }
 
 func TestAServerThatEstimatesIsAskedByVersion2(t *testing.T) {
-	zebra := testenv.StartZebra(t, marcfile.XML(t, invented.National(catalogueSize, time.Date(2026, 5, 1, 0, 0, 0, 0, time.UTC))))
-	zebra.EstimateAbove(10)
+	zebra := testenv.StartEstimatingZebra(t, 10, marcfile.XML(t, invented.National(catalogueSize, time.Date(2026, 5, 1, 0, 0, 0, 0, time.UTC))))
 	c, _ := initialise(t, zebra.URL, Options{}, `version = "2.0"`, "_ALLRECORDS")
 	wantHarvests(t, c, catalogueSize)
 }

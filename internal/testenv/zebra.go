@@ -24,10 +24,27 @@ type Zebra struct {
 // is one <collection> in the MARC21/slim namespace.
 func StartZebra(t testing.TB, files ...string) *Zebra {
 	t.Helper()
+	return startZebra(t, nil, files)
+}
+
+// StartEstimatingZebra is like [StartZebra], but counts above a limit are estimates, as Koha's are by default.
+func StartEstimatingZebra(t testing.TB, limit int, files ...string) *Zebra {
+	t.Helper()
+	return startZebra(t, []string{fmt.Sprint("ESTIMATE_HITS=", limit)}, files)
+}
+
+func startZebra(t testing.TB, environment, files []string) *Zebra {
+	t.Helper()
 	Program(t, "zebrasrv")
+	script := filepath.Join(Root(), "scripts", "zebra-serve")
 	z := &Zebra{t: t, dir: t.TempDir()}
-	z.run(zebraScript(), append([]string{z.dir, "-"}, z.absolute(files)...)...)
-	z.serve()
+	z.run(script, append([]string{z.dir, "-"}, z.absolute(files)...)...)
+	z.Address = Serve(t, func(port string) *exec.Cmd {
+		command := exec.Command(script, z.dir, port)
+		command.Env = append(os.Environ(), environment...)
+		return command
+	})
+	z.URL = "http://" + z.Address + "/Default"
 	return z
 }
 
@@ -78,22 +95,3 @@ func (z *Zebra) absolute(files []string) []string {
 	}
 	return paths
 }
-
-// EstimateAbove moves to a server that estimates the counts that are higher, as Koha's does by default.
-func (z *Zebra) EstimateAbove(count int) {
-	z.t.Helper()
-	z.serve(fmt.Sprint("ESTIMATE_HITS=", count))
-}
-
-// serve starts a server on a new port.
-func (z *Zebra) serve(environment ...string) {
-	z.t.Helper()
-	z.Address = Serve(z.t, func(port string) *exec.Cmd {
-		command := exec.Command(zebraScript(), z.dir, port)
-		command.Env = append(os.Environ(), environment...)
-		return command
-	})
-	z.URL = "http://" + z.Address + "/Default"
-}
-
-func zebraScript() string { return filepath.Join(Root(), "scripts", "zebra-serve") }

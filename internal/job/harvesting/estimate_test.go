@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/testenv"
 )
 
 func TestASizeThatIsTooHighTwiceIsAnEstimate(t *testing.T) {
@@ -60,8 +61,7 @@ func TestZebraWithEstimatedCounts(t *testing.T) {
 	t.Parallel()
 	const all = `query = '@attr 1=_ALLRECORDS @attr 2=103 ""'`
 	records := books(600)
-	zebra := serveFromZebra(t, records)
-	zebra.EstimateAbove(20)
+	zebra := testenv.StartEstimatingZebra(t, 20, collection(t, records))
 	sites := map[string]*site{
 		"CQL":    newSite(t, "sru", zebra.URL, `modified_index = "rec.lastModificationDate"`),
 		"PQF":    newSite(t, "sru", zebra.URL, all, `modified_index = "1=1012 @attr 4=3"`),

@@ -134,7 +134,7 @@ func TestFullEveryHoldsForAServerThatAnnouncesDeletions(t *testing.T) {
 
 func TestTheNextHarvestMakesUpForPagingThatMaySkip(t *testing.T) {
 	server := newRepository(t, 30, time.Minute)
-	server.HidesSize = true
+	server.Earliest, server.HidesSize = today.Add(-day), true
 	now := today
 	// editOnce moves the first record of a list out of it, once that has been read.
 	editOnce := func() {

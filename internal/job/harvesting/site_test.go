@@ -201,11 +201,14 @@ func book(number string, fields ...string) marc.Record {
 	}
 	var parsed []marc.Field
 	for _, tag := range slices.Sorted(maps.Keys(byTag)) {
-		if field, err := marc.ParseField(byTag[tag]); err != nil {
-			panic(err)
-		} else if byTag[tag] != tag+" " {
-			parsed = append(parsed, field)
+		if byTag[tag] == tag+" " {
+			continue
 		}
+		field, err := marc.ParseField(byTag[tag])
+		if err != nil {
+			panic(err)
+		}
+		parsed = append(parsed, field)
 	}
 	return marc.NewRecord(leader, parsed...)
 }
