@@ -37,7 +37,7 @@ type Manners struct {
 
 // Do makes one request outside a harvest, with the same pauses and retries.
 func (m Manners) Do(ctx context.Context, log *slog.Logger, request func() error) error {
-	p := pacer{settings: m.withDefaults(), log: log}
+	p := pacer{settings: m.withDefaults(), log: cmp.Or(log, slog.New(slog.DiscardHandler))}
 	return p.request(ctx, m.Retries, request)
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/antchfx/xmlquery"
 
 	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/envelope"
 )
 
 // Get asks for one record. The entry has Deleted set if the repository has deleted it or does not know it.
@@ -23,8 +24,8 @@ func (c *Client) Get(ctx context.Context, identifier string) (entry harvest.Entr
 		return entry, false, c.http.Redact(err)
 	}
 	record := a.body.SelectElement("record")
-	if record == nil {
-		return entry, false, fmt.Errorf("%s answered GetRecord without a record", c.http.URL())
+	if record == nil || envelope.Text(record, "header/identifier") != identifier {
+		return entry, false, fmt.Errorf("%s answered GetRecord without the record that was asked for", c.http.URL())
 	}
 	inSet = c.set == "" || slices.ContainsFunc(record.SelectElements("header/setSpec"), func(spec *xmlquery.Node) bool {
 		// A set holds its subsets, whose names follow a colon.

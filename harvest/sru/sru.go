@@ -7,8 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -87,43 +85,6 @@ func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (har
 		page = c.tryExactCount(ctx, request, page)
 	}
 	return page, err
-}
-
-// tryVersion2 repeats a request by SRU 2.0, which can tell an estimated count from a partial result. In
-// 1.x both are diagnostic 59. If the server refuses, the first answer stands.
-func (c *Client) tryVersion2(ctx context.Context, request harvest.SearchRequest, first harvest.SearchPage) harvest.SearchPage {
-	if !slices.Contains(c.versions[1:], "2.0") {
-		return first
-	}
-	page, err := c.search(ctx, request, "2.0", c.schemas[0])
-	if err == nil && page.Total > 0 {
-		c.versions = []string{"2.0"}
-		return page
-	}
-	if isRefusal(err) {
-		c.versions = c.versions[:1]
-	}
-	return first
-}
-
-// tryExactCount repeats a PQF request with Zebra's attribute for exact counts. Zebra's estimate can be far
-// too low, and by SRU it delivers nothing past it.
-func (c *Client) tryExactCount(ctx context.Context, request harvest.SearchRequest, first harvest.SearchPage) harvest.SearchPage {
-	if !c.options.PQF || c.exactCounts || c.lacksExactCounts {
-		return first
-	}
-	c.exactCounts = true
-	page, err := c.search(ctx, request, c.versions[0], c.schemas[0])
-	if err == nil && page.Total > 0 {
-		return page
-	}
-	c.exactCounts, c.lacksExactCounts = false, isRefusal(err)
-	return first
-}
-
-func isRefusal(err error) bool {
-	_, mayPass := errors.AsType[*harvest.Error](err)
-	return err != nil && !mayPass
 }
 
 // negotiate goes through the versions and schemas until the server takes one of each.
@@ -209,50 +170,4 @@ func (c *Client) parameters(request harvest.SearchRequest, version, schema strin
 		parameters.Set(packing, "string")
 	}
 	return parameters
-}
-
-var (
-	sortClause = regexp.MustCompile(`(?i)\s+sortby\s+[^"]*$`)
-	hasOr      = regexp.MustCompile(`(?i)\bor\b`)
-	// attributeSet must stay at the head of a query.
-	attributeSet = regexp.MustCompile(`^\s*@attrset\s+\S+\s+`)
-)
-
-func narrowCQL(query string, conditions []harvest.Condition) string {
-	order := sortClause.FindString(query)
-	query = strings.TrimSuffix(query, order)
-	// CQL binds from left to right, but some servers let "and" bind tighter.
-	if len(conditions) > 0 && hasOr.MatchString(query) {
-		query = "(" + query + ")"
-	}
-	for _, condition := range conditions {
-		query += fmt.Sprintf(" %s %s%s%s", boolean(condition), condition.Index, condition.Relation, quote(condition.Value))
-	}
-	return query + order
-}
-
-func narrowPQF(query string, conditions []harvest.Condition, exactCount bool) string {
-	head := attributeSet.FindString(query)
-	query = cmp.Or(strings.TrimPrefix(query, head), `@attr 1=_ALLRECORDS @attr 2=103 ""`)
-	relations := map[harvest.Relation]int{harvest.Below: 1, harvest.Equal: 3, harvest.AtLeast: 4, harvest.Above: 5}
-	for _, condition := range conditions {
-		attributes := "@attr " + strings.TrimPrefix(strings.TrimSpace(condition.Index), "@attr ")
-		query = fmt.Sprintf("@%s %s %s @attr 2=%d %s", boolean(condition), query, attributes, relations[condition.Relation], quote(condition.Value))
-	}
-	if exactCount {
-		head += "@attr 12=2000000000 "
-	}
-	return head + query
-}
-
-func boolean(condition harvest.Condition) string {
-	if condition.Not {
-		return "not"
-	}
-	return "and"
-}
-
-// quote writes a term as CQL and PQF both read it.
-func quote(term string) string {
-	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(term) + `"`
 }

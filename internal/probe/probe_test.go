@@ -185,9 +185,11 @@ func TestKohasNumberAndFOLIOsElementSetAreFound(t *testing.T) {
 	wantHarvests(t, c, len(records))
 }
 
-func TestAServerThatEstimatesIsAskedByVersion2(t *testing.T) {
+func TestAServerThatEstimatesIsAskedInAWayThatCountsExactly(t *testing.T) {
 	zebra := testenv.StartEstimatingZebra(t, 10, marcfile.XML(t, invented.National(catalogueSize, time.Date(2026, 5, 1, 0, 0, 0, 0, time.UTC))))
-	c, _ := initialise(t, zebra.URL, Options{}, `version = "2.0"`, "_ALLRECORDS")
+	c, _ := initialise(t, zebra.URL, Options{}, "_ALLRECORDS")
+	wantHarvests(t, c, catalogueSize)
+	c, _ = initialise(t, zebra.URL, Options{Query: "cql.allRecords=1"}, `version = "2.0"`, "only estimates its counts")
 	wantHarvests(t, c, catalogueSize)
 }
 

@@ -29,13 +29,15 @@ func (w *recordWriter) putFromFile(identifier string, digest uint64, entry harve
 		return same
 	}
 	all := w.namesakes(identifier)
-	i := slices.IndexFunc(all, func(old namesake) bool { return old.serial == same })
-	if i < 0 && same != 0 {
+	// A namesake's record is its waiting version if it has one, so it may differ from what the row holds.
+	i := slices.IndexFunc(all, func(old namesake) bool { return old.live && w.digester.Digest(old.record) == digest })
+	if i >= 0 {
+		return all[i].serial
+	}
+	if same != 0 && w.waitingVersion(same) == nil {
 		return same
 	}
-	if i < 0 {
-		i = slices.IndexFunc(all, func(old namesake) bool { return old.live && w.isVersionInFiles(old, entry) })
-	}
+	i = slices.IndexFunc(all, func(old namesake) bool { return old.live && w.isVersionInFiles(old, entry) })
 	if i < 0 {
 		return w.addBeside(all, identifier, digest, entry.Record)
 	}

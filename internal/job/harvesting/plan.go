@@ -53,6 +53,8 @@ func reasonForFull(source *config.Source, stored store.Source, syncState store.S
 		return ", as asked"
 	case stored.CurrentAsOf.IsZero():
 		return ", since none has been complete"
+	case stored.Records == 0:
+		return ", since the source has no records"
 	case stored.SyncState.Dump && syncState.Watermark.IsZero():
 		return ", since the dump lacks field 005 or the server's identifiers"
 	case syncState.FullAt.IsZero():

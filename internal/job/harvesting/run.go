@@ -1,6 +1,7 @@
 package harvesting
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -51,7 +52,7 @@ func (j *Job) runHarvest(ctx context.Context, source *config.Source, o Options) 
 	}
 	if err == nil {
 		asking := confirmation{source: source, into: into, manners: options.Manners, log: log}
-		err = asking.run(ctx, server, &result, setup.Plan.Full(), o.AllowDeletions)
+		err = cmp.Or(asking.run(ctx, server, &result, setup.Plan.Full(), o.AllowDeletions), ctx.Err())
 	}
 
 	// What has happened is written down even after Ctrl-C.

@@ -127,3 +127,10 @@ func TestAFileOfUpdatesThatIsDamagedOrTakenAway(t *testing.T) {
 	must(t, os.Remove(filepath.Join(site.dir, "dump2")))
 	site.wantComplete(options{}, books(3))
 }
+
+func TestTwinsInOneFileSurviveAnEditAndAChangeOfOrder(t *testing.T) {
+	first, second, revised := book("1", "500 ## $aA"), book("1", "500 ## $aB"), book("1", "500 ## $aC", changedToday)
+	site := loaded(t, []marc.Record{first, second})
+	site.write("dump", encode(t, marc.ISO2709, revised, revised, first))
+	site.wantComplete(options{}, []marc.Record{revised, first})
+}

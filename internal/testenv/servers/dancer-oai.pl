@@ -18,17 +18,13 @@ package Catmandu::Store::Plain::Bag {
 
     sub records { @{ decode_json(path($ARGV[1])->slurp_raw) } }
 
-    sub get {
-        my ($self, $id) = @_;
-        my ($record) = grep { $_->{_id} eq $id } records();
-        return $record;
-    }
-
     sub search {
         my ($self, %request) = @_;
+        my ($id)    = $request{cql_query} =~ /exact "(.*?)"/;
         my ($from)  = $request{cql_query} =~ />= "(.*?)"/;
         my ($until) = $request{cql_query} =~ /<= "(.*?)"/;
         my @found = grep { $_->{datestamp} ge($from // '') && $_->{datestamp} le($until // '9') } records();
+        @found = grep { $_->{_id} eq $id } @found if defined $id;
         @found = sort { $a->{datestamp} cmp $b->{datestamp} } @found if $request{sru_sortkeys};
         my ($start, $limit) = ($request{start} // 0, $request{limit});
         my @page = grep { defined } map { $found[$_] } $start .. $start + $limit - 1;
