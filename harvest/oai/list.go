@@ -43,7 +43,7 @@ func (c *Client) List(ctx context.Context, request harvest.ListRequest) (harvest
 	}
 	if result.Done {
 		result.Watermark, result.KeepsDeletions, result.Estimate = at.Window.Start, at.KeepsDeletions, at.estimate()
-		result.DateGaps, result.Shortfall = at.gaps(c.earlierGaps)
+		result.DateGaps, result.Shortfall = at.gaps(c.options.Gaps)
 		result.Changed = at.MaySkip && at.Edited
 	}
 	encoded, err := json.Marshal(at)
@@ -60,7 +60,7 @@ func (c *Client) start(ctx context.Context, since time.Time) (checkpoint, error)
 		return checkpoint{}, temporary(fmt.Errorf("%s does not tell its time in responseDate, so updates could miss records; tell its administrator", c.http.URL()))
 	}
 	// A record that leaves a set is not deleted, so nothing announces it.
-	return checkpoint{Window: newDateWindow(identity, since, c.earlierGaps), KeepsDeletions: identity.DeletedRecords == "persistent" && c.set == ""}, nil
+	return checkpoint{Window: newDateWindow(identity, since, c.options.Gaps), KeepsDeletions: identity.DeletedRecords == "persistent" && c.set == ""}, nil
 }
 
 // proceed makes the next request of the list or of a check, and decides what follows a failure.

@@ -37,7 +37,8 @@ type Options struct {
 type Client struct {
 	http        *fetch.Client
 	prefix, set string
-	earlierGaps []harvest.DateGap
+	// options is a pointer so that a Client stays comparable, as it was released.
+	options *Options
 	// unusedCheckpoint is the checkpoint that List last returned, until a request is made with it.
 	unusedCheckpoint string
 	// emptyPages and lostTokens count what has happened since the last progress.
@@ -65,7 +66,7 @@ func New(baseURL string, options Options) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Client{http: client, prefix: cmp.Or(options.MetadataPrefix, "marc21"), set: options.Set, earlierGaps: options.Gaps, maxEmptyPages: manyEmptyPages}, nil
+	return &Client{http: client, prefix: cmp.Or(options.MetadataPrefix, "marc21"), set: options.Set, options: &options, maxEmptyPages: manyEmptyPages}, nil
 }
 
 // Close drops the client's connections.
