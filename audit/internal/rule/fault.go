@@ -72,7 +72,7 @@ func (f *Field) firstText() string {
 	if len(f.Subfields) > 0 {
 		return f.Subfields[0].Value
 	}
-	return ""
+	return f.LooseText
 }
 
 // Args makes the arguments of a message from names and values in turn.
@@ -104,7 +104,7 @@ const (
 
 // column returns where subfield i starts in the line form.
 func (f *Field) column(i int) int {
-	column := afterIndicators
+	column := afterIndicators + utf8.RuneCountInString(f.LooseText)
 	for _, s := range f.Subfields[:i] {
 		column += codeWidth + utf8.RuneCountInString(s.Value)
 	}

@@ -26,6 +26,8 @@ type Field struct {
 	// A blank indicator is ' '.
 	Ind1, Ind2 rune
 	Subfields  []marc.Subfield
+	// LooseText stands before the first subfield, or in place of any. A sound field has none.
+	LooseText string
 	// Numbers are the ISBNs and ISSNs in the subfields.
 	Numbers []Number
 
@@ -59,6 +61,8 @@ func (f *Field) read(source marc.Field, d *dialect.Definition, occurrence int) (
 		return len(f.Value)
 	}
 	f.Ind1, f.Ind2 = marc21.Indicators(source)
+	f.LooseText = fold.NFC(strings.TrimSpace(source.LooseText()))
+	size = len(f.LooseText)
 	for s := range source.Subfields() {
 		size += len(s.Value)
 		f.Subfields = append(f.Subfields, marc.Subfield{Code: s.Code, Value: fold.NFC(s.Value)})
@@ -76,7 +80,17 @@ func (f *Field) MARC() marc.Field {
 }
 
 // String returns the line form, such as "490 1# $aWorks".
-func (f *Field) String() string { return f.MARC().String() }
+func (f *Field) String() string {
+	line := f.MARC().String()
+	if f.LooseText == "" {
+		return line
+	}
+	head := marc.DataField(f.Tag, f.Ind1, f.Ind2).String()
+	return head + f.LooseText + line[len(head):]
+}
+
+// IsUncoded reports whether the field has text and no subfield at all.
+func (f *Field) IsUncoded() bool { return f.LooseText != "" && len(f.Subfields) == 0 }
 
 // Is reports whether the field is of any of the kinds.
 func (f *Field) Is(kinds dialect.Kind) bool { return f.Kind.Is(kinds) }

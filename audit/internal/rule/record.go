@@ -116,7 +116,7 @@ func (r *Record) Repeats(f *Field) bool {
 			break
 		}
 		sameHead := earlier.Tag == f.Tag && earlier.Ind1 == f.Ind1 && earlier.Ind2 == f.Ind2
-		if sameHead && slices.Equal(earlier.Subfields, f.Subfields) {
+		if sameHead && earlier.LooseText == f.LooseText && slices.Equal(earlier.Subfields, f.Subfields) {
 			return true
 		}
 	}

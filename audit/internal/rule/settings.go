@@ -37,7 +37,7 @@ func (s *Settings) IsLocal(f *Field, sub marc.Subfield) bool {
 }
 
 // Lacks reports whether a field has none of the subfields. It is false where one is empty, or
-// where its text may be under an undefined code, since the structure rules report those faults.
+// where its text may be under an undefined code or none, since the structure rules report those faults.
 func (s *Settings) Lacks(f *Field, codes string) bool {
 	for _, sub := range f.Subfields {
 		isUndefined := !f.Defines(sub.Code) && !s.IsLocal(f, sub)
@@ -45,7 +45,7 @@ func (s *Settings) Lacks(f *Field, codes string) bool {
 			return false
 		}
 	}
-	return true
+	return !f.IsUncoded()
 }
 
 // UsesLocalSubfields returns the [Rule.Uses] of a rule that calls IsLocal or Lacks on fields of these kinds.

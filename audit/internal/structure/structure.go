@@ -24,7 +24,7 @@ type Fields struct {
 // Indicator returns the rule on indicator values, with this wrong example.
 func (s Fields) Indicator(wrong string) rule.Rule {
 	r := s.rule("indicator", rule.Error, wrong, checkIndicators)
-	r.Revision, r.Uses = 0, nil
+	r.Uses = nil
 	return r
 }
 
@@ -59,7 +59,8 @@ func (s Fields) rule(name string, severity rule.Severity, wrong string, check fu
 func checkIndicators(c *rule.Checker, f *rule.Field) {
 	d := f.Definition
 	firstRight, secondRight := strings.ContainsRune(d.Ind1, f.Ind1), strings.ContainsRune(d.Ind2, f.Ind2)
-	if firstRight && secondRight {
+	// In a field without subfields, the text may have taken the place of the indicators.
+	if firstRight && secondRight || f.IsUncoded() {
 		return
 	}
 	first, second := "ind1="+showIndicators(string(f.Ind1)), "ind2="+showIndicators(string(f.Ind2))
@@ -83,6 +84,9 @@ func listIndicators(values string) string {
 func showIndicators(values string) string { return strings.ReplaceAll(values, " ", "#") }
 
 func checkUndefined(c *rule.Checker, f *rule.Field) {
+	if f.IsUncoded() {
+		c.Report(rule.Fault{At: f.Whole(), Message: "uncoded", Args: rule.Args("Tag", f.Definition.Tag)})
+	}
 	var reported []rune
 	for i, s := range f.Subfields {
 		if f.Defines(s.Code) || c.IsLocal(f, s) || slices.Contains(reported, s.Code) {

@@ -2,14 +2,17 @@ package number
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/marcaudit/marcaudit/audit/internal/citation"
 	"github.com/marcaudit/marcaudit/audit/internal/isbd"
 	"github.com/marcaudit/marcaudit/audit/internal/punctuation"
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/audit/internal/word"
 	"github.com/marcaudit/marcaudit/internal/dialect"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/text/fold"
 )
 
 var isbnPriceColonRule = rule.Rule{
@@ -39,31 +42,39 @@ func checkPriceColon(c *rule.Checker, f *rule.Field) {
 	}
 }
 
-// price matches an amount with the sign or code of a currency, or with its cents, at the start of a text or after a colon.
-var price = regexp.MustCompile(`(?:^|:\s*)((?:\p{Lu}{0,3}\p{Sc} ?\d|\d[\d.,]* ?\p{Sc}|(?:\p{L}{1,4}\.? ?)?\d+[.,](?:\d\d\b|-)|` + currencies + ` ?\d|\d+ ?` + currencies + `).*)`)
+const currency = `(?:\p{Lu}{0,3}\p{Sc}|USD|EUR|GBP|CHF|CZK|UAH|PLN|DM|Kčs?|zł|грн|руб)`
 
-const currencies = `(?:USD|EUR|GBP|CHF|CZK|UAH|PLN|DM|Kč|zł|грн|руб)`
+// amount matches a sum with its currency or its cents, at the start of a text.
+var amount = regexp.MustCompile(`^(?:` + currency + ` ?\d|\d[\d.,]* ?` + currency + `|\d+[.,](?:\d\d(?:\D|$)|-))`)
 
-// priceAt returns where the price starts in the text after an ISBN, or -1.
-func priceAt(text string) int {
-	match := price.FindStringSubmatchIndex(text)
-	if match == nil || isbd.InParentheses(text[:match[2]]) {
-		return -1
+// cutPrice divides the text after an ISBN. The price is a sum at its start, or what follows
+// a colon and names no binding or volume. It is "" where there is none.
+func cutPrice(c *rule.Checker, text string) (qualifier, price string) {
+	if text = strings.TrimSpace(text); amount.MatchString(text) {
+		return "", text
 	}
-	return match[2]
+	qualifier, price, _ = strings.Cut(text, ":")
+	words := strings.Fields(fold.Words(price))
+	if len(words) == 0 || isbd.InParentheses(qualifier) {
+		return text, ""
+	}
+	if word.StartsWithAny(fold.Key(price), c.Words.Bindings) || slices.Contains(c.Words.Volumes, words[0]) && word.HasDigit(price) {
+		return text, ""
+	}
+	return strings.TrimSpace(qualifier), strings.TrimSpace(price)
 }
 
-// withPriceCoded moves the price in the text after an ISBN to $c. It returns nil where the field has one already.
-func withPriceCoded(c *rule.Checker, f *rule.Field, n *rule.Number, text string) *rule.Field {
+// withPriceCoded gives what follows an ISBN as a qualifier, which may be "", and a $c. It returns nil where the field has a $c.
+func withPriceCoded(c *rule.Checker, f *rule.Field, n *rule.Number, qualifier, price string) *rule.Field {
 	if f.Has('c') {
 		return nil
 	}
-	at, number := priceAt(text), f.Subfields[n.Subfield].Value[:n.End]
-	if qualifier := strings.TrimRight(text[:at], " :"); qualifier != "" {
+	number := f.Subfields[n.Subfield].Value[:n.End]
+	if qualifier != "" {
 		number += " (" + withoutParentheses(qualifier) + ")"
 	}
 	if c.ISBD || strings.Contains(f.AfterNumber(n), ":") && !marc21.OmitsPunctuation(c.MARC) {
 		number += " :"
 	}
-	return f.WithValue(n.Subfield, number).WithSubfield(n.Subfield+1, 'c', text[at:])
+	return f.WithValue(n.Subfield, number).WithSubfield(n.Subfield+1, 'c', price)
 }

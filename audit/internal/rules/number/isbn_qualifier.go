@@ -44,6 +44,7 @@ func checkISBNQualifier(c *rule.Checker, f *rule.Field, n *rule.Number) {
 	text := strings.TrimLeft(value[start:end], " ,;:-=/.")
 	fault := rule.Fault{At: f.AtText(n.Subfield, end-len(text), end)}
 	second := stdnum.ReadISBN(text)
+	qualifier, price := cutPrice(c, value[start:end])
 	switch {
 	case second.ISBNShaped():
 		fault.Message, fault.Fix = "second", f.WithText(n.Subfield, start, end, "")
@@ -54,8 +55,8 @@ func checkISBNQualifier(c *rule.Checker, f *rule.Field, n *rule.Number) {
 		return
 	case typedCode.MatchString(rest):
 		fault.Message, fault.Fix = "typed-code", withTypedCodes(f, n)
-	case priceAt(text) >= 0:
-		fault.Message, fault.Fix = "price", withPriceCoded(c, f, n, text)
+	case price != "":
+		fault.Message, fault.Fix = "price", withPriceCoded(c, f, n, qualifier, price)
 	default:
 		fault.Fix = f.WithText(n.Subfield, start, end, " ("+withoutParentheses(text)+")")
 	}

@@ -168,7 +168,7 @@ func isSBN(c *rule.Checker, f *rule.Field, n *rule.Number) bool {
 }
 
 var isbnSBNRule = isbnRule(rule.Rule{
-	ID: "isbn-sbn", Severity: rule.Warning, Fix: rule.ProposedFix,
+	ID: "isbn-sbn", Revision: 1, Severity: rule.Warning, Fix: rule.ProposedFix,
 	Wrong: "record A 1969-1969\n020 ## $a385133553",
 	Right: "record A 1969-1969\n020 ## $a0385133553",
 }, checkSBN)

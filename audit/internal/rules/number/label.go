@@ -51,7 +51,7 @@ func checkLabel(c *rule.Checker, f *rule.Field, n *rule.Number) {
 }
 
 var finalPeriodRule = rule.Rule{
-	ID: "number-final-period", Severity: rule.Warning, Class: rule.Convention, Fix: rule.SafeFix,
+	ID: "number-final-period", Revision: 1, Severity: rule.Warning, Class: rule.Convention, Fix: rule.SafeFix,
 	Citation: "MARC 21 Bibliographic, 020 and 022, input conventions; " + citation.CzechNumbers,
 	Wrong:    "020 ## $a0385133553 (pbk.).",
 	Right:    "020 ## $a0385133553 (pbk.)",

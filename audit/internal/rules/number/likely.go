@@ -65,7 +65,7 @@ func hasISBN(c *rule.Checker, kind dialect.Kind, isbn *stdnum.Written) bool {
 }
 
 // proposeLikelyISSN makes a fault propose what the record shows a wrong ISSN to be: the numbering of
-// its series, or a slip for the ISSN in the other field of its pair.
+// its series, or a slip for the ISSN in the same 022 or in the other field of its pair.
 func proposeLikelyISSN(c *rule.Checker, f *rule.Field, n *rule.Number, fault *rule.Fault) {
 	partner := c.Partner(f)
 	if fix := asNumbering(c, f, n, partner); fix != nil {
@@ -73,6 +73,12 @@ func proposeLikelyISSN(c *rule.Checker, f *rule.Field, n *rule.Number, fault *ru
 		if isNumberingOf(partner, f, n) {
 			fault.Evidence = partner
 		}
+		return
+	}
+	if linking := f.ValidISSN(); f.Kind == dialect.ISSN && linking != nil && n.IsSlipFor(&linking.Written) {
+		text := stdnum.FormatISSN(linking.ValidISSN)
+		fault.Message, fault.Args = "likely-here", rule.Args("ISSN", text)
+		fault.Fix = f.WithText(n.Subfield, n.Start, f.NumberEnd(n), text)
 		return
 	}
 	if partner == nil || partner.Count('x') != 1 || f.Count('x') != 1 || n.Length() == 0 {

@@ -24,6 +24,11 @@ func checkObsolete440(c *rule.Checker, f *rule.Field) {
 	if f.Kind != dialect.ObsoleteSeries {
 		return
 	}
+	if f.LooseText != "" {
+		// The new fields would lack that text.
+		c.Report(rule.Fault{At: f.AtTag(), Message: "uncoded"})
+		return
+	}
 	statement := rule.NewField("490", '1', ' ')
 	entry := rule.NewField("830", ' ', '0')
 	if word.IsDigit(f.Ind2) {

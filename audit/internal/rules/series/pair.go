@@ -37,7 +37,8 @@ func checkNumberingMismatch(c *rule.Checker, entry *rule.Field) {
 	}
 	var buffers [2][mostParts]int
 	first, second := onlyNumber(buffers[0][:], stated), onlyNumber(buffers[1][:], entered)
-	if !first.differsFrom(second) || mayBeNumberedApart(c, statement, entry) || notesNumbering(c, first, second) {
+	differ := first.differsFrom(second) || len(first) > 0 && slices.Equal(first, second) && lettersDiffer(stated, entered)
+	if !differ || mayBeNumberedApart(c, statement, entry) || notesNumbering(c, first, second) {
 		return
 	}
 	if hasNumberingInX(statement, entered) || hasNumberingInX(entry, stated) {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/marcaudit/marcaudit/audit/internal/word"
 )
@@ -88,4 +89,19 @@ func isAmong(n volumeNumber, values []int) bool {
 		}
 	}
 	return false
+}
+
+// lettersDiffer reports whether two numberings end in different letters, as "12A" and "12-B" do.
+func lettersDiffer(a, b string) bool {
+	first, second := finalLetter(a), finalLetter(b)
+	return first != 0 && second != 0 && first != second
+}
+
+// finalLetter returns the capital of a lone Latin letter after the last digit of a numbering, or 0.
+func finalLetter(numbering string) rune {
+	suffix := strings.Trim(numbering[strings.LastIndexFunc(numbering, word.IsDigit)+1:], " -.")
+	if len(suffix) != 1 || !unicode.IsLetter(rune(suffix[0])) {
+		return 0
+	}
+	return unicode.ToUpper(rune(suffix[0]))
 }
