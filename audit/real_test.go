@@ -19,7 +19,7 @@ var realSets = []struct {
 		isbn-price-colon:81 issn-check-digit:4 issn-form:3 link-control-number:1 link-final-punctuation:9 link-indicator:1
 		link-merger-incomplete:6 link-name-period:4 link-note-missing:13 link-status-current:23 number-subfield-repeated:5
 		series-brackets:6 series-call-number:1 series-entry-unjustified:2 series-final-period:597 series-indicator:6
-		series-marked-untraced:27 series-numbering-dropped:7 series-numbering-in-title:59 series-numbering-mismatch:56
+		series-marked-untraced:27 series-numbering-dropped:7 series-numbering-in-title:59 series-numbering-mismatch:57
 		series-partly-traced:2 series-punctuation:229 series-subfield-empty:2 series-subfield-repeated:1
 		series-title-missing:2 series-title-repeated:14 series-untraced:6`},
 	{"cz.xml", "cz", `

@@ -1,7 +1,9 @@
 package series
 
 import (
+	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/marcaudit/marcaudit/audit/internal/isbd"
@@ -61,12 +63,18 @@ func checkObsolete440(c *rule.Checker, f *rule.Field) {
 }
 
 // withoutFieldsPeriod takes the final marks off subfield i. Catalogues in English ended a 440 in a period,
-// so one after a number is no ordinal's there, whatever the language of the book.
+// so there one after a number or a long word is the field's, whatever the language of the book.
 func withoutFieldsPeriod(c *rule.Checker, f *rule.Field, i int) string {
 	text, _ := punctuation.WithoutFinalMarks(c, f, i)
-	afterNumber := isbd.FinalPeriod(text, c.Words) == isbd.PeriodAfterDigit
-	if afterNumber && !c.DottedOrdinals && marc21.IsCataloguedInEnglish(c.MARC) {
-		return strings.TrimSuffix(text, ".")
+	bare, hasPeriod := strings.CutSuffix(text, ".")
+	if !hasPeriod || c.DottedOrdinals || !marc21.IsCataloguedInEnglish(c.MARC) {
+		return text
+	}
+	const longestAbbreviation = len("suppl")
+	lastWord := strings.ToLower(bare[len(strings.TrimRightFunc(bare, unicode.IsLetter)):])
+	isLong := utf8.RuneCountInString(lastWord) > longestAbbreviation && !slices.Contains(c.Words.Abbreviations, lastWord)
+	if isLong || isbd.FinalPeriod(text, c.Words) == isbd.PeriodAfterDigit {
+		return bare
 	}
 	return text
 }
