@@ -12,7 +12,7 @@ import (
 )
 
 var targetMissingRule = rule.Rule{
-	ID: "link-target-missing", Severity: rule.Error, Citation: citation.MARCLinks,
+	ID: "link-target-missing", Revision: 1, Severity: rule.Error, Citation: citation.MARCLinks,
 	Wrong: "780 00 $g1950-1960",
 	Right: "780 00 $tHarbour news$g1950-1960",
 	Kinds: dialect.Links, Check: checkTargetMissing, Uses: rule.UsesLocalSubfields(dialect.Links),
@@ -27,7 +27,7 @@ func checkTargetMissing(c *rule.Checker, f *rule.Field) {
 func namesNothing(c *rule.Checker, f *rule.Field) bool { return c.Lacks(f, "astwxz") }
 
 var repeatedRule = rule.Rule{
-	ID: "link-repeated", Severity: rule.Warning, Fix: rule.SafeFix, Citation: citation.MARCLinks,
+	ID: "link-repeated", Revision: 1, Severity: rule.Warning, Fix: rule.SafeFix, Citation: citation.MARCLinks,
 	Wrong: "780 00 $tHarbour news\n780 00 $tHarbour news",
 	Right: "780 00 $tHarbour news",
 	Kinds: dialect.Links, Check: checkLinkRepeated,
