@@ -96,7 +96,7 @@ func MissingBefore(c *rule.Checker, f *rule.Field, i int, mark string) rule.Faul
 // The slip may then be in the next subfield's code.
 func leadsElsewhere(text, due string) bool {
 	last := text[len(text)-1:]
-	return strings.Contains(":;=/", last) && last != strings.TrimSpace(due)
+	return strings.ContainsAny(last, ":;=/") && last != strings.TrimSpace(due)
 }
 
 // PrecededBy reports whether the text before subfield i passes the test. Where a control
