@@ -13,11 +13,12 @@ import (
 // State is how far a message has come for one recipient.
 type State string
 
-// A queued message is tried again. A refused one is not.
+// A queued message is tried again. A refused one is not. An unconfirmed one went out whole, with no answer.
 const (
-	Queued  State = "queued"
-	Sent    State = "sent"
-	Refused State = "refused"
+	Queued      State = "queued"
+	Sent        State = "sent"
+	Refused     State = "refused"
+	Unconfirmed State = "unconfirmed"
 )
 
 // Outcome is what became of a message for one recipient.
@@ -49,8 +50,8 @@ type Session struct {
 // NewSession returns a session that has not connected yet.
 func NewSession(server Server) *Session { return &Session{server: server} }
 
-// Send hands over one message, and returns an outcome for each recipient. An error means
-// that this message was not taken, and that no other would be now.
+// Send hands over one message, and returns an outcome for each recipient. An error means that no other
+// message would be taken now. It comes with outcomes only if this message was begun.
 func (s *Session) Send(ctx context.Context, from string, to []string, message []byte) ([]Outcome, error) {
 	if s.used {
 		select {
@@ -73,7 +74,7 @@ func (s *Session) Send(ctx context.Context, from string, to []string, message []
 	}
 	if s.breaks >= maxBreaks {
 		s.drop()
-		return nil, fmt.Errorf("the mail server %s keeps breaking the connection (%w); tell whoever runs it", s.server.address(), err)
+		return outcomes, fmt.Errorf("the mail server %s keeps breaking the connection (%w); tell whoever runs it", s.server.address(), err)
 	}
 	if !slices.ContainsFunc(outcomes, func(o Outcome) bool { return o.State == Sent }) {
 		// A new connection is simpler than knowing what state the server is in.
@@ -146,9 +147,13 @@ func (s *Session) writeData(ctx context.Context, message []byte) error {
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(lastAnswerGrace, giveUp) })()
 	// RFC 5321 gives this answer twice the time of any other, since giving up early repeats the message.
 	err := s.stepWithin(patient, 2*s.server.Timeout, data.Close)
-	// The library takes only 250, where the first digit decides.
-	if answer, ok := errors.AsType[*textproto.Error](err); ok && answer.Code/100 == 2 {
+	answer, answered := errors.AsType[*textproto.Error](err)
+	switch {
+	case answered && answer.Code/100 == 2:
+		// The library takes only 250, where the first digit decides.
 		return nil
+	case err != nil && !answered:
+		return unansweredError{err}
 	}
 	return err
 }

@@ -120,11 +120,15 @@ func TestServerThatMisbehavesOnce(t *testing.T) {
 		{"RCPT", "552 5.2.2 mailbox full", "refused 552"},
 		{"RCPT", "553 5.7.1 <qa@x.example>: Sender address rejected: not owned by user", "queued 553"},
 		{"RCPT", "554 5.7.1 <unknown>: Client host rejected: Access denied", "queued 554"},
+		{"RCPT", "554 5.7.1 <a@x.example>: Recipient address rejected: Access denied", "queued 554"},
+		{"RCPT", "553 sorry, that domain isn't in my list of allowed rcpthosts (#5.7.1)", "queued 553"},
+		{"RCPT", "550 no such user at 10.5.7.1", "refused 550"},
 		{"RCPT", "550 5.1.8 no such domain", "queued 550"},
 		{"RCPT", "550 <a@relay.example> is unknown", "refused 550"},
 		{"DATA", "451 try later", "queued 451"},
 		{".", "452 disk full", "queued 452"},
-		{".", mailtest.HangUp, "queued the connection broke"},
+		{".", mailtest.HangUp, "unconfirmed the server took the whole message"},
+		{".", "554 5.7.0 Message rejected by policy", "queued 554"},
 		{".", "552 5.3.4 too big", "refused 552 5.3.4 too big; if the message is too big, lower max_size"},
 		{"CONNECT", "421 busy", "error"},
 		{"QUIT", mailtest.HangUp, "sent"},
@@ -250,7 +254,7 @@ func TestTheAnswerToAMessageGetsTwiceTheTimeout(t *testing.T) {
 	server := serverAt(fake.Address)
 	server.Timeout = 1500 * time.Millisecond
 	start := time.Now()
-	expect(t, send(t, open(t, server), "a@x.example"), "a@x.example queued", "timeout")
+	expect(t, send(t, open(t, server), "a@x.example"), "a@x.example unconfirmed", "timeout")
 	if waited := time.Since(start); waited < 2*server.Timeout {
 		t.Errorf("it gave up after %s", waited)
 	}

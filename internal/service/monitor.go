@@ -89,6 +89,7 @@ func (m *Monitor) metrics(ctx context.Context) (string, error) {
 	}
 	g.set("mail_queued", "Recipients for whom a message waits in the outbox.", "", int64(len(state.Mail.Queued)))
 	g.set("mail_refused", "Recipients whose last message was refused.", "", int64(len(state.Mail.Refused)))
+	g.set("mail_unconfirmed", "Recipients whose last message went out twice with no answer.", "", int64(len(state.Mail.Unconfirmed)))
 	return g.String(), err
 }
 

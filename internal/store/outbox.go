@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/mail"
@@ -32,13 +33,19 @@ type Message struct {
 
 // WaitingFor returns the addresses for which the message is still queued.
 func (m Message) WaitingFor() (addresses []string) {
-	for _, d := range m.Deliveries {
-		if d.State == mail.Queued {
-			addresses = append(addresses, d.Address)
-		}
+	for _, d := range m.WaitingDeliveries() {
+		addresses = append(addresses, d.Address)
 	}
 	return addresses
 }
+
+// WaitingDeliveries returns the deliveries that are still queued.
+func (m Message) WaitingDeliveries() []Delivery {
+	return slices.DeleteFunc(slices.Clone(m.Deliveries), func(d Delivery) bool { return d.State != mail.Queued })
+}
+
+// maxUnanswered is how often a message goes out to a server that does not say whether it took it.
+const maxUnanswered = 2
 
 // Delivery is the state of a message for one of its addresses.
 type Delivery struct {
@@ -61,18 +68,21 @@ func (s *Store) Queue(ctx context.Context, m Message, to []string, body []byte) 
 			}
 		}
 		queued = true
-		if _, err := tx.ExecContext(ctx, `DELETE FROM deliveries WHERE state != 'sent'
-			AND message_id IN (SELECT id FROM outbox WHERE kind = ? AND topic = ?)`, m.Kind, m.Topic); err != nil {
-			return err
-		}
 		if err := tx.QueryRowContext(ctx, `INSERT INTO outbox (kind, topic, audit_id, queued, subject) VALUES (?, ?, ?, ?, ?) RETURNING id`,
 			m.Kind, m.Topic, m.AuditID, millis(m.Queued), m.Subject).Scan(&m.ID); err != nil {
 			return err
 		}
 		for _, address := range to {
-			if _, err := tx.ExecContext(ctx, `INSERT OR IGNORE INTO deliveries (message_id, address, state) VALUES (?, ?, 'queued')`, m.ID, address); err != nil {
+			// The count of unanswered deliveries goes on, or a new audit each night would send a copy each night.
+			if _, err := tx.ExecContext(ctx, `INSERT OR IGNORE INTO deliveries (message_id, address, state, unanswered)
+				SELECT ?1, ?2, 'queued', coalesce(max(unanswered), 0) FROM deliveries JOIN outbox ON id = message_id
+				WHERE kind = ?3 AND topic = ?4 AND address = ?2 AND state = 'queued'`, m.ID, address, m.Kind, m.Topic); err != nil {
 				return err
 			}
+		}
+		if _, err := tx.ExecContext(ctx, `DELETE FROM deliveries WHERE state IN ('queued', 'refused')
+			AND message_id IN (SELECT id FROM outbox WHERE kind = ? AND topic = ? AND id != ?)`, m.Kind, m.Topic, m.ID); err != nil {
+			return err
 		}
 		if _, err := tx.ExecContext(ctx, `INSERT INTO outbox_bodies VALUES (?, ?)`, m.ID, body); err != nil {
 			return err
@@ -92,7 +102,7 @@ func dropSpentBodies(ctx context.Context, tx *sql.Tx) error {
 func (s *Store) ClearAlert(ctx context.Context, name string) error {
 	return s.write(ctx, func(tx *sql.Tx) error {
 		_, err := tx.ExecContext(ctx, `DELETE FROM alerts WHERE name = ?;
-			DELETE FROM deliveries WHERE state = 'refused' AND message_id IN (SELECT id FROM outbox WHERE kind = 'alert' AND topic = ?)`, name, name)
+			DELETE FROM deliveries WHERE state IN ('refused', 'unconfirmed') AND message_id IN (SELECT id FROM outbox WHERE kind = 'alert' AND topic = ?)`, name, name)
 		return err
 	})
 }
@@ -121,6 +131,15 @@ func (s *Store) Outbox(ctx context.Context) ([]Message, error) {
 
 // LastSent returns when a server last accepted a report, by institution.
 func (s *Store) LastSent(ctx context.Context) (map[string]time.Time, error) {
+	return s.lastDelivery(ctx, mail.Sent)
+}
+
+// LastSentOrUnconfirmed returns when a report last went out that may have arrived, by institution.
+func (s *Store) LastSentOrUnconfirmed(ctx context.Context) (map[string]time.Time, error) {
+	return s.lastDelivery(ctx, mail.Unconfirmed)
+}
+
+func (s *Store) lastDelivery(ctx context.Context, orState mail.State) (map[string]time.Time, error) {
 	type sending struct {
 		topic string
 		at    time.Time
@@ -128,7 +147,7 @@ func (s *Store) LastSent(ctx context.Context) (map[string]time.Time, error) {
 	rows, err := all(ctx, s.reader, func(rows *sql.Rows) (r sending, err error) {
 		err = rows.Scan(&r.topic, (*millis)(&r.at))
 		return r, err
-	}, `SELECT topic, max(tried) FROM outbox JOIN deliveries ON message_id = id WHERE kind = 'report' AND state = 'sent' GROUP BY topic`)
+	}, `SELECT topic, max(tried) FROM outbox JOIN deliveries ON message_id = id WHERE kind = 'report' AND state IN ('sent', ?) GROUP BY topic`, orState)
 	sent := map[string]time.Time{}
 	for _, row := range rows {
 		sent[row.topic] = row.at
@@ -151,20 +170,29 @@ func (s *Store) BeginAttempt(ctx context.Context, id int64, now time.Time) (body
 	return body, err
 }
 
-// EndAttempt records what the server said. A report that reached anyone becomes its reader's baseline.
-func (s *Store) EndAttempt(ctx context.Context, m Message, outcomes []mail.Outcome) error {
-	return s.write(ctx, func(tx *sql.Tx) error {
+// EndAttempt records what the server said, and returns the outcomes as they are stored: an unconfirmed one stays
+// queued the first time. A report that reached anyone becomes its reader's baseline.
+func (s *Store) EndAttempt(ctx context.Context, m Message, outcomes []mail.Outcome) (stored []mail.Outcome, err error) {
+	err = s.write(ctx, func(tx *sql.Tx) error {
+		stored = nil
 		for _, o := range outcomes {
-			_, err := tx.ExecContext(ctx, `UPDATE deliveries SET state = ?, reason = ? WHERE message_id = ? AND address = ?`, o.State, o.Reason, m.ID, o.Address)
+			states, err := all(ctx, tx, column[mail.State], `UPDATE deliveries SET reason = ?2, unanswered = unanswered + (?1 = 'unconfirmed'),
+				state = iif(?1 = 'unconfirmed' AND unanswered + 1 < ?3, 'queued', ?1)
+				WHERE message_id = ?4 AND address = ?5 RETURNING state`, o.State, o.Reason, maxUnanswered, m.ID, o.Address)
 			if err == nil && o.State == mail.Sent && m.Kind == ReportMessage {
 				err = setBaseline(ctx, tx, MailReader(m.Topic), m.AuditID)
 			}
 			if err != nil {
 				return err
 			}
+			if len(states) > 0 {
+				o.State = states[0]
+			}
+			stored = append(stored, o)
 		}
 		return dropSpentBodies(ctx, tx)
 	})
+	return stored, err
 }
 
 // PostponeMail counts a try for messages that the server was in no state to be asked about.

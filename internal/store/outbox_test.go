@@ -7,7 +7,7 @@ import (
 
 func TestCommitsAreStillSyncedAfterAMessage(t *testing.T) {
 	s := openAt(t, filepath.Join(t.TempDir(), "m.db"))
-	if err := s.EndAttempt(t.Context(), Message{}, nil); err != nil {
+	if _, err := s.EndAttempt(t.Context(), Message{}, nil); err != nil {
 		t.Fatal(err)
 	}
 	const full = 2

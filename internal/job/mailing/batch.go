@@ -101,7 +101,7 @@ func (b *batch) readHistory(ctx context.Context) error {
 			b.last[message.Topic] = message
 		}
 	}
-	b.lastSent, err = b.job.Store.LastSent(ctx)
+	b.lastSent, err = b.job.Store.LastSentOrUnconfirmed(ctx)
 	return err
 }
 
@@ -231,7 +231,7 @@ func (b *batch) logSkipped(d report.Dispatch, alreadyMailed int) {
 		b.job.Log.Warn("libraries without an e-mail address get no report", "libraries", len(codes), "codes", strings.Join(codes, " "))
 	}
 	if alreadyMailed > 0 {
-		b.job.Log.Info("this report was already sent, or refused; --force mails it again", "libraries", alreadyMailed)
+		b.job.Log.Info("this report was already sent, refused or left unconfirmed; --force mails it again", "libraries", alreadyMailed)
 	}
 	if d.TooSoon > 0 {
 		b.job.Log.Info("a report went out within min_interval; --force overrides that", "libraries", d.TooSoon)

@@ -15,7 +15,7 @@ import (
 
 // unsentMail is what one pass over the outbox left unsent.
 type unsentMail struct {
-	deferred, refused []mail.Outcome
+	deferred, refused, unconfirmed []mail.Outcome
 }
 
 func (u *unsentMail) add(outcomes []mail.Outcome, log *slog.Logger) {
@@ -29,6 +29,9 @@ func (u *unsentMail) add(outcomes []mail.Outcome, log *slog.Logger) {
 		case mail.Refused:
 			log.Warn("mail refused", "to", o.Address, "reason", o.Reason)
 			u.refused = append(u.refused, o)
+		case mail.Unconfirmed:
+			log.Warn("mail unconfirmed, and not sent again", "to", o.Address, "reason", o.Reason)
+			u.unconfirmed = append(u.unconfirmed, o)
 		}
 	}
 }
@@ -40,6 +43,9 @@ func (u *unsentMail) err() error {
 	}
 	for _, o := range u.refused {
 		all = append(all, fmt.Errorf("the message to %s was refused; correct the address and run `mail` again: %s", o.Address, o.Reason))
+	}
+	for _, o := range u.unconfirmed {
+		all = append(all, fmt.Errorf("the message to %s is unconfirmed after two deliveries, and is not sent again; ask whether it arrived, and if not, run `mail --force --institution CODE`: %s", o.Address, o.Reason))
 	}
 	return errors.Join(all...)
 }
@@ -84,6 +90,7 @@ func (j *Job) deliver(ctx context.Context, server mail.Server, wanted func(store
 	defer session.Close()
 	recorder := &recorder{job: j, timeout: recordTimeout}
 	defer recorder.freeSpace()
+	var refusals []refusal
 	for i, m := range messages {
 		if err := recorder.reserveSpace(); err != nil {
 			return unsent, err
@@ -95,29 +102,42 @@ func (j *Job) deliver(ctx context.Context, server mail.Server, wanted func(store
 		if body == nil {
 			continue
 		}
-		outcomes, err := session.Send(ctx, j.Settings.Addresses.BounceTo.Address, m.WaitingFor(), body)
+		outcomes, sendErr := session.Send(ctx, j.Settings.Addresses.BounceTo.Address, m.WaitingFor(), body)
+		if sendErr != nil && outcomes == nil {
+			outcomes = queuedOutcomes(m, sendErr)
+		}
+		held, refused := holdRefusals(m, outcomes)
+		stored, err := recorder.record(ctx, m, held)
 		if err != nil {
-			return unsent, j.postpone(ctx, messages[i:], err)
+			return unsent, errors.Join(sendErr, err)
 		}
-		if err := recorder.record(ctx, m, outcomes); err != nil {
-			return unsent, err
+		if sendErr != nil {
+			return unsent, j.postpone(ctx, messages[i+1:], sendErr)
 		}
-		unsent.add(outcomes, j.Log.With("subject", m.Subject))
+		refusals = append(refusals, refused...)
+		unsent.add(slices.DeleteFunc(stored, func(o mail.Outcome) bool {
+			return slices.ContainsFunc(refused, func(r refusal) bool { return r.outcome.Address == o.Address })
+		}), j.Log.With("subject", m.Subject))
 	}
-	return unsent, nil
+	err = j.settleRefusals(ctx, refusals, &unsent)
+	return unsent, err
 }
 
-// postpone notes why messages could not be offered to the server. The first message's attempt has been counted already.
-func (j *Job) postpone(ctx context.Context, messages []store.Message, cause error) error {
+func queuedOutcomes(m store.Message, cause error) (outcomes []mail.Outcome) {
+	for _, address := range m.WaitingFor() {
+		outcomes = append(outcomes, mail.Outcome{Address: address, State: mail.Queued, Reason: cause.Error()})
+	}
+	return outcomes
+}
+
+// postpone notes why the remaining messages could not be offered to the server.
+func (j *Job) postpone(ctx context.Context, remaining []store.Message, cause error) error {
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
-	var outcomes []mail.Outcome
-	for _, address := range messages[0].WaitingFor() {
-		outcomes = append(outcomes, mail.Outcome{Address: address, State: mail.Queued, Reason: cause.Error()})
-	}
-	return errors.Join(cause, fmt.Errorf("messages that stay queued for the next `mail` or `serve`: %d", len(messages)),
-		j.Store.EndAttempt(ctx, messages[0], outcomes), j.Store.PostponeMail(ctx, messages[1:], cause.Error(), j.Clock.Now()))
+	err := j.Store.PostponeMail(ctx, remaining, cause.Error(), j.Clock.Now())
+	queued, countErr := j.queuedMail(ctx, func(store.Message) bool { return true })
+	return errors.Join(cause, fmt.Errorf("messages that stay queued for the next `mail` or `serve`: %d", len(queued)), err, countErr)
 }
 
 // withdrawUnlisted keeps a queued report from an address that has since been taken off the list.

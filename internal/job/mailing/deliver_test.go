@@ -1,6 +1,7 @@
 package mailing_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -105,4 +106,80 @@ func TestMailInsistsOnRecordingWhatWasSent(t *testing.T) {
 	s.SendMail(mailing.Options{})
 	s.Received(jobtest.AddressA, "first")
 	s.Received(jobtest.AddressB, "first")
+}
+
+func TestMailWaitsForARelayThatRefusesEveryLibrary(t *testing.T) {
+	for name, answer := range map[string]string{
+		"Postfix":   "554 5.7.1 <%s>: Recipient address rejected: Access denied",
+		"OpenSMTPD": "550 Invalid recipient: <%s>",
+		"any words": "550 5.1.1 No mailbox %s here, session 4f%[1]x",
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := jobtest.NewMailSite(t, "")
+			// The relay needs no relaying for a library of its own domain.
+			s.Reconfigure(`"Cedar Library"`, `"Cedar Library", email = ["c@national.example"]`)
+			s.Audited("x", "x", "x")
+			s.SMTP.Misbehave(func(command string) string {
+				if address, isRecipient := strings.CutPrefix(command, "RCPT TO:"); isRecipient && strings.Contains(address, "@library") {
+					return fmt.Sprintf(answer, strings.Trim(address, "<>"))
+				}
+				return ""
+			})
+			for range 2 {
+				s.MailUnfinished("a@library.example stays queued")
+			}
+			s.Contains(s.StatusText(), "2 queued, 0 refused", "ask IT")
+			s.SMTP.Misbehave(nil)
+			s.SendMail(mailing.Options{})
+			for _, address := range []string{jobtest.AddressA, jobtest.AddressB, "c@national.example"} {
+				s.Received(address, "first")
+			}
+		})
+	}
+}
+
+func TestMailTellsABadAddressFromARefusingRelay(t *testing.T) {
+	s := jobtest.NewMailSite(t, "")
+	s.Audited("x", "x")
+	s.SMTP.Refuse(jobtest.AddressA, "550 Invalid recipient")
+	if err := s.Jobs.Mail.Run(t.Context(), mailing.Options{Institution: "AAA"}); err == nil || !strings.Contains(err.Error(), "stays queued") {
+		t.Errorf("with no other library to compare, the result is %v", err)
+	}
+	s.MailUnfinished("a@library.example was refused")
+	s.Contains(s.StatusText(), "0 queued, 1 refused")
+}
+
+func TestMailStopsAfterTwoDeliveriesWithNoAnswer(t *testing.T) {
+	for name, newAudits := range map[string]bool{"one audit": false, "an audit each day": true} {
+		t.Run(name, func(t *testing.T) {
+			s := jobtest.NewMailSite(t, "")
+			s.Audited("x", "x")
+			copies := 0
+			s.SMTP.Misbehave(func(command string) string {
+				if command != "." {
+					return ""
+				}
+				copies++
+				return mailtest.HangUp
+			})
+			for day := range 5 {
+				if newAudits {
+					s.Pass(jobtest.Day)
+					s.Audited(strings.Repeat("x", day+2), "x")
+				}
+				if err := s.Jobs.Mail.Run(t.Context(), mailing.Options{}); (err != nil) != (day < 2) {
+					t.Errorf("run %d gives %v", day+1, err)
+				}
+			}
+			s.SMTP.Misbehave(nil)
+			if copies != 6 {
+				t.Errorf("three readers got %d copies", copies)
+			}
+			s.Contains(s.StatusText(), "0 queued, 0 refused, 3 unconfirmed", "unconfirmed  AAA <a@library.example>")
+
+			s.SendMail(mailing.Options{Force: true, Institution: "AAA"})
+			s.Received(jobtest.AddressA, "first")
+			s.Contains(s.StatusText(), "2 unconfirmed")
+		})
+	}
 }

@@ -47,16 +47,16 @@ func (r *recorder) freeSpace() {
 	r.reserved = false
 }
 
-func (r *recorder) record(ctx context.Context, m store.Message, outcomes []mail.Outcome) error {
+func (r *recorder) record(ctx context.Context, m store.Message, outcomes []mail.Outcome) (stored []mail.Outcome, err error) {
 	for waited := time.Duration(0); ; {
-		err := r.job.Store.EndAttempt(context.WithoutCancel(ctx), m, outcomes)
+		stored, err = r.job.Store.EndAttempt(context.WithoutCancel(ctx), m, outcomes)
 		if err == nil || !anySent(outcomes) {
-			return err
+			return stored, err
 		}
 		// Even after an interrupt, it is worth one more try if there is reserved space to free.
 		interrupted := ctx.Err() != nil && !r.reserved
 		if waited >= r.timeout || interrupted {
-			return fmt.Errorf("%q was sent, but that cannot be recorded, so it will be sent again: %w", m.Subject, err)
+			return nil, fmt.Errorf("%q was sent, but that cannot be recorded, so it will be sent again: %w", m.Subject, err)
 		}
 		if r.reserved {
 			r.freeSpace()
@@ -72,6 +72,7 @@ func (r *recorder) record(ctx context.Context, m store.Message, outcomes []mail.
 	}
 }
 
+// anySent reports whether the message reached anyone, or may have.
 func anySent(outcomes []mail.Outcome) bool {
-	return slices.ContainsFunc(outcomes, func(o mail.Outcome) bool { return o.State == mail.Sent })
+	return slices.ContainsFunc(outcomes, func(o mail.Outcome) bool { return o.State == mail.Sent || o.State == mail.Unconfirmed })
 }

@@ -44,7 +44,7 @@ func (b *batch) sendDiverted(ctx context.Context, server mail.Server) error {
 			return job.Unfinished(err)
 		}
 		if o := outcomes[0]; o.State != mail.Sent {
-			return job.Unfinished(fmt.Errorf("the mail server did not take the message for %s: %s", o.Address, o.Reason))
+			return job.Unfinished(fmt.Errorf("the mail server did not confirm that it took the message for %s: %s", o.Address, o.Reason))
 		}
 		b.job.Log.Info("diverted, and not marked as sent", "to", outcomes[0].Address, "subject", e.Subject)
 		return nil

@@ -37,6 +37,8 @@ type MailStatus struct {
 	LastSent time.Time    `json:"last_sent,omitzero"`
 	Queued   []UnsentMail `json:"queued"`
 	Refused  []UnsentMail `json:"refused"`
+	// Unconfirmed went out twice with no answer from the server, and may have arrived.
+	Unconfirmed []UnsentMail `json:"unconfirmed"`
 }
 
 // UnsentMail is a message that has not reached an address.
@@ -97,7 +99,7 @@ func jobResult(state schedule.State, serving bool) string {
 }
 
 func (j *Job) mailStatus(ctx context.Context) (MailStatus, error) {
-	status := MailStatus{Queued: []UnsentMail{}, Refused: []UnsentMail{}}
+	status := MailStatus{Queued: []UnsentMail{}, Refused: []UnsentMail{}, Unconfirmed: []UnsentMail{}}
 	messages, err := j.Store.Outbox(ctx)
 	if err != nil {
 		return status, err
@@ -113,6 +115,8 @@ func (j *Job) mailStatus(ctx context.Context) (MailStatus, error) {
 				status.Queued = append(status.Queued, unsent)
 			case mail.Refused:
 				status.Refused = append(status.Refused, unsent)
+			case mail.Unconfirmed:
+				status.Unconfirmed = append(status.Unconfirmed, unsent)
 			}
 		}
 	}

@@ -97,10 +97,13 @@ func (s ServiceStatus) WriteText(out io.Writer) error {
 }
 
 func (s MailStatus) writeText(text *strings.Builder) {
-	if s.LastSent.IsZero() && len(s.Queued)+len(s.Refused) == 0 {
+	if s.LastSent.IsZero() && len(s.Queued)+len(s.Refused)+len(s.Unconfirmed) == 0 {
 		return
 	}
 	fmt.Fprintf(text, "\nMail: %d queued, %d refused", len(s.Queued), len(s.Refused))
+	if len(s.Unconfirmed) > 0 {
+		fmt.Fprintf(text, ", %d unconfirmed", len(s.Unconfirmed))
+	}
 	if !s.LastSent.IsZero() {
 		text.WriteString("; a report was last sent " + toTheMinute(s.LastSent))
 	}
@@ -115,6 +118,9 @@ func (s MailStatus) writeText(text *strings.Builder) {
 	}
 	for _, m := range s.Refused {
 		fmt.Fprintf(text, "  refused  %s\n", m)
+	}
+	for _, m := range s.Unconfirmed {
+		fmt.Fprintf(text, "  unconfirmed  %s\n", m)
 	}
 }
 

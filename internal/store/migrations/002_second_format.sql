@@ -12,3 +12,8 @@ CREATE TABLE waiting_versions (
     data      BLOB NOT NULL,
     PRIMARY KEY (source_id, serial)
 ) STRICT;
+
+-- Mail.
+
+-- How often the server took the whole message and gave no answer. At two, the state becomes unconfirmed.
+ALTER TABLE deliveries ADD COLUMN unanswered INTEGER NOT NULL DEFAULT 0;
