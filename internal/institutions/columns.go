@@ -23,7 +23,14 @@ const (
 	aliasesColumn  column = "aliases"
 )
 
-// headings are the names of each column in English, Czech and Ukrainian.
+const (
+	// longestHeading is in bytes.
+	longestHeading = 200
+	// widestHeader is how many columns are searched for key words.
+	widestHeader = 200
+)
+
+// headings are the usual names of each column in English, Czech and Ukrainian.
 var headings = []struct {
 	column column
 	names  string
@@ -60,9 +67,8 @@ func fold(text string) string {
 
 // columnOf knows a heading whatever its case, accents, numbers and remark in brackets.
 func columnOf(heading string) column {
-	const longest = 100
 	heading, _, _ = strings.Cut(heading, "(")
-	if len(heading) > longest || heading == "" {
+	if len(heading) > longestHeading || heading == "" {
 		return ignored
 	}
 	return columnsByHeading()[fold(heading)]
@@ -89,27 +95,69 @@ func (c columns) known() int {
 	return n
 }
 
-// findHeader returns the first row with two known headings, or else with that of the code.
-func findHeader(rows []row) (at int, found columns) {
-	const deepest = 50
-	for i, r := range rows[:min(len(rows), deepest)] {
-		c := columnsOf(r)
-		if c.known() > 1 && slices.ContainsFunc(c, func(other column) bool { return other != ignored && other != nameColumn }) {
-			return i, c
-		}
-		if found == nil && slices.Contains(c, codeColumn) {
-			at, found = i, c
-		}
-	}
-	return at, found
+// namesColumns reports whether a row has enough headings to be the header. Two for the name are not enough.
+func (c columns) namesColumns() bool {
+	return c.known() > 1 && slices.ContainsFunc(c, func(other column) bool { return other != ignored && other != nameColumn })
 }
 
-func (c columns) repeatsHeader(r row) bool {
+// certainty says how sure it is that a row is the header.
+type certainty int
+
+const (
+	noHeader certainty = iota
+	someKeyWords
+	usualCode
+	keyWordsWithCode
+	usualHeadings
+)
+
+// header is the row of a sheet that names its columns.
+type header struct {
+	at        int
+	columns   columns
+	certainty certainty
+}
+
+// findHeader returns the first of the rows that are most surely the header.
+func findHeader(rows []row) (best header) {
+	const deepest = 50
+	for i, r := range rows[:min(len(rows), deepest)] {
+		usual := columnsOf(r)
+		h := header{at: i, columns: usual.withGuesses(r, rows[i+1:])}
+		switch {
+		case usual.namesColumns():
+			h.certainty = usualHeadings
+			return h
+		case h.columns.namesColumns() && slices.Contains(h.columns, codeColumn):
+			h.certainty = keyWordsWithCode
+		case slices.Contains(usual, codeColumn):
+			h.certainty = usualCode
+		case h.columns.namesColumns():
+			h.certainty = someKeyWords
+		}
+		if h.certainty > best.certainty {
+			best = h
+		}
+	}
+	return best
+}
+
+// isDoubtful reports whether a sheet may well list something else, such as people by their ID and name.
+func (h header) isDoubtful(s sheet) bool {
+	hasUsualCode := slices.Contains(columnsOf(s.rows[h.at]), codeColumn)
+	hasCodeAndEmail := slices.Contains(h.columns, codeColumn) && slices.Contains(h.columns, emailColumn)
+	return h.certainty != usualHeadings && !hasUsualCode && !hasCodeAndEmail
+}
+
+func (c columns) repeatsHeader(header, r row) bool {
 	code := slices.Index(c, codeColumn)
-	if code >= len(r.cells) || columnOf(r.cells[code]) != codeColumn {
+	if code >= len(r.cells) {
 		return false
 	}
-	return columnsOf(r).known() == c.known()
+	if columnOf(r.cells[code]) == codeColumn && columnsOf(r).known() == c.known() {
+		return true
+	}
+	return slices.EqualFunc(header.cells, r.cells, strings.EqualFold)
 }
 
 // check refuses headings that would have a column misread or passed over unnoticed.
@@ -127,7 +175,7 @@ func (c columns) check(header row, rows []row) error {
 		if meant := misspelt(header.cells[i]); meant != ignored && !slices.Contains(c, meant) {
 			return fmt.Errorf("the heading %s is not known; if it stands for the %s, write \"%s\"", quote(header.cells[i]), meant, meant)
 		}
-		if !hasEmail && slices.ContainsFunc(rows, func(r row) bool { return i < len(r.cells) && strings.Contains(r.cells[i], "@") }) {
+		if !hasEmail && holdsAddresses(rows, i) {
 			return fmt.Errorf("the column %s holds addresses, but none is headed \"email\"; give that heading to the one that reports should go to", quote(header.cells[i]))
 		}
 	}

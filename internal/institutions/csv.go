@@ -34,8 +34,8 @@ func readCSV(content []byte) (sheet, error) {
 	most := 0
 	for _, separator := range separators {
 		rows, rowsErr := split(text, separator)
-		if _, header := findHeader(rows); header.known() > most {
-			best, most, err = sheet{rows: rows}, header.known(), rowsErr
+		if known := findHeader(rows).columns.known(); known > most {
+			best, most, err = sheet{rows: rows}, known, rowsErr
 		}
 	}
 	return best, err
@@ -54,7 +54,7 @@ func decode(content []byte) (string, error) {
 	case utf8.Valid(content):
 		return string(content), nil
 	}
-	set := charset.DetectWindows(content)
+	set := charset.DetectCodePage(content)
 	if set == nil || charset.IsMostlyUTF8(content) {
 		return "", fmt.Errorf("line %d is not in UTF-8, and the file's character set is not clear; %s", firstLineNotUTF8(content), saveAgain)
 	}

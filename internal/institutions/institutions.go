@@ -40,44 +40,71 @@ func (s sheet) place(r row) string {
 	return fmt.Sprintf("sheet %s, row %d", quote(s.name), r.number)
 }
 
+// Column is a column of the list.
+type Column struct {
+	// Sheet is empty for CSV.
+	Sheet   string `json:"sheet,omitempty"`
+	Heading string `json:"heading"`
+	// Use is code, name, email, language or aliases, and empty for a column that is ignored.
+	Use string `json:"use"`
+}
+
 // Read reads an XLSX or CSV file. If any row is bad it returns no institutions,
 // and an error with a line for each such row.
 func Read(path string) ([]Institution, error) {
+	l, err := readFile(path)
+	return l.institutions, err
+}
+
+// Columns tells how [Read] takes each column of a file.
+func Columns(path string) ([]Column, error) {
+	l, err := readFile(path)
+	return l.columns, err
+}
+
+func readFile(path string) (list, error) {
 	file, err := input.Open(path)
 	if err != nil {
-		return nil, err
+		return list{}, err
 	}
 	defer file.Close()
 	content, err := io.ReadAll(io.LimitReader(file, maxFileSize+1))
 	if err != nil {
-		return nil, fmt.Errorf("%s cannot be read: %w", path, err)
+		return list{}, fmt.Errorf("%s cannot be read: %w", path, err)
 	}
-	institutions, problems := parse(content)
+	l, problems := parse(content)
 	for i, problem := range problems {
 		problems[i] = fmt.Errorf("%s: %w", path, problem)
 	}
-	return institutions, errors.Join(problems...)
+	return l, errors.Join(problems...)
 }
 
-func parse(content []byte) ([]Institution, []error) {
+func parse(content []byte) (list, []error) {
 	sheets, err := readSheets(content)
 	if err != nil {
-		return nil, []error{err}
+		return list{}, []error{err}
+	}
+	headers, best := make([]header, len(sheets)), noHeader
+	for i, s := range sheets {
+		headers[i] = findHeader(s.rows)
+		best = max(best, headers[i].certainty)
 	}
 	l := list{owners: map[string]string{}}
-	headed := false
-	for _, s := range sheets {
-		headed = l.addSheet(s) || headed
+	for i, h := range headers {
+		// A sheet without headings holds something else.
+		if h.certainty != noHeader && (h.certainty == best || !h.isDoubtful(sheets[i])) {
+			l.addSheet(sheets[i], h)
+		}
 	}
 	switch {
 	case len(l.problems) > 0:
-		return nil, l.problems
-	case !headed:
-		return nil, []error{errors.New("no row names the columns; put a row with the headings code, name, email and language above the libraries")}
+		return list{}, l.problems
+	case best == noHeader:
+		return list{}, []error{errors.New("no row names the columns; put a row with the headings code, name, email and language above the libraries")}
 	case len(l.institutions) == 0:
-		return nil, []error{errors.New("there are no libraries under the headings; add a row for each")}
+		return list{}, []error{errors.New("there are no libraries under the headings; add a row for each")}
 	}
-	return l.institutions, nil
+	return l, nil
 }
 
 func readSheets(content []byte) ([]sheet, error) {
@@ -96,23 +123,25 @@ func readSheets(content []byte) ([]sheet, error) {
 // list gathers the institutions of all sheets.
 type list struct {
 	institutions []Institution
+	columns      []Column
 	// owners gives the place of each code and alias, in capitals.
 	owners   map[string]string
 	problems []error
 }
 
-// addSheet reports whether the sheet has headings. One without them holds something else.
-func (l *list) addSheet(s sheet) bool {
-	at, columns := findHeader(s.rows)
-	if columns == nil {
-		return false
+func (l *list) addSheet(s sheet, h header) {
+	columns, headings, rows := h.columns, s.rows[h.at], s.rows[h.at+1:]
+	if err := columns.check(headings, rows); err != nil {
+		l.problems = append(l.problems, fmt.Errorf("%s: %w", s.place(headings), err))
+		return
 	}
-	if err := columns.check(s.rows[at], s.rows[at+1:]); err != nil {
-		l.problems = append(l.problems, fmt.Errorf("%s: %w", s.place(s.rows[at]), err))
-		return true
+	for i, heading := range headings.cells {
+		if heading != "" {
+			l.columns = append(l.columns, Column{Sheet: s.name, Heading: heading, Use: string(columns[i])})
+		}
 	}
-	for _, r := range s.rows[at+1:] {
-		if isBlankOrComment(r) || columns.repeatsHeader(r) {
+	for _, r := range rows {
+		if isBlankOrComment(r) || columns.repeatsHeader(headings, r) {
 			continue
 		}
 		institution, problems := columns.institution(r)
@@ -121,7 +150,6 @@ func (l *list) addSheet(s sheet) bool {
 		}
 		l.institutions = append(l.institutions, institution)
 	}
-	return true
 }
 
 // claim makes sure that each code and alias leads to one institution.

@@ -1,6 +1,7 @@
 package institutions
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -54,10 +55,40 @@ func TestCSVAsPeopleSaveIt(t *testing.T) {
 	expect(t, "bare quotes", "code;name;email\nA;Library \"Dawn\";-\n", Institution{Code: "A", Name: `Library "Dawn"`})
 }
 
+func TestHeadingsAreKnownByTheirKeyWord(t *testing.T) {
+	for header, want := range map[string]string{
+		"Library ID;Official name;E-mail of the cataloguer;Report language":                "code name email language",
+		"Sigla dle NK;Oficiální název;E-mail katalogizátora;Jazyk komunikace":              "code name email language",
+		"Сигла бібліотеки;Повна назва закладу;Електронна пошта відділу;Мова звіту":         "code name email language",
+		"Our code;Name of the library;Mail to;E-mail language;Alternative codes":           "code name email language aliases",
+		"MARC 040 code;Member library;Email;Cataloguing language;Email of the director":    "code name email - -",
+		"Library symbol;Contact name;Notice e-mail;Send mail?;ID;Postal code;Library type": "code - email - - - -",
+		"Code;Short name;Email;Language;Full name;Region code":                             "code - email language name -",
+	} {
+		path := filepath.Join(t.TempDir(), "libraries.csv")
+		content := "List of library codes and names\n" + header + "\nA;Language School Library;a@a.example;cs\n" + header + "\n"
+		content = strings.Replace(content, ";cs\n", ";cs"+strings.Repeat(";x", strings.Count(header, ";")-3)+"\n", 1)
+		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		columns, err := Columns(path)
+		var uses []string
+		for _, c := range columns {
+			uses = append(uses, cmp.Or(c.Use, "-"))
+		}
+		if got := strings.Join(uses, " "); got != want || err != nil {
+			t.Errorf("%s gives %q and %v", header, got, err)
+		}
+	}
+}
+
 func TestCharacterSets(t *testing.T) {
 	for name, sets := range map[string][]encoding.Encoding{
-		"Knihovna Příbor":   {charmap.Windows1250, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)},
-		"Бібліотека Львова": {charmap.Windows1251, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
+		"Knihovna Příbor": {charmap.Windows1250, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)},
+		"Київська міська бібліотека ім. Лесі Українки":       {charmap.Windows1251, charmap.KOI8U},
+		"ЦЕНТРАЛЬНА НАУКОВА СІЛЬСЬКОГОСПОДАРСЬКА БІБЛІОТЕКА": {charmap.Windows1251, charmap.KOI8U},
+		"ХДНБ":              {charmap.Windows1251},
+		"Бібліотека Львова": {charmap.Windows1251, charmap.KOI8U, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
 	} {
 		for _, set := range sets {
 			content, err := set.NewEncoder().String("code;name\nA;" + name)
@@ -96,6 +127,7 @@ func TestBadFiles(t *testing.T) {
 		"code,name\n":                          "no libraries under the headings",
 		"name,email\nTown,a@a.example":         `row 1: no column is headed "code"`,
 		"code,sigla\nA,B":                      "both stand for the code",
+		"Our code,Their code,name\nA,B,C":      "both stand for the code",
 		"code,name,langauge\nA,B,cs":           `write "language"`,
 		"code,name,contact\nA,B,a@a.example":   `the column "contact" holds addresses`,
 		"code,name\nA,\"Town\nB,City\n":        "row 2: a cell starts with a quotation mark",
@@ -119,7 +151,7 @@ func TestXLSX(t *testing.T) {
 	format := "000"
 	padded, styleErr := book.NewStyle(&excelize.Style{CustomNumFmt: &format})
 	if err := errors.Join(listErr, oldErr, styleErr,
-		book.SetCellValue("Sheet1", "A1", "Notes"),
+		book.SetSheetRow("Sheet1", "A1", &[]string{"ID", "Full name"}), book.SetSheetRow("Sheet1", "A2", &[]string{"1", "A person"}),
 		book.SetSheetRow("Old", "A1", &[]string{"code", "name"}), book.SetSheetRow("Old", "A2", &[]string{"OLD", "Closed"}), book.SetSheetVisible("Old", false),
 		book.SetCellValue("List", "B1", "Libraries"), book.MergeCell("List", "B1", "F1"),
 		book.SetSheetRow("List", "B3", &[]string{"Code", "Name", "Email", "Aliases", "Language"}),
@@ -146,8 +178,10 @@ func TestXLSX(t *testing.T) {
 
 func FuzzCSV(f *testing.F) {
 	f.Add([]byte("sep=;\ncode;name;email;language;alias\nA;\"x \"\"y\";J <a@b.example>, c@d.example;cs;B\n"))
+	f.Add([]byte("Library ID;Official name;E-mail of the cataloguer;Jazyk komunikace\nA;B;a@b.example;cs\n"))
 	f.Fuzz(func(t *testing.T, content []byte) {
-		institutions, problems := parse(content)
+		l, problems := parse(content)
+		institutions := l.institutions
 		if (len(institutions) == 0) == (len(problems) == 0) {
 			t.Errorf("got %q and %v", institutions, problems)
 		}

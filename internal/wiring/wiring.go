@@ -15,6 +15,7 @@ import (
 	"github.com/marcaudit/marcaudit/internal/job/export"
 	"github.com/marcaudit/marcaudit/internal/job/findings"
 	"github.com/marcaudit/marcaudit/internal/job/harvesting"
+	"github.com/marcaudit/marcaudit/internal/job/libraries"
 	"github.com/marcaudit/marcaudit/internal/job/mailing"
 	"github.com/marcaudit/marcaudit/internal/job/reporting"
 	"github.com/marcaudit/marcaudit/internal/job/result"
@@ -34,16 +35,17 @@ type Options struct {
 
 // Jobs are the jobs of one configuration. Different jobs may run at the same time.
 type Jobs struct {
-	Harvest  *harvesting.Job
-	Audit    *auditing.Job
-	Report   *reporting.Job
-	Mail     *mailing.Job
-	Export   *export.Job
-	Findings *findings.Job
-	Status   *status.Job
-	Upkeep   *upkeep.Job
-	Routine  *service.Routine
-	Service  *service.Service
+	Harvest   *harvesting.Job
+	Audit     *auditing.Job
+	Report    *reporting.Job
+	Mail      *mailing.Job
+	Export    *export.Job
+	Findings  *findings.Job
+	Status    *status.Job
+	Libraries *libraries.Job
+	Upkeep    *upkeep.Job
+	Routine   *service.Routine
+	Service   *service.Service
 
 	db *store.Store
 }
@@ -88,7 +90,7 @@ func newJobs(c *config.Config, db *store.Store, o Options) *Jobs {
 
 	j := &Jobs{db: db}
 	j.Harvest = &harvesting.Job{Sources: c.Sources, Store: db, Locks: locks, Clock: clock, Log: o.Log, Progress: o.Progress}
-	j.Audit = &auditing.Job{Sources: sources, Settings: settings, Waivers: waivers, KeepClosed: c.KeepClosed.Duration,
+	j.Audit = &auditing.Job{Sources: sources, Settings: settings, Waivers: waivers, Institutions: c.Institutions, KeepClosed: c.KeepClosed.Duration,
 		Store: db, Locks: locks, Clock: clock, Log: o.Log, Progress: o.Progress}
 	j.Report = &reporting.Job{Dir: c.Report.Dir, Results: results, Store: db, Locks: locks, Log: o.Log}
 	j.Mail = &mailing.Job{Settings: c.Mail, Institutions: c.Institutions, Results: results, ReserveFile: c.Database + ".reserve",
@@ -96,6 +98,7 @@ func newJobs(c *config.Config, db *store.Store, o Options) *Jobs {
 	j.Export = &export.Job{Auditor: auditor, Store: db, Clock: clock, Log: o.Log, Progress: o.Progress}
 	j.Findings = &findings.Job{Institutions: c.Institutions, Auditor: auditor, Store: db}
 	j.Status = &status.Job{Sources: sources, Schedule: &c.Schedule, Waivers: waivers, Store: db, Locks: locks, Clock: clock}
+	j.Libraries = &libraries.Job{Institutions: c.Institutions, File: c.InstitutionsFile, Store: db}
 	j.Upkeep = &upkeep.Job{Store: db, Locks: locks, Now: o.Now, Log: o.Log}
 
 	j.Routine = &service.Routine{Harvest: j.Harvest, Audit: j.Audit, Report: j.Report}

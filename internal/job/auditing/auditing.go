@@ -13,7 +13,9 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/job"
+	"github.com/marcaudit/marcaudit/internal/job/libraries"
 	"github.com/marcaudit/marcaudit/internal/job/waivers"
 	"github.com/marcaudit/marcaudit/internal/store"
 	"github.com/marcaudit/marcaudit/internal/terminal/progress"
@@ -27,6 +29,8 @@ type Job struct {
 	Settings func(source string, now time.Time) (audit.Settings, error)
 	// Waivers are all the configured ones. The stale ones among them are logged.
 	Waivers []audit.Waiver
+	// Institutions are the listed ones. Those that no record names are logged.
+	Institutions []config.Institution
 	// KeepClosed is how long closed findings are kept. Zero keeps them for good.
 	KeepClosed time.Duration
 
@@ -64,7 +68,12 @@ func (j *Job) Run(ctx context.Context) (err error) {
 	for _, w := range waivers.Stale(j.Waivers, run.audited, j.Clock.LocalNow()) {
 		j.Log.Warn("a waiver has expired or silences nothing; remove it from the configuration", "waiver", waivers.Name(w), "reason", w.Reason)
 	}
-	if j.KeepClosed > 0 {
+	err = j.Store.View(ctx, func(v *store.Snapshot) error {
+		listed, err := libraries.Count(ctx, v, j.Institutions)
+		libraries.WarnOfUnused(j.Log, listed)
+		return err
+	})
+	if err == nil && j.KeepClosed > 0 {
 		_, err = j.Store.Prune(ctx, run.started.Add(-j.KeepClosed))
 	}
 	return job.Unfinished(err)

@@ -207,13 +207,13 @@ func (s *sample) mayBeMARC8(labelled bool) bool {
 	return labelled && !own.undefined && 3*own.flaws <= s.total
 }
 
-// DetectWindows returns the Windows code page of a text that is not UTF-8, or nil if none reads well.
-func DetectWindows(text []byte) *Set {
+// DetectCodePage returns the Windows code page, or KOI8-U, of a text that is not UTF-8, or nil if none reads well.
+func DetectCodePage(text []byte) *Set {
 	s := newSample(text)
 	best := -1
 	for c, set := range candidates {
-		isWindows := set == CP1250 || set == CP1251 || set == CP1252
-		if isWindows && s.plausible(c) && (best < 0 || s.scores[c].cost < s.scores[best].cost) {
+		isCandidate := set == CP1250 || set == CP1251 || set == KOI8U || set == CP1252
+		if isCandidate && s.plausible(c) && (best < 0 || s.isBetter(c, best)) {
 			best = c
 		}
 	}
@@ -221,6 +221,15 @@ func DetectWindows(text []byte) *Set {
 		return nil
 	}
 	return candidates[best]
+}
+
+// isBetter asks more of KOI8-U, in which the capitals of CP1251 read as small letters, with no flaw.
+func (s *sample) isBetter(c, other int) bool {
+	own, theirs := s.scores[c], s.scores[other]
+	if candidates[c] == KOI8U && own.flaws >= theirs.flaws {
+		return own.cost+overridingMargin <= theirs.cost
+	}
+	return own.cost < theirs.cost
 }
 
 // IsMostlyUTF8 reports whether text has more UTF-8 sequences than stray bytes.
