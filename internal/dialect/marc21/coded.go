@@ -1,7 +1,9 @@
 package marc21
 
 import (
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/dialect"
@@ -18,6 +20,33 @@ func HasISBDPunctuation(r marc.Record) bool {
 func OmitsPunctuation(r marc.Record) bool {
 	form, _ := r.LeaderAt(18)
 	return form == 'c' || form == 'n'
+}
+
+// LeavesMarksToDisplay reports whether the imprint and the extent have no mark between any of
+// their elements. Some catalogues leave marks to the display, whatever their leaders say.
+func LeavesMarksToDisplay(r marc.Record) bool {
+	// With fewer places for a mark, their absence may be a slip.
+	const fewestGaps = 3
+	gaps := 0
+	for f := range r.Fields() {
+		if !slices.Contains([]string{"260", "264", "300"}, f.Tag()) {
+			continue
+		}
+		previous := ""
+		for s := range f.Subfields() {
+			if !IsText(s.Code) {
+				continue
+			}
+			if strings.TrimRight(previous, ":;/=,+") != previous {
+				return false
+			}
+			if previous != "" {
+				gaps++
+			}
+			previous = strings.TrimSpace(s.Value)
+		}
+	}
+	return gaps >= fewestGaps
 }
 
 // IsSerial is true of integrating resources too.

@@ -32,7 +32,8 @@ func endsInColon(f *rule.Field) bool {
 
 func checkPriceColon(c *rule.Checker, f *rule.Field) {
 	i := f.Index('c')
-	if i >= 0 && !punctuation.PrecededBy(f, i, func(text string) bool { return isbd.EndsInSpaced(text, ":") }) {
+	lacksColon := i >= 0 && !punctuation.PrecededBy(f, i, func(text string) bool { return isbd.EndsInSpaced(text, ":") })
+	if lacksColon && !marc21.LeavesMarksToDisplay(c.MARC) {
 		c.Report(punctuation.MissingBefore(c, f, i, " :"))
 	}
 	if endsInColon(f) {

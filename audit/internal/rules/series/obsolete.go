@@ -56,7 +56,7 @@ func checkObsolete440(c *rule.Checker, f *rule.Field) {
 	if last := statement.Last(); last >= 0 {
 		statement.Subfields[last].Value = withoutFieldsPeriod(c, statement, last)
 	}
-	if c.ISBD {
+	if c.ISBD && !marc21.LeavesMarksToDisplay(c.MARC) {
 		statement, entry = withSeriesMarks(c, statement), withSeriesMarks(c, entry)
 	}
 	c.Report(rule.Fault{At: f.AtTag(), Args: rule.Args("Entry", entry.String()), Remove: true, Add: []*rule.Field{statement, entry}})

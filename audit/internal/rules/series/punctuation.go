@@ -10,6 +10,7 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 	"github.com/marcaudit/marcaudit/audit/internal/word"
 	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
 var punctuationRule = rule.Rule{
@@ -29,6 +30,9 @@ func checkSeriesPunctuation(c *rule.Checker, f *rule.Field) {
 		message, mark := missingSeriesMark(f, previous, i)
 		if message == "" {
 			continue
+		}
+		if marc21.LeavesMarksToDisplay(c.MARC) {
+			return
 		}
 		fault := punctuation.MissingBefore(c, f, i, mark)
 		if title, labelled := strings.CutSuffix(f.Trimmed(previous), " ISSN"); labelled && f.Subfields[i].Code == 'x' && !isbd.IsBlank(title) {
