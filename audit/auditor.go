@@ -8,7 +8,9 @@ import (
 	"cmp"
 	"fmt"
 	"math/bits"
+	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
@@ -42,6 +44,8 @@ type Auditor struct {
 	checkers    sync.Pool
 	attribution *attribution
 	waivers     *waivers
+	// accepted holds the keys of [Settings.Accepted].
+	accepted map[Pattern]bool
 }
 
 const kindBits = 32
@@ -51,6 +55,8 @@ type activeRule struct {
 	Rule
 	definition   *rule.Rule
 	createdSince time.Time
+	// demanded means that the settings or a national profile ask for the rule, so that no pattern of it is a practice.
+	demanded bool
 }
 
 // New returns an auditor, or an error that names the setting that is wrong.
@@ -82,6 +88,10 @@ func newAuditor(s Settings, families []rule.Family) (*Auditor, error) {
 		return nil, err
 	}
 	a.waivers = newWaivers(s, a.attribution)
+	a.accepted = map[Pattern]bool{}
+	for _, pattern := range s.Accepted {
+		a.accepted[pattern.key()] = true
+	}
 	for _, r := range all {
 		if a.ruleSettings.Enabled[r.ID] {
 			a.enable(r)
@@ -100,6 +110,8 @@ func (a *Auditor) enable(r activeRule) {
 		year, month, day := chosen.CreatedSince.Date()
 		r.createdSince = time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
 	}
+	switchedOn := cmp.Or(chosen.Enabled, a.profile.Rules[r.ID].Enabled) != nil
+	r.demanded = switchedOn || r.definition.Demanded != nil && r.definition.Demanded(a.ruleSettings)
 	r.fingerprint = a.fingerprint(&r)
 
 	position := len(a.rules)
@@ -126,6 +138,14 @@ func (a *Auditor) fingerprint(r *activeRule) string {
 	if r.definition.Uses != nil {
 		basis += r.definition.Uses(a.ruleSettings)
 	}
+	var accepted []string
+	for pattern := range a.accepted {
+		if pattern.Rule == r.ID {
+			accepted = append(accepted, "\n"+pattern.Tag+" "+pattern.Detail)
+		}
+	}
+	slices.Sort(accepted)
+	basis += strings.Join(accepted, "")
 	return strconv.FormatUint(xxh3.HashString(basis), 36)
 }
 
@@ -152,5 +172,5 @@ func (a *Auditor) Rules() []Rule {
 func (a *Auditor) Check(r marc.Record) []Finding {
 	c := a.checkers.Get().(*checker)
 	defer a.checkers.Put(c)
-	return c.check(r, r.ControlNumber()).findings
+	return c.check(r, r.ControlNumber()).findings.list
 }

@@ -7,7 +7,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/marcaudit/marcaudit/audit/internal/profile"
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
 // A batch is large enough that handing it over costs nothing, and small enough to stay in a core's cache.
@@ -27,6 +29,8 @@ type checkedRecord struct {
 	outcome      outcome
 	institutions []string
 	trimmed      bool
+	// wantedProfile is the one that the language of cataloguing calls for, or "".
+	wantedProfile string
 }
 
 // worker is what one goroutine needs to check records.
@@ -45,6 +49,7 @@ func (w *worker) check(b *batch) error {
 			continue
 		}
 		r.trimmed = r.Record.Trimmed()
+		r.wantedProfile = profile.ForLanguage(marc21.CataloguingLanguage(r.Record))
 		label := rule.Label{Key: r.Key, ID: r.ID, Institutions: r.institutions, Created: r.outcome.created, Applicable: r.outcome.applicable}
 		if err := w.collector.add(&label, &w.checker.current.Record); err != nil {
 			return err
@@ -58,6 +63,7 @@ func (a *Auditor) newWorkers(c *comparisons) []*worker {
 	workers := make([]*worker, runtime.GOMAXPROCS(0))
 	for i := range workers {
 		workers[i] = &worker{a.newChecker(), a.attribution.newAttributor(), c.newCollector()}
+		workers[i].checker.tags = &tagCounts{records: map[string]int{}}
 	}
 	return workers
 }

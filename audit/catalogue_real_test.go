@@ -176,7 +176,7 @@ func BenchmarkCatalogue(b *testing.B) {
 			collecting += time.Since(start)
 		}
 		start := time.Now()
-		err := c.compare(context.Background(), func(*rule.Kept, []Finding) error { return nil })
+		err := c.compare(context.Background(), func(*rule.Kept, findings, []int64) error { return nil })
 		finishing += time.Since(start)
 		if err := errors.Join(err, c.close()); err != nil {
 			b.Fatal(err)

@@ -44,7 +44,7 @@ type outcome struct {
 	notChecked Reason
 	// applicable includes the rules that compare records, since the record alone decides whether they apply.
 	applicable rule.Set
-	findings   []Finding
+	findings   findings
 	// created is the day on which the record was made, or zero.
 	created time.Time
 }
@@ -62,6 +62,8 @@ type checker struct {
 	onFault func(*activeRule, *rule.Fault)
 	// trial checks a record as a fix would leave it.
 	trial *checker
+	// tags, if set, counts the records that have each tag.
+	tags *tagCounts
 }
 
 func (a *Auditor) newChecker() *checker {
@@ -71,7 +73,8 @@ func (a *Auditor) newChecker() *checker {
 
 func (c *checker) check(r marc.Record, recordID string) outcome {
 	o := c.runRules(r, recordID)
-	c.confirmSafeFixes(r, o.findings)
+	c.confirmSafeFixes(r, o.findings.list)
+	o.findings = c.withoutAccepted(o.findings)
 	return o
 }
 
@@ -85,6 +88,9 @@ func (c *checker) runRules(r marc.Record, recordID string) outcome {
 	}
 	c.ids = findingIDs{recordID: recordID}
 	c.outcome = outcome{created: marc21.Created(r, c.today)}
+	if c.tags != nil {
+		c.tags.nextRecord()
+	}
 	for _, f := range c.current.AuditedFields() {
 		c.apply(c.rulesFor(f.Kind), f)
 	}
@@ -110,6 +116,9 @@ func (c *checker) applyToOtherFields() {
 }
 
 func (c *checker) apply(positions []int, f *rule.Field) {
+	if f != nil && c.tags != nil {
+		c.tags.add(f)
+	}
 	inOtherScript := f != nil && f.InOtherScript
 	for _, position := range positions {
 		r := &c.rules[position]
@@ -142,7 +151,7 @@ func (c *checker) takeFaults(r *activeRule) {
 		if c.onFault != nil {
 			c.onFault(r, fault)
 		} else {
-			c.outcome.findings = append(c.outcome.findings, newFinding(&r.Rule, fault, &c.ids))
+			c.outcome.findings.add(newFinding(&r.Rule, fault, &c.ids), patternOf(r, fault))
 		}
 	}
 	c.current.Faults = c.current.Faults[:0]

@@ -134,7 +134,7 @@ func (c *collector) add(label *rule.Label, r *rule.Record) error {
 }
 
 // compare calls found once for each record that has findings, in the order of their keys.
-func (c *comparisons) compare(ctx context.Context, found func(*rule.Kept, []Finding) error) error {
+func (c *comparisons) compare(ctx context.Context, found func(k *rule.Kept, all findings, relatedKeys []int64) error) error {
 	for _, k := range c.collectors {
 		if err := k.keeper.Flush(); err != nil {
 			return err
@@ -154,8 +154,8 @@ func (c *comparisons) compare(ctx context.Context, found func(*rule.Kept, []Find
 		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
-		if findings := c.describe(suspects); len(findings) > 0 {
-			if err := found(suspects[0].Record, findings); err != nil {
+		if all, relatedKeys := c.describe(suspects); len(all.list) > 0 {
+			if err := found(suspects[0].Record, all, relatedKeys); err != nil {
 				return err
 			}
 		}
@@ -203,8 +203,8 @@ func (c *comparisons) load(suspicions []rule.Suspicion) (suspects []rule.Suspect
 	return suspects, nil
 }
 
-// describe makes the findings of one record.
-func (c *comparisons) describe(suspects []rule.Suspect) (findings []Finding) {
+// describe makes the findings of one record, and gives the key of the other record of each, or 0.
+func (c *comparisons) describe(suspects []rule.Suspect) (all findings, relatedKeys []int64) {
 	var ids findingIDs
 	for _, s := range suspects {
 		fault, stands := c.byRule[s.Rule].Describe(s)
@@ -218,9 +218,13 @@ func (c *comparisons) describe(suspects []rule.Suspect) (findings []Finding) {
 			fault.Evidence = nil
 		}
 		ids.recordID = s.Record.ID
-		found := newFinding(&c.rules[c.positions[s.Rule]].Rule, &fault, &ids)
+		r := &c.rules[c.positions[s.Rule]]
+		found, pattern := newFinding(&r.Rule, &fault, &ids), patternOf(r, &fault)
 		found.Related = related
-		findings = append(findings, found)
+		if !c.accepted[pattern.key()] {
+			all.add(found, pattern)
+			relatedKeys = append(relatedKeys, s.Other.Key)
+		}
 	}
-	return findings
+	return all, relatedKeys
 }

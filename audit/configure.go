@@ -74,6 +74,11 @@ func checkSettings(s Settings, all []activeRule) error {
 			return fmt.Errorf("in a waiver: %w", err)
 		}
 	}
+	for _, pattern := range s.Accepted {
+		if err := checkAccepted(pattern, all); err != nil {
+			return err
+		}
+	}
 	for _, tag := range slices.Sorted(maps.Keys(s.LocalSubfields)) {
 		if err := profile.CheckLocalSubfields(tag); err != nil {
 			return err

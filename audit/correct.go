@@ -20,44 +20,70 @@ func (a *Auditor) correct(r marc.Record, recordID string, skip func(Finding) boo
 	defer a.checkers.Put(c)
 	corrected := r
 	for range maxPasses {
-		var edits []Edit
-		for _, found := range c.check(corrected, recordID).findings {
+		var first, edits []Edit
+		for _, found := range c.check(corrected, recordID).findings.list {
 			// A fix of a field that another has changed waits for the next pass.
 			if found.Safe && !overlap(edits, found.Edits) && (skip == nil || !skip(found)) {
 				edits = append(edits, found.Edits...)
+				if first == nil {
+					first = found.Edits
+				}
 			}
 		}
 		if len(edits) == 0 {
 			break
 		}
-		corrected = applyEdits(corrected, edits)
+		next := applyEdits(corrected, edits)
+		// Each fix was tried alone. Together they may bring a fault, as when two remove all but one link of a split.
+		if len(edits) > len(first) && !c.hasAtMost(next, c.countFaults(corrected)) {
+			next = applyEdits(corrected, first)
+		}
+		corrected = next
 	}
 	return corrected, corrected != r
 }
 
 // maxTrials bounds the work of confirming the fixes of one record.
-const maxTrials = 50
+const maxTrials = 200
 
-// confirmSafeFixes tries each safe fix. One that would leave its fault, or bring another to
-// light, as when it makes two fields the same, becomes a proposal.
+// confirmSafeFixes tries each safe fix. One that would leave its fault, or bring another to light,
+// as when it makes two fields the same, becomes a proposal. So does one that there is no time to try.
 func (c *checker) confirmSafeFixes(r marc.Record, findings []Finding) {
-	for i := range findings[:min(len(findings), maxTrials)] {
+	trials := 0
+	for i := range findings {
 		found := &findings[i]
 		if !found.Safe {
 			continue
 		}
-		if c.trial == nil {
-			c.trial = c.newChecker()
+		trials++
+		if trials > maxTrials {
+			found.Safe = false
+			continue
 		}
-		// allowed counts, for each rule, the faults that may be left after the fix.
 		allowed := map[string]int{found.Rule: -1}
 		for j := range findings {
 			allowed[findings[j].Rule]++
 		}
-		c.trial.onFault = func(left *activeRule, _ *rule.Fault) {
-			allowed[left.ID]--
-			found.Safe = found.Safe && allowed[left.ID] >= 0
-		}
-		c.trial.runRules(applyEdits(r, found.Edits), "")
+		found.Safe = c.hasAtMost(applyEdits(r, found.Edits), allowed)
 	}
+}
+
+// countFaults counts a record's faults by rule, and leaves the record in hand as it is.
+func (c *checker) countFaults(r marc.Record) map[string]int {
+	if c.trial == nil {
+		c.trial = c.newChecker()
+	}
+	counts := map[string]int{}
+	c.trial.onFault = func(found *activeRule, _ *rule.Fault) { counts[found.ID]++ }
+	c.trial.runRules(r, "")
+	return counts
+}
+
+func (c *checker) hasAtMost(r marc.Record, allowed map[string]int) bool {
+	for id, faults := range c.countFaults(r) {
+		if faults > allowed[id] {
+			return false
+		}
+	}
+	return true
 }

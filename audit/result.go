@@ -33,6 +33,8 @@ type Charge struct {
 	Institutions []string
 	// Waived are the rest.
 	Waived []string
+	// RelatedKey is the [Input.Key] of the record with which this one was compared, or 0.
+	RelatedKey int64
 }
 
 // Reason is why a record was not checked.
@@ -59,6 +61,10 @@ type Summary struct {
 	// Waived counts the findings that each of [Settings.Waivers] silenced.
 	Waived []int
 	Links  Coverage
+	// Practices are the patterns that were not charged because they are so common, the commonest first.
+	Practices []Practice
+	// BetterProfile names the built-in profile that most records' language of cataloguing calls for, if it is not the one in force.
+	BetterProfile string
 }
 
 // Coverage counts the links in 780 and 785 by how they were resolved.
@@ -98,6 +104,8 @@ type RuleCount struct {
 	Failing          int `json:"failing"`
 	RecentApplicable int `json:"recent_applicable,omitempty"`
 	RecentFailing    int `json:"recent_failing,omitempty"`
+	// Shared counts the records of an institution whose only findings are shared ones, which Failing leaves out.
+	Shared int `json:"shared,omitempty"`
 }
 
 // Add counts the records of another tally as well.
@@ -118,7 +126,7 @@ func (t *Tally) Add(other Tally) {
 	for id, c := range other.Rules {
 		sum := t.Rules[id]
 		t.Rules[id] = RuleCount{sum.Applicable + c.Applicable, sum.Failing + c.Failing,
-			sum.RecentApplicable + c.RecentApplicable, sum.RecentFailing + c.RecentFailing}
+			sum.RecentApplicable + c.RecentApplicable, sum.RecentFailing + c.RecentFailing, sum.Shared + c.Shared}
 	}
 }
 

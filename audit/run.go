@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"iter"
@@ -17,26 +18,30 @@ type Catalogue struct {
 	Records iter.Seq2[Input, error]
 	// Complete says that no record is missing. Without it, no finding rests on a record's being absent.
 	Complete bool
-	// Found gets each record that has findings or was not checked, in the order of Records.
-	// Results that need the whole catalogue follow at the end. It is never called concurrently.
+	// Found gets each record that has findings or was not checked, in the order of Records, and then
+	// the results of comparing records. Many come only after all are read. It is never called concurrently.
 	Found func(Result) error
 	// Linked, which may be nil, gets the graph of title changes after all records are read.
 	Linked func(Serial) error
+	// Practices are those of the catalogue's last audit. They stay practices down to half the usual thresholds.
+	Practices []Practice
 }
 
-// Run audits a catalogue on all cores. Its results depend on the records and the settings alone.
+// Run audits a catalogue on all cores. Its results depend on the records, the settings and the earlier practices alone.
 func (a *Auditor) Run(ctx context.Context, c Catalogue) (summary Summary, err error) {
 	if c.Found == nil {
 		c.Found = func(Result) error { return nil }
 	}
 	r := &run{
-		Auditor: a, found: c.Found, counters: newCounters(a), comparisons: a.newComparisons(c.Complete), waiting: newWaitingResults(),
+		Auditor: a, found: c.Found, counters: newCounters(a), comparisons: a.newComparisons(c.Complete),
+		waiting: newWaitingResults(), patterns: patternCounts{}, languages: map[string]int{},
 		recentFrom: a.settings.Now.AddDate(-1, 0, 0),
 		summary:    Summary{NotChecked: map[Reason]int{}, UnlistedCodes: map[string]int{}, Waived: make([]int, len(a.settings.Waivers))},
 	}
 	defer func() { err = errors.Join(err, r.comparisons.close(), r.waiting.close()) }()
-	workers := a.newWorkers(r.comparisons)
-	if err := checkAll(ctx, c.Records, workers, r.useRecord); err != nil {
+
+	r.workers = a.newWorkers(r.comparisons)
+	if err := checkAll(ctx, c.Records, r.workers, r.useRecord); err != nil {
 		return Summary{}, err
 	}
 	if err := r.comparisons.compare(ctx, r.useComparison); err != nil {
@@ -47,82 +52,145 @@ func (a *Auditor) Run(ctx context.Context, c Catalogue) (summary Summary, err er
 			return Summary{}, err
 		}
 	}
-	if err := r.waiting.each(r.useWaiting); err != nil {
+	r.summary.Practices = a.findPractices(r.patterns, r.recordsHaving, c.Practices)
+	if err := r.waiting.each(ctx, r.useWaiting); err != nil {
 		return Summary{}, err
 	}
-	return r.summarise(workers), nil
+	return r.summarise(), nil
 }
 
 // run is the state of one audit, in the goroutine that counts.
 type run struct {
 	*Auditor
 	found       func(Result) error
+	workers     []*worker
 	counters    *counters
 	comparisons *comparisons
-	// waiting are the results for which the whole catalogue may propose a correction.
-	waiting    *waitingResults
+	waiting     *waitingResults
+	patterns    patternCounts
+	// languages counts the checked records by the built-in profile that their language of cataloguing calls for.
+	languages  map[string]int
 	summary    Summary
 	recentFrom time.Time
 }
 
 func (r *run) useRecord(c *checkedRecord) error {
-	result := Result{
+	w := waitingResult{Result: Result{
 		Key: c.Key, ID: c.ID, Institutions: c.institutions,
 		Recent: c.outcome.created.After(r.recentFrom), NotChecked: c.outcome.notChecked,
-	}
-	r.counters.addRecord(&result, c.outcome.applicable)
-	if result.NotChecked != "" {
-		r.summary.NotChecked[result.NotChecked]++
-		return r.found(result)
+	}}
+	r.counters.addRecord(&w.Result, c.outcome.applicable)
+	if w.Result.NotChecked != "" {
+		r.summary.NotChecked[w.Result.NotChecked]++
+		return r.deliverInOrder(&w)
 	}
 	r.summary.Trimmed += oneIf(c.trimmed)
-	if len(c.outcome.findings) == 0 {
+	r.languages[c.wantedProfile]++
+	if len(c.outcome.findings.list) == 0 {
 		return nil
 	}
-	result.Title = r.ruleSettings.Title(c.Record)
-	r.charge(&result, c.outcome.findings)
-	r.counters.addFindings(&result, false)
-	if slices.ContainsFunc(c.outcome.findings, r.comparisons.mayPropose) {
-		return r.waiting.add(result, c.Record)
+	w.Result.Title = r.ruleSettings.Title(c.Record)
+	r.charge(&w, c.outcome.findings)
+	if slices.ContainsFunc(c.outcome.findings.list, r.comparisons.mayPropose) {
+		record, err := c.Record.AppendBinary(nil)
+		if err != nil {
+			return err
+		}
+		w.Record = record
 	}
-	return r.found(result)
+	return r.deliverInOrder(&w)
 }
 
-func (r *run) useComparison(k *rule.Kept, findings []Finding) error {
-	result := Result{Key: k.Key, ID: k.ID, Title: k.Title(), Institutions: k.Institutions, Recent: k.Created.After(r.recentFrom)}
-	r.charge(&result, findings)
-	r.counters.addFindings(&result, true)
-	return r.found(result)
-}
-
-func (r *run) useWaiting(result Result, record marc.Record) error {
-	if err := r.comparisons.propose(record, result.Findings); err != nil {
-		return err
+func (r *run) useComparison(k *rule.Kept, found findings, relatedKeys []int64) error {
+	w := waitingResult{Compared: true,
+		Result: Result{Key: k.Key, ID: k.ID, Title: k.Title(), Institutions: k.Institutions, Recent: k.Created.After(r.recentFrom)}}
+	r.charge(&w, found)
+	for i, key := range relatedKeys {
+		w.Result.Findings[i].RelatedKey = key
 	}
-	return r.found(result)
+	return r.deliverInOrder(&w)
 }
 
-func (r *run) charge(result *Result, findings []Finding) {
+// charge applies the waivers, and counts the patterns that may be practices.
+func (r *run) charge(w *waitingResult, found findings) {
+	result := &w.Result
 	result.Institutions = slices.Clone(result.Institutions)
-	for _, f := range findings {
+	for i, f := range found.list {
 		charge, used := r.waivers.charge(f, result.ID, result.Institutions)
 		for _, waiver := range used {
 			r.summary.Waived[waiver]++
 		}
-		result.Findings = append(result.Findings, charge)
+		pattern := found.patterns[i]
+		// A waiver has answered the question that a practice would put.
+		if r.settings.Strict || r.rules[r.positions[f.Rule]].demanded || len(charge.Institutions) == 0 {
+			pattern = Pattern{}
+		}
+		result.Findings, w.Patterns = append(result.Findings, charge), append(w.Patterns, pattern)
 	}
+	r.patterns.add(result, w.Patterns)
 }
 
-func (r *run) summarise(workers []*worker) Summary {
+// deliverInOrder delivers a result at once, unless it or an earlier one must wait for the end.
+func (r *run) deliverInOrder(w *waitingResult) error {
+	mayBePractice := slices.ContainsFunc(w.Patterns, func(p Pattern) bool { return p != Pattern{} })
+	if mayBePractice || w.Record != nil || !r.waiting.isEmpty() {
+		return r.waiting.add(w)
+	}
+	return r.deliver(w)
+}
+
+func (r *run) deliver(w *waitingResult) error {
+	r.counters.addFindings(&w.Result, w.Compared)
+	return r.found(w.Result)
+}
+
+func (r *run) useWaiting(w *waitingResult) error {
+	var charged []Charge
+	for i, pattern := range w.Patterns {
+		if !slices.ContainsFunc(r.summary.Practices, func(p Practice) bool { return p.Same(pattern) }) {
+			charged = append(charged, w.Result.Findings[i])
+		}
+	}
+	if len(charged) == 0 && w.Result.NotChecked == "" {
+		return nil
+	}
+	w.Result.Findings = charged
+	if w.Record != nil {
+		var record marc.Record
+		if err := record.UnmarshalBinary(w.Record); err != nil {
+			return err
+		}
+		if err := r.comparisons.propose(record, charged); err != nil {
+			return err
+		}
+	}
+	return r.deliver(w)
+}
+
+// recordsHaving counts all checked records for the leader, and for a field that is missing.
+func (r *run) recordsHaving(tag string) int {
+	records := 0
+	for _, w := range r.workers {
+		records += w.checker.tags.records[tag]
+	}
+	return cmp.Or(records, r.counters.total.tally.Checked.Applicable)
+}
+
+func (r *run) summarise() Summary {
 	s := r.summary
 	s.Links = r.comparisons.coverage()
 	s.Total, s.Institutions = r.counters.tally(r.counters.total), map[string]Tally{}
 	for code, c := range r.counters.institutions {
 		s.Institutions[code] = r.counters.tally(c)
 	}
-	for _, w := range workers {
+	for _, w := range r.workers {
 		for code, records := range w.attributor.unlisted {
 			s.UnlistedCodes[code] += records
+		}
+	}
+	for name, records := range r.languages {
+		if name != r.profile.Name && 2*records > s.Total.Checked.Applicable {
+			s.BetterProfile = name
 		}
 	}
 	return s

@@ -165,7 +165,7 @@ func TestWaiverMustMatchAllThatItNames(t *testing.T) {
 func TestResultsComeInOrderOnAnyNumberOfCores(t *testing.T) {
 	var records []marc.Record
 	for i := range 1000 {
-		records = append(records, bookOf(t, fmt.Sprintf("040 ## $aL%d", i%7), fmt.Sprintf("490 0# $aSeries %d ;", i)))
+		records = append(records, bookOf(t, fmt.Sprintf("040 ## $aL%d", i%7), fmt.Sprintf("490 0# $aSeries %d ;", i), "020 ## $a123"))
 	}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	alone, aloneSummary := runOver(t, audit.Settings{}, records...)
@@ -181,7 +181,7 @@ func TestAnErrorEndsAnEndlessAudit(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	record, failure := bookOf(t, "490 0# $aPelican books ;"), errors.New("disk on fire")
+	record, failure := bookOf(t, "020 ## $a123"), errors.New("disk on fire")
 	endless := func(after func() error) func(func(audit.Input, error) bool) {
 		return func(yield func(audit.Input, error) bool) {
 			for key := int64(1); ; key++ {

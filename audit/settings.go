@@ -25,6 +25,10 @@ type Settings struct {
 	Now time.Time
 	// ProfileFile is the TOML text of a profile of one's own, which extends a built-in one.
 	ProfileFile []byte
+	// Accepted are the patterns that are the catalogue's house practice for good. They are never reported.
+	Accepted []Pattern
+	// Strict makes [Auditor.Run] charge every other pattern, however common it is.
+	Strict bool
 }
 
 // RuleSettings adjusts one rule. A zero field leaves what the profile says.

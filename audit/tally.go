@@ -91,20 +91,29 @@ func (all *counters) addRecordTo(c *counter, r *Result, applicable rule.Set) {
 
 // addFindings counts a record under the rules that it fails, by itself or when compared with others.
 func (all *counters) addFindings(r *Result, compared bool) {
+	type charged struct{ alone, shared rule.Set }
 	var failing rule.Set
-	byInstitution := make(map[string]rule.Set, len(r.Institutions))
+	byInstitution := make(map[string]charged, len(r.Institutions))
 	for _, charge := range r.Findings {
 		position := all.positions[charge.Rule]
 		for _, code := range charge.Institutions {
 			failing.Add(position)
 			own := byInstitution[code]
-			own.Add(position)
+			if charge.Shared {
+				own.shared.Add(position)
+			} else {
+				own.alone.Add(position)
+			}
 			byInstitution[code] = own
 		}
 	}
 	all.addFailingTo(all.total, failing, r.Recent, compared)
 	for code, own := range byInstitution {
-		all.addFailingTo(all.institution(code), own, r.Recent, compared)
+		c := all.institution(code)
+		all.addFailingTo(c, own.alone, r.Recent, compared)
+		for position := range own.shared.All {
+			c.rules[position].Shared += oneIf(!own.alone.Has(position))
+		}
 	}
 }
 

@@ -46,6 +46,7 @@ func (r Record) Kind() Kind {
 	entryMap, known := r.LeaderAt(23)
 	hasUNIMARCField := signs.codedData || signs.unimarcTitle
 	hasUNIMARCHint := signs.unimarcSource || known && entryMap == ' '
+	hasAuthorityType := recordType == 'x' || recordType == 'y' || recordType == 'z'
 	switch {
 	case signs.marc21 && byLeader != Bibliographic && signs.title && signs.description:
 		// A mistyped Leader/06 does not make a book an authority record.
@@ -53,6 +54,9 @@ func (r Record) Kind() Kind {
 	case signs.marc21:
 		return byLeader
 	case signs.codedData && signs.unimarcTitle, hasUNIMARCField && hasUNIMARCHint:
+		return UNIMARC
+	case signs.authorityRules, hasAuthorityType && (hasUNIMARCField || hasUNIMARCHint):
+		// This is an authority record, which need have no 200 or 801.
 		return UNIMARC
 	case signs.foreignTags && r.Leader() == "":
 		return Other
@@ -72,17 +76,21 @@ func kindOfType(recordType byte) Kind {
 	return Bibliographic
 }
 
+// shortestFixed is the least length of an 008 that is a sign of MARC 21.
+const shortestFixed = 20
+
 // formatSigns are the fields that tell the formats apart.
 type formatSigns struct {
 	marc21, title, description             bool
 	codedData, unimarcTitle, unimarcSource bool
-	foreignTags                            bool
+	authorityRules, foreignTags            bool
 }
 
 func (s *formatSigns) note(f Field) {
 	switch f.tag {
 	case "008":
-		s.marc21 = true
+		// Sudoc puts four characters of its own here.
+		s.marc21 = s.marc21 || len(f.body) >= shortestFixed
 		s.description = s.description || len(f.body) == fixedSize
 	case "245":
 		s.marc21, s.title = true, true
@@ -92,6 +100,8 @@ func (s *formatSigns) note(f Field) {
 			_, dated := number(value[:8])
 			s.codedData = s.codedData || dated
 		}
+	case "152":
+		s.authorityRules = true
 	case "200":
 		s.unimarcTitle = true
 	case "101", "801":

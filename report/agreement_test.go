@@ -169,7 +169,7 @@ func TestSpreadsheetsSuitExcel(t *testing.T) {
 		t.Errorf("the header is not frozen: %+v, %v", panes, err)
 	}
 	sheet, _ := book.Pkg.Load("xl/worksheets/sheet1.xml")
-	if !strings.Contains(string(sheet.([]byte)), `<autoFilter ref="$A$1:$R$173"`) {
+	if !strings.Contains(string(sheet.([]byte)), `<autoFilter ref="$A$1:$T$173"`) {
 		t.Error("the filter does not cover the list")
 	}
 	if size, err := book.GetSheetDimension("Findings"); err != nil || size != "" {

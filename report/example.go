@@ -11,10 +11,11 @@ import (
 type example struct {
 	ID, Record, Title, LocalNumber, URL, Message string
 	// Source is empty where the report has only one.
-	Source            string
-	New, Recent, Safe bool
-	Marked            marked
-	Steps             []step
+	Source                    string
+	New, Recent, Safe, Shared bool
+	// Compared is the other field of the same record, where the finding compares two.
+	Marked, Compared marked
+	Steps            []step
 	// Fixed holds the fields of all Steps, and FixLabel the label of the first. Users' templates read them.
 	Fixed    []marked
 	FixLabel string
@@ -49,7 +50,7 @@ func (w *Writer) example(l *locale, f Finding) example {
 		ID: f.ID, Record: clip(f.Record, longestIdentifier), LocalNumber: clip(f.LocalNumber, longestIdentifier),
 		Title: l.title(f.Title), URL: webLink(f.URL), Message: clip(f.Message.Text(l.Language()), longestMessage),
 		New: f.New, Recent: f.Recent, Safe: f.Safe, Marked: newMarked(shown.Field), Fixed: allMarked(shown.Fixed()),
-		Objection: w.contact.about(f),
+		Shared: f.Shared, Compared: newMarked(shown.Compared), Objection: w.contact.about(f),
 	}
 	if len(w.report.Sources) > 1 {
 		e.Source = f.Source
@@ -59,8 +60,7 @@ func (w *Writer) example(l *locale, f Finding) example {
 		e.FixLabel = cmp.Or(e.FixLabel, l.stepLabel(s))
 	}
 	if r := f.Related; r != nil {
-		e.Related = &relatedRecord{clip(r.Record, longestIdentifier), l.title(r.Title), webLink(f.RelatedURL),
-			marked{view.Marked{Before: clip(r.Field, longestField)}}}
+		e.Related = &relatedRecord{clip(r.Record, longestIdentifier), l.title(r.Title), webLink(f.RelatedURL), newMarked(shown.Related)}
 	}
 	return e
 }

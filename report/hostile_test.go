@@ -88,7 +88,7 @@ func checkHarmlessLists(t *testing.T, stem string) {
 		}
 	}
 	book, rows := openWorkbook(t, stem+".xlsx")
-	if len(rows) != 2 || len(rows[1]) > linkColumn || rows[1][titleColumn] == "" {
+	if len(rows) != 2 || rows[1][linkColumn] != "" || rows[1][titleColumn] == "" {
 		t.Fatalf("%s.xlsx must have one finding, with a title and no link: %.30q", stem, rows)
 	}
 	for i, cell := range rows[1] {

@@ -42,6 +42,8 @@ type ruleSection struct {
 	Severity      audit.Severity
 	Rate          rate
 	Findings, New int
+	// Shared counts the records that are left out of Rate because another record may be the wrong one.
+	Shared int
 	// Examples are in sight, More are folded away, and LeftOut are only in the spreadsheets.
 	Examples, More []example
 	LeftOut        int
@@ -129,6 +131,6 @@ func (w *Writer) ruleSection(l *locale, in Institution, g *group, limit int) (ru
 	}
 	counts, inSight := in.Tally.Rules[g.rule], min(examplesInSight, len(examples))
 	return ruleSection{Rule: l.rule(g.rule), Severity: g.severity, Rate: l.Rate(counts.Failing, counts.Applicable),
-		Findings: g.findings, New: g.fresh,
+		Findings: g.findings, New: g.fresh, Shared: counts.Shared,
 		Examples: examples[:inSight], More: examples[inSight:], LeftOut: g.findings - len(examples)}, nil
 }

@@ -64,6 +64,9 @@ type overviewMail struct {
 	Dispatch   Dispatch
 	Unfinished bool
 	Sources    []sourceRow
+	// Practices are the first few, and the overview has MorePractices besides.
+	Practices     []practiceRow
+	MorePractices int
 	// NoAddress names the first of Dispatch.NoAddress.
 	NoAddress        string
 	Libraries, Rules []barRow
@@ -155,6 +158,8 @@ func (w *Writer) OverviewMail(d Dispatch, files MailFiles) (Mail, error) {
 	overview := w.overview(l, false)
 	view := overviewMail{mailFrame: w.mailFrame(l, overview.Title, subject, w.report.Whole, files),
 		Dispatch: d, Unfinished: overview.Unfinished, Sources: overview.Sources, NoAddress: l.nameList(d.NoAddress)}
+	view.Practices = overview.Practices[:min(len(overview.Practices), rowsPerMailTable)]
+	view.MorePractices = len(overview.Practices) - len(view.Practices)
 	for _, row := range overview.Institutions {
 		if r := row.Errors.Rate; row.Tier == ranked && r.N > 0 && len(view.Libraries) < rowsPerMailTable {
 			view.Libraries = append(view.Libraries, barRow{row.Name, r.Percent, r.Count, newBar(r.Value, overview.Institutions[0].Errors.Rate.Value, "error")})

@@ -77,6 +77,12 @@ type Source struct {
 	// Trimmed counts the checked records whose leader or 008 has lost blanks.
 	Trimmed int
 	Links   audit.Coverage
+	// Profile names the one that the audit used, and BetterProfile the one that most records call for instead, if any.
+	Profile, BetterProfile string
+	// Practices were charged to no institution. Only the QA team sees them.
+	Practices []audit.Practice
+	// Rules are those whose examples, in this source's profile, are not the ones in [Report.Rules].
+	Rules []audit.Rule
 }
 
 // Institution is a member library, or one of the two rows for records that belong to none.

@@ -27,6 +27,7 @@ type overviewPage struct {
 	Unlisted     []count
 	UnlistedAll  int
 	StaleWaivers []audit.Waiver
+	Practices    []practiceRow
 
 	Standing standing
 
@@ -83,7 +84,7 @@ type ruleRow struct {
 func (w *Writer) overview(l *locale, linked bool) overviewPage {
 	view := overviewPage{
 		page: w.page(l, l.label("report.overview.title"), w.report.Whole.Since), Linked: linked,
-		RulesInForce: len(w.rules), Shades: l.shades(),
+		RulesInForce: len(w.rules), Shades: l.shades(), Practices: w.practiceRows(l),
 		Unfinished: w.unfinished(), StaleWaivers: w.report.StaleWaivers, Standing: w.standing(l, w.report.Whole),
 	}
 	for _, s := range w.report.Sources {
@@ -180,7 +181,7 @@ func (w *Writer) addRules(view *overviewPage, l *locale) {
 func (w *Writer) ruleRow(l *locale, id string) ruleRow {
 	row := l.ruleRates(id, w.report.Whole.Tally)
 	for _, in := range w.ranking {
-		if in.Tally.Rules[id].Failing > 0 && w.tierOf(in) != noInstitution {
+		if c := in.Tally.Rules[id]; c.Failing+c.Shared > 0 && w.tierOf(in) != noInstitution {
 			row.Institutions++
 		}
 	}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"encoding/csv"
 	"io"
 	"strings"
@@ -33,6 +34,8 @@ const (
 	columnRule
 	columnFinding
 	columnLink
+	columnEvidence
+	columnShared
 	columnCount
 )
 
@@ -58,6 +61,8 @@ var columns = [columnCount]struct {
 	columnRule:        {"report.column.rule", 28},
 	columnFinding:     {"report.column.finding", 14},
 	columnLink:        {"report.column.link", 44},
+	columnEvidence:    {"report.column.evidence", 50},
+	columnShared:      {"report.column.shared", 14},
 }
 
 // row is a finding as both spreadsheets show it.
@@ -75,6 +80,7 @@ func (l *locale) row(f Finding) row {
 		columnField: f.Field, columnFix: view.OneLine(shown.Fixed()), columnMessage: f.Message.Text(l.Language()),
 		columnSafe: l.yesNo(f.Safe), columnNew: l.yesNo(f.New), columnRecent: l.yesNo(f.Recent),
 		columnTag: f.Tag, columnSource: f.Source, columnRule: f.Rule, columnFinding: f.ID, columnLink: webLink(f.URL),
+		columnEvidence: cmp.Or(shown.Compared.String(), shown.Related.String()), columnShared: l.yesNo(f.Shared),
 	}}
 	if r.cells[columnFix] == "" && len(shown.Steps) > 0 {
 		r.cells[columnFix] = l.stepLabel(shown.Steps[0])

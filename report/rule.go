@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/view"
 )
 
@@ -18,6 +19,37 @@ type rulePage struct {
 	ruleRow
 	Places   []rulePlace
 	Examples []example
+	// ByProfile replaces the rule's own examples where the sources' profiles do not agree on them.
+	ByProfile []profileExamples
+}
+
+// profileExamples are a rule's examples as some sources want them.
+type profileExamples struct {
+	Sources      string
+	Wrong, Right []exampleLine
+}
+
+// examplesByProfile returns nil where all sources have the same examples.
+func (w *Writer) examplesByProfile(l *locale, id string) []profileExamples {
+	var all []profileExamples
+	var texts []string
+	for _, source := range w.report.Sources {
+		rule, err := audit.FindRule(source.Rules, id)
+		if err != nil {
+			rule = w.rules[id]
+		}
+		name := source.Name + " (" + source.Profile + ")"
+		if i := slices.Index(texts, rule.Wrong+rule.Right); i >= 0 {
+			all[i].Sources += ", " + name
+			continue
+		}
+		texts = append(texts, rule.Wrong+rule.Right)
+		all = append(all, profileExamples{name, l.exampleLines(rule.Wrong, rule.Right), l.exampleLines(rule.Right, rule.Wrong)})
+	}
+	if len(all) < 2 {
+		return nil
+	}
+	return all
 }
 
 // rulePlace is an institution in whose records a rule found something.
@@ -30,7 +62,7 @@ type rulePlace struct {
 func (w *Writer) affected(id string) []*Institution {
 	var all []*Institution
 	for i := range w.ranking {
-		if w.ranking[i].Tally.Rules[id].Failing > 0 {
+		if c := w.ranking[i].Tally.Rules[id]; c.Failing+c.Shared > 0 {
 			all = append(all, &w.ranking[i])
 		}
 	}
@@ -43,6 +75,7 @@ func (w *Writer) affected(id string) []*Institution {
 func (w *Writer) rulePage(l *locale, id string, examples []Finding) rulePage {
 	rule := l.rule(id)
 	data := rulePage{page: w.page(l, rule.Title, w.report.Whole.Since), ruleRow: w.ruleRow(l, id), Examples: w.examples(l, examples)}
+	data.ByProfile = w.examplesByProfile(l, id)
 	for i := range data.Examples {
 		// The page is for the QA team, and these speak to a library.
 		data.Examples[i].LocalNumber, data.Examples[i].Objection = "", nil

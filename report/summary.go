@@ -47,17 +47,20 @@ type summaryFigures struct {
 }
 
 type summarySource struct {
-	Name       string               `json:"name"`
-	State      string               `json:"state"`
-	Harvested  time.Time            `json:"harvested,omitzero"`
-	Records    int                  `json:"records"`
-	Gaps       int                  `json:"gaps"`
-	Unreadable int                  `json:"unreadable"`
-	Duplicates int                  `json:"duplicates"`
-	NotChecked map[audit.Reason]int `json:"not_checked"`
-	Trimmed    int                  `json:"trimmed"`
-	Links      audit.Coverage       `json:"links"`
-	Warnings   []string             `json:"warnings,omitempty"`
+	Name          string               `json:"name"`
+	State         string               `json:"state"`
+	Harvested     time.Time            `json:"harvested,omitzero"`
+	Records       int                  `json:"records"`
+	Gaps          int                  `json:"gaps"`
+	Unreadable    int                  `json:"unreadable"`
+	Duplicates    int                  `json:"duplicates"`
+	NotChecked    map[audit.Reason]int `json:"not_checked"`
+	Trimmed       int                  `json:"trimmed"`
+	Links         audit.Coverage       `json:"links"`
+	Profile       string               `json:"profile"`
+	BetterProfile string               `json:"better_profile,omitempty"`
+	Practice      []summaryPractice    `json:"practice"`
+	Warnings      []string             `json:"warnings,omitempty"`
 }
 
 type summaryInstitution struct {
@@ -77,7 +80,8 @@ func (w *Writer) writeSummary(out io.Writer) error {
 	}
 	for _, source := range r.Sources {
 		s.Sources = append(s.Sources, summarySource{source.Name, source.State, source.Harvested, source.Records,
-			source.Gaps, source.Unreadable, source.Duplicates, neverNull(source.NotChecked), source.Trimmed, source.Links, source.Warnings})
+			source.Gaps, source.Unreadable, source.Duplicates, neverNull(source.NotChecked), source.Trimmed, source.Links,
+			source.Profile, source.BetterProfile, summarisePractices(source.Practices), source.Warnings})
 	}
 	for _, in := range r.Institutions {
 		s.Institutions = append(s.Institutions, summaryInstitution{in.Code, in.Name, w.institutionPath(in.Code) + ".html",

@@ -140,7 +140,7 @@ func (b *workbook) cell(r row, column int) excelize.Cell {
 		runs := []excelize.RichTextRun{{Text: r.field.Before}, {Text: r.field.Fault, Font: faultFont}, {Text: r.field.After}}
 		return excelize.Cell{StyleID: b.styles.wrapped,
 			Value: slices.DeleteFunc(runs, func(run excelize.RichTextRun) bool { return run.Text == "" })}
-	case column == columnTitle || (column >= columnProblem && column <= columnMessage):
+	case column == columnTitle || column == columnEvidence || (column >= columnProblem && column <= columnMessage):
 		return excelize.Cell{StyleID: b.styles.wrapped, Value: r.cells[column]}
 	}
 	return excelize.Cell{StyleID: b.styles.text, Value: r.cells[column]}

@@ -5,10 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/check"
 	"github.com/marcaudit/marcaudit/internal/job"
 	"github.com/marcaudit/marcaudit/internal/terminal/listing"
@@ -23,6 +26,7 @@ type checking struct {
 	*app
 	job                       check.Job
 	profile, format, language string
+	strict                    bool
 }
 
 func newCheck(a *app) *cobra.Command {
@@ -50,6 +54,7 @@ record out.`,
 	flags := cmd.Flags()
 	flags.StringVar(&c.job.Reading.Encoding, "encoding", "", "the character `SET` where it cannot be detected: marc-8, cp1250, cp1251, iso-8859-2, koi8-u or utf-8")
 	flags.StringVar(&c.job.Fix, "fix", "", "write the records that safe fixes change to the file `OUT`")
+	flags.BoolVar(&c.strict, "strict", false, "list every finding, even those so common that they look like house practice")
 	flags.BoolVarP(&c.job.Verbose, "verbose", "v", false, "name every record that is unreadable, repaired or not checked")
 	return cmd
 }
@@ -59,11 +64,16 @@ func (c *checking) run(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return errors.New("name a file or a folder to check, or - for standard input")
 	}
-	auditor, language, err := c.auditor(cmd.Flags().Changed("config"), c.profile)
+	settings, language, err := c.auditSettings(cmd.Flags().Changed("config"), c.profile)
 	if err != nil {
 		return err
 	}
-	list, err := listing.New(os.Stdout, c.format, cmp.Or(c.language, language), useColour())
+	settings.Strict, c.language = c.strict, cmp.Or(c.language, language)
+	auditor, err := audit.New(settings)
+	if err != nil {
+		return err
+	}
+	list, err := listing.New(os.Stdout, c.format, c.language, useColour())
 	if err != nil {
 		return err
 	}
@@ -83,6 +93,12 @@ func (c *checking) run(cmd *cobra.Command, args []string) error {
 			return job.Unfinished(err)
 		}
 	}
+	if err := c.tellPractices(outcome.Practices, options); err != nil {
+		return job.Unfinished(err)
+	}
+	if better := outcome.BetterProfile; better != "" {
+		c.job.Note("most records' language of cataloguing calls for another profile, so correct ones may be blamed; check them with --profile " + better)
+	}
 	if outcome.Checked > 0 || outcome.BadFiles == nil {
 		c.sumUp(outcome, options)
 	}
@@ -98,6 +114,18 @@ func (c *checking) runWithProgress(ctx context.Context, options wiring.Options) 
 		c.job.Progress = func(records int) { task.Set(records, 0) }
 	}
 	return c.job.Run(ctx)
+}
+
+// tellPractices keeps a list for programs free of text for people.
+func (c *checking) tellPractices(practices []audit.Practice, options wiring.Options) error {
+	switch {
+	case c.format == "text":
+		return listing.WritePractices(os.Stdout, practices, c.language)
+	case c.logJSON:
+		listing.LogPractices(options.Log, slog.LevelWarn, practices)
+		return nil
+	}
+	return listing.WritePractices(options.Progress, practices, c.language)
 }
 
 func (c *checking) sumUp(outcome check.Outcome, options wiring.Options) {
@@ -116,6 +144,8 @@ func (c *checking) status(o check.Outcome) error {
 	case o.Unwritten > 0:
 		return job.Unfinished(fmt.Errorf("%s lacks %d of the corrected records; they are named above", c.job.Fix, o.Unwritten))
 	case o.Errors > 0 || o.Unreadable > 0 || o.PartlyChecked > 0:
+		return errFaultsFound
+	case slices.ContainsFunc(o.Practices, func(p audit.Practice) bool { return p.Severity == audit.Error }):
 		return errFaultsFound
 	}
 	return nil

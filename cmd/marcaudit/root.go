@@ -81,7 +81,11 @@ func (a *app) options() wiring.Options {
 	if a.logJSON {
 		handler = slog.NewJSONHandler(display, &slog.HandlerOptions{Level: level})
 	}
-	return wiring.Options{Log: slog.New(handler), Progress: display}
+	options := wiring.Options{Log: slog.New(handler), Progress: display}
+	if !a.quiet && !a.logJSON {
+		options.Notes = display
+	}
+	return options
 }
 
 // action is the work of a command that needs the configuration and the database.

@@ -50,7 +50,11 @@ rules that are on, with the severities in force and the local rules.`,
 func (l *ruleListing) run(cmd *cobra.Command, args []string) error {
 	rules := audit.Rules()
 	if configured := cmd.Flags().Changed("config"); configured || l.profile != "" {
-		auditor, language, err := l.auditor(configured, l.profile)
+		settings, language, err := l.auditSettings(configured, l.profile)
+		if err != nil {
+			return err
+		}
+		auditor, err := audit.New(settings)
 		if err != nil {
 			return err
 		}
@@ -78,26 +82,22 @@ func (l *ruleListing) run(cmd *cobra.Command, args []string) error {
 	return book.Explain(rule)
 }
 
-// auditor is for the commands that read the configuration only if -c names it.
+// auditSettings is for the commands that read the configuration only if -c names it.
 // It returns the configured language too. A profile overrides the configured one.
-func (a *app) auditor(configured bool, profile string) (auditor *audit.Auditor, language string, err error) {
-	var settings audit.Settings
+func (a *app) auditSettings(configured bool, profile string) (settings audit.Settings, language string, err error) {
 	if configured {
 		loaded, err := config.Load(a.configPath)
 		if err != nil {
-			return nil, "", err
+			return settings, "", err
 		}
 		settings, err = loaded.AuditSettings(nil, time.Now())
 		if err != nil {
-			return nil, "", err
+			return settings, "", err
 		}
 		language = loaded.Language
 	}
 	if profile != "" {
-		if err := config.UseProfile(&settings, profile); err != nil {
-			return nil, "", err
-		}
+		err = config.UseProfile(&settings, profile)
 	}
-	auditor, err = audit.New(settings)
-	return auditor, language, err
+	return settings, language, err
 }

@@ -41,6 +41,9 @@ type Outcome struct {
 	Corrected, Unwritten int
 	// BadFiles holds an error for each file that is not MARC, or could not be read to its end.
 	BadFiles []error
+	// Practices and BetterProfile are those of [audit.Summary].
+	Practices     []audit.Practice
+	BetterProfile string
 }
 
 type run struct {
@@ -80,9 +83,10 @@ func (j Job) Run(ctx context.Context) (Outcome, error) {
 	r.notes.summarise()
 	r.outcome.Checked, r.outcome.Errors, r.outcome.Waived = summary.Total.Checked.Applicable, r.errors, r.waived
 	r.outcome.NotChecked = summary.Total.Records - r.outcome.Checked
+	r.outcome.Practices, r.outcome.BetterProfile = summary.Practices, summary.BetterProfile
 	// A check that read nothing must not replace an earlier file of fixes.
 	if r.fixes != nil && r.read > 0 {
-		err = r.commitFixes()
+		err = r.commitFixes(ctx)
 	}
 	return r.outcome, err
 }

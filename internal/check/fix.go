@@ -1,6 +1,8 @@
 package check
 
 import (
+	"cmp"
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -27,8 +29,9 @@ var formatNames = map[marc.Format]string{marc.MARCXML: "MARCXML", marc.ISO2709: 
 
 // fixFile takes the corrected records. It gets its name only when it is whole.
 type fixFile struct {
-	path    string
-	partial *os.File
+	path       string
+	partial    *os.File
+	candidates *candidates
 	// writer is nil until the format is known.
 	writer *marc.Writer
 	format marc.Format
@@ -52,7 +55,11 @@ func createFixFile(path string, inputs []string) (*fixFile, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--fix cannot write %s: %w; name a file in a folder that you can write to", path, errors.Unwrap(err))
 	}
-	f := &fixFile{path: target, partial: partial}
+	waiting, err := newCandidates(name + "-records")
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("--fix cannot write %s: %w", path, errors.Unwrap(err)), partial.Close(), os.Remove(name))
+	}
+	f := &fixFile{path: target, partial: partial, candidates: waiting}
 	if format, named := formatsByExtension[extension]; named {
 		f.start(format)
 	}
@@ -101,11 +108,12 @@ func (f *fixFile) commit() error {
 
 // discard removes what commit has not taken.
 func (f *fixFile) discard() {
+	f.candidates.discard()
 	_ = f.partial.Close()
 	_ = os.Remove(f.partial.Name())
 }
 
-// fix writes the record if a safe fix changes it.
+// fix sets the record aside if a safe fix would change it.
 func (r *run) fix(in audit.Input, from *marc.Reader) error {
 	if r.fixes.writer == nil {
 		format, writable := from.Format()
@@ -114,7 +122,17 @@ func (r *run) fix(in audit.Input, from *marc.Reader) error {
 		}
 		r.fixes.start(format)
 	}
-	corrected, changed := r.Auditor.Mend(in)
+	if _, changed := r.Auditor.Mend(in); !changed {
+		return nil
+	}
+	if err := r.fixes.candidates.add(in); err != nil {
+		return r.cannotWrite(err)
+	}
+	return nil
+}
+
+func (r *run) writeCorrected(auditor *audit.Auditor, in audit.Input) error {
+	corrected, changed := auditor.Mend(in)
 	if !changed {
 		return nil
 	}
@@ -127,7 +145,7 @@ func (r *run) fix(in audit.Input, from *marc.Reader) error {
 		return nil
 	}
 	if err != nil {
-		return r.cannotWrite(err)
+		return err
 	}
 	r.outcome.Corrected++
 	return nil
@@ -137,7 +155,15 @@ func (r *run) cannotWrite(err error) error {
 	return fmt.Errorf("cannot write %s, which is left as it was: %w", r.Fix, err)
 }
 
-func (r *run) commitFixes() error {
+func (r *run) commitFixes(ctx context.Context) error {
+	auditor, err := r.Auditor.Accepting(r.outcome.Practices)
+	if err != nil {
+		return err
+	}
+	err = r.fixes.candidates.each(func(in audit.Input) error { return cmp.Or(ctx.Err(), r.writeCorrected(auditor, in)) })
+	if err != nil {
+		return r.cannotWrite(err)
+	}
 	if err := r.fixes.commit(); err != nil {
 		return r.cannotWrite(err)
 	}

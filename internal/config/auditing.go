@@ -1,7 +1,6 @@
 package config
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"os"
@@ -22,6 +21,7 @@ type Auditing struct {
 	Rules          map[string]Rule   `toml:"rules"`
 	LocalRules     []LocalRule       `toml:"local_rule"`
 	Waivers        []Waiver          `toml:"waiver"`
+	Practices      []Practice        `toml:"practice"`
 	// KeepClosed is how long closed findings are kept. Zero keeps them for good.
 	KeepClosed Duration `toml:"keep_closed"`
 }
@@ -43,6 +43,19 @@ type LocalRule struct {
 	Family   string `toml:"family"`
 }
 
+// Practice accepts a house practice for good.
+type Practice struct {
+	Rule   string `toml:"rule"`
+	Tag    string `toml:"tag"`
+	Detail string `toml:"detail"`
+	// Source limits it to one source.
+	Source string `toml:"source"`
+}
+
+func (p Practice) pattern() audit.Pattern {
+	return audit.Pattern{Rule: p.Rule, Tag: p.Tag, Detail: p.Detail}
+}
+
 // Waiver silences findings.
 type Waiver struct {
 	Rule        string `toml:"rule"`
@@ -59,7 +72,7 @@ func (c *Config) AuditSettings(source *Source, now time.Time) (audit.Settings, e
 		Rules: map[string]audit.RuleSettings{}, Waivers: c.AuditWaivers(), Now: now.In(c.Schedule.Location())}
 	profile := c.Profile
 	if source != nil {
-		profile = cmp.Or(source.Profile, profile)
+		profile = c.ProfileOf(source.Name)
 		if len(source.AttributeTo) > 0 {
 			s.AttributeTo = source.AttributeTo
 		}
@@ -69,6 +82,11 @@ func (c *Config) AuditSettings(source *Source, now time.Time) (audit.Settings, e
 	}
 	for _, r := range c.LocalRules {
 		s.LocalRules = append(s.LocalRules, r.forAudit())
+	}
+	for _, p := range c.Practices {
+		if p.Source == "" || source == nil || p.Source == source.Name {
+			s.Accepted = append(s.Accepted, p.pattern())
+		}
 	}
 	for _, i := range c.Institutions {
 		s.Institutions = append(s.Institutions, audit.Institution{Code: i.Code, Aliases: i.Aliases})
@@ -132,6 +150,9 @@ func (c *Config) checkAuditing(t table) {
 		known = append(known, audit.Rule{ID: r.ID})
 	}
 	c.checkRules(t.table("rules"), known)
+	for i, p := range c.Practices {
+		c.checkPractice(t.item("practice", i), p)
+	}
 	for i := range c.Waivers {
 		checkWaiver(t.item("waiver", i), c.Waivers[i], known)
 	}
@@ -199,6 +220,15 @@ func (a *Auditing) checkRules(t table, known []audit.Rule) {
 		r := a.Rules[id]
 		t.table(id).oneOf("severity", &r.Severity, "", string(audit.Error), string(audit.Warning), string(audit.Notice))
 		a.Rules[id] = r
+	}
+}
+
+func (c *Config) checkPractice(t table, p Practice) {
+	if t.required("rule", p.Rule, "series-subfield-undefined") {
+		t.auditorTakes("rule", audit.Settings{Accepted: []audit.Pattern{p.pattern()}})
+	}
+	if p.Source != "" && c.Sources.Named(p.Source) == nil {
+		t.failf("source", "there is no source %q; the sources are %s", p.Source, strings.Join(c.Sources.Names(), ", "))
 	}
 }
 

@@ -50,3 +50,11 @@ func (t table) checkProfile(value *string, names []string, locals []audit.LocalR
 		t.failf("profile", "%s", strings.TrimSpace(line))
 	}
 }
+
+// ProfileOf returns the profile of a source, or the general one for a name that is not configured.
+func (c *Config) ProfileOf(source string) string {
+	if s := c.Sources.Named(source); s != nil && s.Profile != "" {
+		return s.Profile
+	}
+	return c.Profile
+}

@@ -44,6 +44,21 @@ type Result struct {
 	Library, Serial string
 }
 
+// source is a part of the sample catalogue.
+type source struct {
+	Name, Profile, File string
+	// server is nil in the configuration that stays, which names the file.
+	server *server
+}
+
+// Server returns the address at which the source is served, or "".
+func (s source) Server() string {
+	if s.server == nil {
+		return ""
+	}
+	return s.server.url
+}
+
 // Run replaces what an earlier demo wrote in the folder, and nothing else.
 func Run(ctx context.Context, o Options) (_ Result, err error) {
 	catalogue := sample.New(o.Today)
@@ -53,28 +68,36 @@ func Run(ctx context.Context, o Options) (_ Result, err error) {
 		Configuration: filepath.Join(o.Dir, config.DefaultFile), Catalogue: filepath.Join(o.Dir, catalogueFile),
 		Library: sample.SmallestLibrary, Serial: brokenSerial(last),
 	}
-	release, err := claim(o.Dir, configuration(catalogue, ""))
+	sources := []source{{Name: sample.MainSource, Profile: "marc21", File: catalogueFile}, {Name: sample.CzechSource, Profile: "cz", File: czechFile}}
+	release, err := claim(o.Dir, configuration(catalogue, sources))
 	if err != nil {
 		return Result{}, err
 	}
 	defer release()
-	server, err := startServer()
+	for i := range sources {
+		sources[i].server, err = startServer()
+		if err != nil {
+			return Result{}, err
+		}
+		defer func() { err = errors.Join(err, sources[i].server.close()) }()
+	}
+	c, err := config.Parse(result.Configuration, configuration(catalogue, sources))
 	if err != nil {
 		return Result{}, err
 	}
-	defer func() { err = errors.Join(err, server.close()) }()
-	c, err := config.Parse(result.Configuration, configuration(catalogue, server.url))
-	if err != nil {
+	if err := play(ctx, c, sources, catalogue.Months, o); err != nil {
 		return Result{}, err
 	}
-	if err := play(ctx, c, server, catalogue.Months, o); err != nil {
-		return Result{}, err
+	for _, s := range sources {
+		records, err := asMARCXML(last.Of(s.Name))
+		if err != nil {
+			return Result{}, err
+		}
+		if err := os.WriteFile(filepath.Join(o.Dir, s.File), records, 0o644); err != nil {
+			return Result{}, err
+		}
 	}
-	records, err := asMARCXML(last.Records)
-	if err != nil {
-		return Result{}, err
-	}
-	return result, os.WriteFile(result.Catalogue, records, 0o644)
+	return result, nil
 }
 
 func brokenSerial(month sample.Month) string {
@@ -82,7 +105,7 @@ func brokenSerial(month sample.Month) string {
 	return month.Faults[at].Record
 }
 
-func play(ctx context.Context, c *config.Config, server *server, months []sample.Month, o Options) (err error) {
+func play(ctx context.Context, c *config.Config, sources []source, months []sample.Month, o Options) (err error) {
 	var clock pastClock
 	clock.set(months[0].Date)
 	jobs, err := wiring.Open(ctx, c, wiring.Options{Log: o.Log, Now: clock.now})
@@ -92,8 +115,10 @@ func play(ctx context.Context, c *config.Config, server *server, months []sample
 	defer func() { err = errors.Join(err, jobs.Close()) }()
 	for i, month := range months {
 		clock.set(month.Date)
-		if err := server.publish(month.Records); err != nil {
-			return err
+		for _, s := range sources {
+			if err := s.server.publish(month.Of(s.Name)); err != nil {
+				return err
+			}
 		}
 		if err := jobs.Routine.Run(ctx, harvesting.Options{Full: true}); err != nil {
 			return err
@@ -116,14 +141,14 @@ func (c *pastClock) set(to time.Time) { c.behind = time.Since(to) }
 
 func (c *pastClock) now() time.Time { return time.Now().Add(-c.behind).Round(0) }
 
-// configuration names the server as the source, or for "" the file of the last month's records.
-func configuration(catalogue sample.Catalogue, serverURL string) []byte {
+func configuration(catalogue sample.Catalogue, sources []source) []byte {
 	var text bytes.Buffer
 	err := template.Must(template.New("").Parse(configurationTemplate)).Execute(&text, struct {
-		Database, Catalogue, Reports, Server, Query string
-		PageSize                                    int
-		Libraries                                   []sample.Library
-	}{databaseFile, catalogueFile, reportFolder, serverURL, allRecords, largestPage, catalogue.Libraries})
+		Database, Reports, Query string
+		Sources                  []source
+		PageSize                 int
+		Libraries                []sample.Library
+	}{databaseFile, reportFolder, allRecords, sources, largestPage, catalogue.Libraries})
 	if err != nil {
 		panic("the demo's configuration template is broken: " + err.Error())
 	}

@@ -17,6 +17,7 @@ import (
 // What the demo writes in its folder.
 const (
 	catalogueFile = "sample-catalogue.xml"
+	czechFile     = "sample-czech.xml"
 	databaseFile  = "sample.db"
 	reportFolder  = "reports"
 	mailFolder    = "mail"
@@ -55,7 +56,7 @@ func cannotWrite(err error) error {
 func checkOwnership(dir string) error {
 	marker, err := os.ReadFile(filepath.Join(dir, markerFile))
 	if err != nil {
-		for _, name := range []string{config.DefaultFile, catalogueFile, databaseFile, reportFolder, mailFolder} {
+		for _, name := range []string{config.DefaultFile, catalogueFile, czechFile, databaseFile, reportFolder, mailFolder} {
 			path := filepath.Join(dir, name)
 			if _, err := os.Lstat(path); err == nil {
 				return fmt.Errorf("%s is not the demo's, so the demo will not replace it; name another folder with --dir", path)

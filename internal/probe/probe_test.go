@@ -55,7 +55,7 @@ func initialise(t *testing.T, address string, options Options, words ...string) 
 		t.Fatal(err)
 	}
 	path := filepath.Join(t.TempDir(), "marcaudit.toml")
-	if err := WriteConfig(path, report); err != nil {
+	if err := WriteConfig(path, Starter{Report: report}); err != nil {
 		t.Fatal(err)
 	}
 	c, err = config.Load(path)

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/tomlfile"
 )
 
 // maxComment bounds what a server can put on one line.
@@ -16,6 +16,8 @@ const maxComment = 400
 type Report struct {
 	facts, warnings, settings []string
 	secrets                   []string
+	// records are the sample that shows the source's format and language of cataloguing.
+	records sample
 }
 
 // String returns TOML that can be appended to a configuration: the findings as comments, then the [[source]].
@@ -53,7 +55,7 @@ func (r *Report) hide(text string) string {
 	return text
 }
 
-func (r *Report) set(key, value, remark string) { r.setRaw(key, quote(value), remark) }
+func (r *Report) set(key, value, remark string) { r.setRaw(key, tomlfile.Quote(value), remark) }
 
 func (r *Report) setIfAny(key, value string) {
 	if value != "" {
@@ -71,21 +73,4 @@ func (r *Report) setRaw(key, value, remark string) {
 		line += "  # " + remark
 	}
 	r.settings = append(r.settings, line)
-}
-
-// quote writes a TOML string. Unlike a TOML library it also escapes the C1 and
-// bidirectional controls, since the text goes to a terminal.
-func quote(value string) string {
-	var text strings.Builder
-	for _, r := range value {
-		switch {
-		case r == '"' || r == '\\':
-			text.WriteString(`\` + string(r))
-		case unicode.IsPrint(r):
-			text.WriteRune(r)
-		default:
-			fmt.Fprintf(&text, `\U%08X`, r)
-		}
-	}
-	return `"` + text.String() + `"`
 }

@@ -82,12 +82,13 @@ func (s sample) proposeIDField(r *Report) {
 
 // describe tells what came in the form that the server knows by this name.
 func (s sample) describe(r *Report, form string) {
+	r.records = s
 	switch kind := s.kind(); kind {
 	case marc.Bibliographic:
 		r.fact("Format", "MARC 21, as %s", form)
 	case marc.UNIMARC:
 		r.fact("Format", "UNIMARC, as %s", form)
-		r.warn("This server delivers UNIMARC, and only MARC 21 can be audited. Ask the library whether it has a MARC 21 service.")
+		r.warn("This source delivers UNIMARC, and only MARC 21 can be audited. Ask the library whether it offers MARC 21.")
 	default:
 		r.fact("Format", "MARC 21 %s records, as %s", kind, form)
 		r.warn("The first records are %s records, and only bibliographic ones are audited. Check the database, set or query.", kind)

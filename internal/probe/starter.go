@@ -1,20 +1,24 @@
 package probe
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 
+	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/config"
+	"github.com/marcaudit/marcaudit/internal/text/tomlfile"
 )
 
 const starterHead = `# Paths are relative to this file. config.example.toml shows every setting.
 
 database = "marcaudit.db"
-profile = "marc21"  # the cataloguing rules: marc21, cz or ua
-language = "en"     # of reports and mail: en, cs or uk
+profile = %s  # the cataloguing rules: marc21, cz, ua, or a file of your own
+language = %s  # of reports and mail: en, cs or uk
 
 # The member libraries, in the columns code, name, email and language.
 # institutions_file = "libraries.csv"
@@ -57,13 +61,25 @@ func exists(path string) error {
 	return fmt.Errorf("%s exists already and is left as it is; name another file with -c, or add a source to it from `marcaudit probe URL`", path)
 }
 
-// WriteConfig writes a new configuration with the report's source, or with a source of files if it is nil.
-func WriteConfig(path string, report *Report) error {
+// Starter is what a new configuration says.
+type Starter struct {
+	// Report gives the source. Without one, the source is a folder of files.
+	Report *Report
+	// Profile is a built-in one's name, or the path of a file from the working folder.
+	Profile, Language string
+}
+
+// WriteConfig writes a new configuration.
+func WriteConfig(path string, s Starter) error {
 	source := starterSource
-	if report != nil {
-		source = report.String()
+	if s.Report != nil {
+		source = s.Report.String()
 	}
-	text := []byte(starterHead + source + starterTail)
+	if config.IsProfileFile(s.Profile) {
+		s.Profile = pathFrom(path, s.Profile)
+	}
+	head := fmt.Sprintf(starterHead, tomlfile.Quote(cmp.Or(s.Profile, audit.Profiles()[0])), tomlfile.Quote(cmp.Or(s.Language, "en")))
+	text := []byte(head + source + starterTail)
 	if _, err := config.Parse(path, text); err != nil {
 		return fmt.Errorf("nothing was written, since the file would not load: %w", err)
 	}
@@ -82,4 +98,38 @@ func WriteConfig(path string, report *Report) error {
 		return errors.Join(fmt.Errorf("cannot write the configuration: %w", err), os.Remove(path))
 	}
 	return nil
+}
+
+// pathFrom returns a path as the configuration file must give it.
+func pathFrom(configPath, path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	dir, dirErr := filepath.Abs(filepath.Dir(configPath))
+	target, targetErr := filepath.Abs(path)
+	if dirErr != nil || targetErr != nil {
+		return path
+	}
+	// Paths on different drives have no relative form.
+	if relative, err := filepath.Rel(dir, target); err == nil {
+		return filepath.ToSlash(relative)
+	}
+	return target
+}
+
+// Profile returns the built-in profile that the sampled records' language of cataloguing calls for.
+func (r *Report) Profile(ctx context.Context) (string, error) {
+	auditor, err := audit.New(audit.Settings{})
+	if err != nil {
+		return "", err
+	}
+	records := func(yield func(audit.Input, error) bool) {
+		for i, record := range r.records {
+			if !yield(audit.Input{Key: int64(i + 1), Record: record}, nil) {
+				return
+			}
+		}
+	}
+	summary, err := auditor.Run(ctx, audit.Catalogue{Records: records})
+	return cmp.Or(summary.BetterProfile, audit.Profiles()[0]), err
 }

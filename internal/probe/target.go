@@ -12,6 +12,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/fetch"
+	"github.com/marcaudit/marcaudit/internal/text/tomlfile"
 )
 
 // target is an address as someone pasted it, taken apart.
@@ -153,12 +154,12 @@ func (t target) describeAccess(r *Report, options Options) {
 	r.setIfAny("password_env", passwordEnv)
 	for _, name := range slices.Sorted(maps.Keys(t.access.SecretParameters)) {
 		if slices.Contains(t.pathKeys, name) {
-			r.set("parameters_env."+quote(name), name, "")
+			r.set("parameters_env."+tomlfile.Quote(name), name, "")
 			continue
 		}
 		variable := "MARCAUDIT_" + notInNames.ReplaceAllString(strings.ToUpper(name), "_")
 		r.warn("The value of %s is not saved. Put it in the environment variable %s.", name, variable)
-		r.set("parameters_env."+quote(name), variable, "")
+		r.set("parameters_env."+tomlfile.Quote(name), variable, "")
 	}
 	if !t.web {
 		return

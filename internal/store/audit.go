@@ -28,6 +28,10 @@ type SourceAudit struct {
 	Trimmed       int                  `json:"trimmed,omitempty"`
 	Links         audit.Coverage       `json:"links"`
 	UnlistedCodes map[string]int       `json:"unlisted_codes,omitempty"`
+	// Profile is a built-in one's name or a file's, and BetterProfile the one that the records call for instead.
+	Profile       string           `json:"profile,omitempty"`
+	BetterProfile string           `json:"better_profile,omitempty"`
+	Practices     []audit.Practice `json:"practices,omitempty"`
 	// IdleWaivers names the waivers that silenced nothing.
 	IdleWaivers []string `json:"idle_waivers,omitempty"`
 }
@@ -36,7 +40,11 @@ type SourceAudit struct {
 type RuleState struct {
 	Fingerprint string         `json:"fingerprint"`
 	Across      bool           `json:"across,omitempty"`
+	Compares    bool           `json:"compares,omitempty"`
 	Severity    audit.Severity `json:"severity"`
+	// Wrong and Right are the rule's examples, where the settings change them.
+	Wrong string `json:"wrong,omitempty"`
+	Right string `json:"right,omitempty"`
 	// Family and Message are kept for a local rule, which may have left the configuration since.
 	Family  audit.Family `json:"family,omitempty"`
 	Message string       `json:"message,omitempty"`
@@ -62,6 +70,8 @@ type findingDetail struct {
 	audit.Finding
 	Title  string `json:"title,omitempty"`
 	Recent bool   `json:"recent,omitempty"`
+	// RelatedID is the row of the record with which this one was compared.
+	RelatedID int64 `json:"related_id,omitempty"`
 }
 
 // Draft is an audit under way. Its results wait in temporary tables, so that the database is
@@ -108,7 +118,7 @@ func (d *Draft) stageError() error { return d.store.explain(d.stage.err) }
 // AddResult takes the findings of a record.
 func (d *Draft) AddResult(r audit.Result) error {
 	for _, charge := range r.Findings {
-		detail, err := encodeJSON(findingDetail{charge.Finding, r.Title, r.Recent})
+		detail, err := encodeJSON(findingDetail{charge.Finding, r.Title, r.Recent, charge.RelatedKey})
 		if err != nil {
 			return err
 		}
@@ -182,14 +192,11 @@ func (w *auditWriter) writeSource(ctx context.Context, source draftSource) error
 		// It was removed while the audit ran.
 		return w.err
 	}
-	before, err := all(ctx, w.committed, jsonColumn[*SourceAudit], `SELECT detail FROM source_audits WHERE source_id = ?`, source.id)
+	before, err := lastSourceAudit(ctx, w.committed, source.id)
 	if err != nil {
 		return err
 	}
-	since := circumstances{now: &source.seen}
-	if len(before) > 0 {
-		since.before = before[0]
-	}
+	since := circumstances{before: before, now: &source.seen}
 	detail, err := encodeJSON(source.seen)
 	if err != nil {
 		return err

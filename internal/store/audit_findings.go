@@ -5,6 +5,9 @@ import (
 	"database/sql"
 	"slices"
 	"strings"
+
+	"github.com/marcaudit/marcaudit/internal/text/fold"
+	"github.com/marcaudit/marcaudit/marc"
 )
 
 // codeSeparator cannot occur in an institution's code, since it ends a subfield.
@@ -61,7 +64,11 @@ func (w *auditWriter) writeFindings(ctx context.Context, sourceID int64, since c
 		}
 		for _, old := range gone {
 			w.exec(`UPDATE findings SET present = 0 WHERE id = ?`, old.id)
-			w.closeCharges(old.id, splitCodes(old.institutions), since.closing(old.rule))
+			closing := since.closing(old.rule)
+			if closing == Fixed && w.resolvedByRelated(old, since.before.Revision) {
+				closing = ResolvedElsewhere
+			}
+			w.closeCharges(old.id, splitCodes(old.institutions), closing)
 		}
 		for i, f := range now {
 			if paired[i] == nil {
@@ -72,6 +79,45 @@ func (w *auditWriter) writeFindings(ctx context.Context, sourceID int64, since c
 		}
 		return w.err
 	})
+}
+
+// resolvedByRelated judges a finding whose record has changed since a revision. It was resolved by the other
+// record if that has changed too, and this record's edit is seen not to concern the finding.
+func (w *auditWriter) resolvedByRelated(old *presentFinding, revision int64) bool {
+	d, err := decodeJSON[findingDetail](old.detail)
+	if err != nil || d.RelatedID == 0 || d.Related == nil {
+		return false
+	}
+	related, changed := w.recordSince(d.RelatedID, revision)
+	if !changed {
+		return false
+	}
+	if d.Field != "" {
+		own, _ := w.recordSince(old.recordID, revision)
+		return hasField(own, d.Field)
+	}
+	// The finding asked for a field, to answer one that the other record may no longer have.
+	return !hasField(related, d.Related.Field)
+}
+
+// recordSince returns a record, which is empty if it is deleted, and whether it has changed since a revision.
+func (w *auditWriter) recordSince(id, revision int64) (record marc.Record, changed bool) {
+	var data []byte
+	w.row(`SELECT coalesce(max(revision) > ?, 1), data FROM records WHERE id = ?`, revision, id)(&changed, &data)
+	if w.err == nil && data != nil {
+		var decoder recordDecoder
+		record, w.err = decoder.decode(data)
+	}
+	return record, changed
+}
+
+func hasField(r marc.Record, line string) bool {
+	for f := range r.Fields() {
+		if strings.HasPrefix(line, f.Tag()) && fold.NFC(f.String()) == line {
+			return true
+		}
+	}
+	return false
 }
 
 func (w *auditWriter) openFinding(f stagedFinding, isNew bool) {

@@ -5,6 +5,8 @@ import (
 	"database/sql"
 	"errors"
 	"time"
+
+	"github.com/marcaudit/marcaudit/audit"
 )
 
 // Audit is one past audit.
@@ -122,4 +124,22 @@ func (s *Store) MarkReported(ctx context.Context, auditID, baseline int64) error
 		}
 		return setBaseline(ctx, tx, reportReader, auditID)
 	})
+}
+
+// Practices returns the house practices that a source's last audit found.
+func (v *Snapshot) Practices(ctx context.Context, sourceID int64) ([]audit.Practice, error) {
+	last, err := lastSourceAudit(ctx, v.tx, sourceID)
+	if last == nil {
+		return nil, err
+	}
+	return last.Practices, nil
+}
+
+// lastSourceAudit returns nil for a source that has had none.
+func lastSourceAudit(ctx context.Context, db querier, sourceID int64) (*SourceAudit, error) {
+	found, err := all(ctx, db, jsonColumn[*SourceAudit], `SELECT detail FROM source_audits WHERE source_id = ?`, sourceID)
+	if len(found) == 0 {
+		return nil, err
+	}
+	return found[0], nil
 }

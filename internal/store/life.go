@@ -1,5 +1,11 @@
 package store
 
+import (
+	"slices"
+
+	"github.com/marcaudit/marcaudit/audit"
+)
+
 // Closing is the way in which a finding stopped being charged to an institution.
 type Closing string
 
@@ -24,12 +30,23 @@ type circumstances struct {
 // byRules reports whether it is the rules, and not the catalogue, that made a finding of this rule come or go.
 func (c circumstances) byRules(rule string) bool {
 	was, is := c.before.Rules[rule], c.now.Rules[rule]
-	if was.Fingerprint != is.Fingerprint {
+	if was.Fingerprint != is.Fingerprint || c.practiceChanged(rule) {
 		return true
 	}
 	// The same rule judges the same record alike, unless it compares records. Those
 	// rules are held back while a harvest is incomplete.
-	return !c.changed && (!is.Across || c.before.Complete != c.now.Complete)
+	return !c.changed && (!is.Compares || c.before.Complete != c.now.Complete)
+}
+
+// practiceChanged reports whether a pattern of the rule has become a house practice, or has stopped being one.
+func (c circumstances) practiceChanged(rule string) bool {
+	isMissingFrom := func(others []audit.Practice) func(audit.Practice) bool {
+		return func(p audit.Practice) bool {
+			return p.Rule == rule && !slices.ContainsFunc(others, func(other audit.Practice) bool { return other.Same(p.Pattern) })
+		}
+	}
+	return slices.ContainsFunc(c.before.Practices, isMissingFrom(c.now.Practices)) ||
+		slices.ContainsFunc(c.now.Practices, isMissingFrom(c.before.Practices))
 }
 
 // isNew reports whether a finding that was not there last time comes from a change in the catalogue.

@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -14,6 +15,8 @@ import (
 type Finding struct {
 	// Field is empty where the fault is that a field is missing.
 	Field Marked
+	// Compared is the other field of the same record, and Related that of the other record, where there is one.
+	Compared, Related Marked
 	// Steps are the correction, and are empty where none follows.
 	Steps []Step
 }
@@ -26,7 +29,11 @@ type Step struct {
 
 // Of returns the view of a finding.
 func Of(f *audit.Finding) Finding {
-	return Finding{Field: markSpan(f.Field, f.Span), Steps: stepsOf(f)}
+	shown := Finding{Field: markSpan(f.Field, f.Span), Compared: Marked{Before: plaintext.Line(f.Compared)}, Steps: stepsOf(f)}
+	if f.Related != nil {
+		shown.Related = Marked{Before: plaintext.Line(f.Related.Field)}
+	}
+	return shown
 }
 
 func stepsOf(f *audit.Finding) []Step {

@@ -31,6 +31,8 @@ type Options struct {
 	Log      *slog.Logger
 	Progress *progress.Display
 	Now      func() time.Time
+	// Notes, if set, gets the passages that are too long for a line of the log.
+	Notes io.Writer
 }
 
 // Jobs are the jobs of one configuration. Different jobs may run at the same time.
@@ -86,18 +88,19 @@ func newJobs(c *config.Config, db *store.Store, o Options) *Jobs {
 		}
 		return audit.New(s)
 	}
-	results := &result.Builder{Options: c.ReportOptions, Sources: c.Sources, Institutions: c.Institutions, Waivers: waivers, Clock: clock}
+	results := &result.Builder{Options: c.ReportOptions, Sources: c.Sources, Profile: c.ProfileOf,
+		Institutions: c.Institutions, Waivers: waivers, Clock: clock}
 
 	j := &Jobs{db: db}
 	j.Harvest = &harvesting.Job{Sources: c.Sources, Store: db, Locks: locks, Clock: clock, Log: o.Log, Progress: o.Progress}
 	j.Audit = &auditing.Job{Sources: sources, Settings: settings, Waivers: waivers, Institutions: c.Institutions, KeepClosed: c.KeepClosed.Duration,
-		Store: db, Locks: locks, Clock: clock, Log: o.Log, Progress: o.Progress}
+		Notes: o.Notes, Store: db, Locks: locks, Clock: clock, Log: o.Log, Progress: o.Progress}
 	j.Report = &reporting.Job{Dir: c.Report.Dir, Results: results, Store: db, Locks: locks, Log: o.Log}
 	j.Mail = &mailing.Job{Settings: c.Mail, Institutions: c.Institutions, Results: results, ReserveFile: c.Database + ".reserve",
 		Store: db, Locks: locks, Clock: clock, Log: o.Log}
 	j.Export = &export.Job{Auditor: auditor, Store: db, Clock: clock, Log: o.Log, Progress: o.Progress}
 	j.Findings = &findings.Job{Institutions: c.Institutions, Auditor: auditor, Store: db}
-	j.Status = &status.Job{Sources: sources, Schedule: &c.Schedule, Waivers: waivers, Store: db, Locks: locks, Clock: clock}
+	j.Status = &status.Job{Sources: sources, Profile: c.ProfileOf, Schedule: &c.Schedule, Waivers: waivers, Store: db, Locks: locks, Clock: clock}
 	j.Libraries = &libraries.Job{Institutions: c.Institutions, File: c.InstitutionsFile, Store: db}
 	j.Upkeep = &upkeep.Job{Store: db, Locks: locks, Now: o.Now, Log: o.Log}
 

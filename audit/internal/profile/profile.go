@@ -120,3 +120,15 @@ func JoinSubfields(a, b map[string]string) map[string]string {
 	}
 	return joined
 }
+
+// nationalLanguages gives the profile of each language of cataloguing that has one.
+var nationalLanguages = map[string]string{"cze": "cz", "ces": "cz", "ukr": "ua"}
+
+// ForLanguage returns the built-in profile for a language of cataloguing, or "" where none is stated.
+func ForLanguage(code string) string {
+	code = tidy(code)
+	if code == "" {
+		return ""
+	}
+	return cmp.Or(nationalLanguages[code], Names[0])
+}

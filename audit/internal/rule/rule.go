@@ -83,6 +83,8 @@ type Rule struct {
 	Check func(*Checker, *Field)
 	// Compare finds the faults that take other records to see.
 	Compare *Comparer
+	// Demanded reports whether the settings ask for what the rule checks. Its faults are then charged however common they are.
+	Demanded func(*Settings) bool
 	// Uses returns the settings that the rule's judgement rests on, so that a change
 	// in them counts as a change of rules. The profile's options and words always do.
 	Uses func(*Settings) string

@@ -32,10 +32,13 @@ func (g *generator) newBook(library *Library, created time.Time) *book {
 		// Fixed years keep the kind of ISBN, and so the faults, the same whenever the demo runs.
 		year = min(year, 1978+g.random.IntN(35))
 	}
-	b := &book{draft: g.newDraft(library, created, "m"), g: g, isbn: g.newISBN(v, year)}
+	b := &book{draft: g.newDraft(library, created, "m"), g: g, isbn: g.newISBN(library, year)}
 	b.add("008 ", created.Format("060102"), "s", strconv.Itoa(year), "    ", v.country, "a     b    001 0 ", v.language, " d")
 	if b.isbn != "" {
 		b.add("020 ## $a", b.isbn, "$q(", pick(g.random, v.bindings), ")")
+		if library.ownPriceSubfield {
+			b.extend("020", "$d"+strconv.Itoa(90+g.random.IntN(400))+" Kč")
+		}
 	}
 	b.describe(v, year)
 	if g.chance(0.55) {
@@ -125,7 +128,7 @@ func (b *book) numbering(number int) string {
 func (b *book) work() work {
 	w := work{drafts: []*draft{b.draft}, spoil: b.spoil}
 	// A second book is at hand now and then, whose ISBN can be copied by mistake.
-	if b.g.chance(0.02) {
+	if !b.library.isCzech() && b.g.chance(0.02) {
 		b.stranger = b.g.newBook(b.g.foreignLibrary(b.library), b.created)
 		w.drafts = append(w.drafts, b.stranger.draft)
 	}

@@ -16,8 +16,15 @@ var bookMistakes = slices.Concat(isbnMistakes, seriesMistakes, []mistake[*book]{
 
 var isbnMistakes = []mistake[*book]{
 	inISBN("isbn-check-digit", func(b *book) bool { return b.replace("020", b.isbn, mistyped(b.isbn)) }),
-	inISBN("isbn-malformed", func(b *book) bool { return len(b.isbn) == 13 && b.replace("020", b.isbn, b.isbn[:7]+b.isbn[8:]) }),
-	inISBN("isbn-hyphens", func(b *book) bool { return b.replace("020", b.isbn, hyphenated(b.isbn, b.library.vocabulary())) }),
+	inISBN("isbn-malformed", func(b *book) bool {
+		return strings.HasPrefix(b.isbn, "978") && b.replace("020", b.isbn, b.isbn[:7]+b.isbn[8:])
+	}),
+	inISBN("isbn-hyphens", func(b *book) bool {
+		if b.library.isCzech() {
+			return b.replace("020", b.isbn, strings.ReplaceAll(b.isbn, "-", ""))
+		}
+		return b.library.Language == "en" && b.replace("020", b.isbn, hyphenated(b.isbn, b.library.vocabulary(), 3))
+	}),
 	inISBN("isbn-label", func(b *book) bool { return b.replace("020", "$a", "$aISBN ") }),
 	inISBN("isbn-characters", func(b *book) bool { return b.replace("020", "X$q", "x$q") }),
 	inISBN("isbn-repeated", func(b *book) bool { return b.repeat("020") }),
@@ -25,8 +32,8 @@ var isbnMistakes = []mistake[*book]{
 		return b.series != nil && b.series.issn != "" && b.replace("020", b.isbn, b.series.issn)
 	}),
 	inISBN("isbn-qualifier", func(b *book) bool { return b.replace("020", "$q(", " ") && b.replace("020", ")", "") }),
-	inISBN("isbn-price-colon", func(b *book) bool { return b.extend("020", "$cEUR 18") }),
-	inISBN("number-final-period", func(b *book) bool { return b.extend("020", ".") }),
+	inISBN("isbn-price-colon", func(b *book) bool { return !b.library.ownPriceSubfield && b.extend("020", "$cEUR 18") }),
+	inISBN("number-final-period", func(b *book) bool { return !b.library.ownPriceSubfield && b.extend("020", ".") }),
 	inISBN("number-indicator", func(b *book) bool { return b.replace("020", "##", "1#") }),
 }
 
@@ -44,7 +51,9 @@ var seriesMistakes = []mistake[*book]{
 	inSeries("series-numbering-mismatch", func(b *book) bool {
 		return b.replace("830", "$v"+b.numbering(b.number), "$v"+b.numbering(b.number+10))
 	}),
-	inSeries("series-numbering-dropped", func(b *book) bool { return b.replace("830", " ;$v"+b.numbering(b.number), "") }),
+	inSeries("series-numbering-dropped", func(b *book) bool {
+		return !b.library.isCzech() && b.replace("830", " ;$v"+b.numbering(b.number), "")
+	}),
 	inSeries("series-numbering-in-title", func(b *book) bool { return b.series.issn == "" && b.replace("490", " ;$v", " ; ") }),
 	inSeries("series-issn-in-title", func(b *book) bool { return b.replace("490", ",$x", ", ISSN ") }),
 	inSeries("series-issn-mismatch", func(b *book) bool { return b.series.issn != "" && b.replace("490", b.series.issn, b.g.newISSN()) }),

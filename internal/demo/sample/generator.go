@@ -1,5 +1,5 @@
 // Package sample invents a union catalogue: libraries, books and serials, with faults planted in known places.
-// The same day always gives the same records. They are right by the profile marc21 but for those faults.
+// The same day always gives the same records. They are right by their source's profile but for those faults.
 package sample
 
 import (

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -31,6 +32,14 @@ type Month struct {
 	// Records are in the order of their numbers.
 	Records []marc.Record
 	Faults  []Fault
+}
+
+// Of returns the records of one source.
+func (m Month) Of(source string) []marc.Record {
+	return slices.DeleteFunc(slices.Clone(m.Records), func(r marc.Record) bool {
+		isCzech := marc21.CataloguingLanguage(r) == vocabularies["cs"].language
+		return isCzech != (source == CzechSource)
+	})
 }
 
 // holding is a work as the catalogue has it at present.

@@ -15,9 +15,9 @@ import (
 var today = time.Date(2027, time.March, 31, 10, 0, 0, 0, time.UTC)
 
 // audited returns the figures of an audit, and each of its findings with the faulty field.
-func audited(t *testing.T, records iter.Seq[marc.Record], now time.Time) (audit.Summary, map[Fault][]string) {
+func audited(t *testing.T, records iter.Seq[marc.Record], profile string, now time.Time) (audit.Summary, map[Fault][]string) {
 	t.Helper()
-	auditor, err := audit.New(audit.Settings{ISBNHyphens: "forbid", Now: now})
+	auditor, err := audit.New(audit.Settings{Profile: profile, Now: now})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -49,7 +49,12 @@ func audited(t *testing.T, records iter.Seq[marc.Record], now time.Time) (audit.
 
 func TestFindingsEqualThePlantedFaultsInEveryMonth(t *testing.T) {
 	for _, month := range New(today).Months {
-		_, found := audited(t, slices.Values(month.Records), month.Date)
+		main, found := audited(t, slices.Values(month.Of(MainSource)), "marc21", month.Date)
+		czech, foundInCzech := audited(t, slices.Values(month.Of(CzechSource)), "cz", month.Date)
+		maps.Copy(found, foundInCzech)
+		if len(main.Practices) != 0 || len(czech.Practices) != 1 || main.BetterProfile+czech.BetterProfile != "" {
+			t.Errorf("%s: the practices are %v and %v", month.Date.Month(), main.Practices, czech.Practices)
+		}
 		for _, fault := range month.Faults {
 			if len(found[fault]) != 1 {
 				t.Errorf("%s: %v is found %d times: %q", month.Date.Month(), fault, len(found[fault]), found[fault])
@@ -93,7 +98,9 @@ func TestEveryMistakeIsMade(t *testing.T) {
 func TestMostLibrariesImproveAndOneGetsWorse(t *testing.T) {
 	c := New(today)
 	errorRates := func(month Month) map[string]float64 {
-		summary, _ := audited(t, slices.Values(month.Records), month.Date)
+		summary, _ := audited(t, slices.Values(month.Of(MainSource)), "marc21", month.Date)
+		czech, _ := audited(t, slices.Values(month.Of(CzechSource)), "cz", month.Date)
+		maps.Copy(summary.Institutions, czech.Institutions)
 		rates := map[string]float64{}
 		for code, tally := range summary.Institutions {
 			rates[code] = float64(tally.Checked.WithErrors) / float64(tally.Checked.Applicable)

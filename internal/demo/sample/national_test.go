@@ -7,7 +7,7 @@ import (
 
 func TestNationalHasItsSizeAndATenthWithFindings(t *testing.T) {
 	const size = 10_001
-	summary, found := audited(t, National(size, today), today)
+	summary, found := audited(t, National(size, today), "marc21", today)
 	faulty := map[string]bool{}
 	for fault := range found {
 		faulty[fault.Record] = true

@@ -55,7 +55,7 @@ var linkMistakes = []mistake[*history]{
 		return s.isReplaced() && s.edit("008", func(line string) string { return line[:10] + "c" + line[11:15] + "9999" + line[19:] })
 	}),
 	inEarlier("link-note-missing", func(s *serial) bool { return s.find("580") < 0 && s.replace("785", "785 0", "785 1") }),
-	inEarlier("link-control-number", func(s *serial) bool { return s.replace("785", "("+agency+")", "") }),
+	inEarlier("link-control-number", func(s *serial) bool { return !s.library.isCzech() && s.replace("785", "("+agency+")", "") }),
 	inEarlier("link-double-space", func(s *serial) bool {
 		return s.edit("785", func(line string) string { return line[:7] + strings.Replace(line[7:], " ", "  ", 1) })
 	}),

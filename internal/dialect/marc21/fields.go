@@ -138,3 +138,14 @@ func IsCompared(kind dialect.Kind, code rune, titles bool) bool {
 	}
 	return titles || code != 'b' && code != 'c'
 }
+
+// TagGroup returns one tag for all those that a catalogue treats alike: the links, and the series entries.
+func TagGroup(tag string) string {
+	switch kind := Define(tag).Kind; {
+	case kind.Is(dialect.Links):
+		return "780"
+	case kind.Is(dialect.SeriesEntries):
+		return "800"
+	}
+	return tag
+}

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"hash"
+	"io"
 	"log/slog"
 	"slices"
 	"time"
@@ -18,7 +19,9 @@ import (
 	"github.com/marcaudit/marcaudit/internal/job/libraries"
 	"github.com/marcaudit/marcaudit/internal/job/waivers"
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/terminal/listing"
 	"github.com/marcaudit/marcaudit/internal/terminal/progress"
+	"github.com/marcaudit/marcaudit/internal/view"
 )
 
 // Job audits the stored records.
@@ -39,6 +42,8 @@ type Job struct {
 	Clock    job.Clock
 	Log      *slog.Logger
 	Progress *progress.Display
+	// Notes gets each source's house practices as text for a person. Where it is nil, they are logged.
+	Notes io.Writer
 }
 
 // Run checks the stored records of every configured source, and stores what has changed.
@@ -139,11 +144,17 @@ func (r *auditRun) source(ctx context.Context, v *store.Snapshot, source store.S
 			}
 		}
 	}
-	summary, err := auditor.Run(ctx, audit.Catalogue{Records: records, Complete: audited.Complete, Found: r.draft.AddResult, Linked: r.draft.AddSerial})
+	earlier, err := v.Practices(ctx, source.ID)
+	if err != nil {
+		return err
+	}
+	summary, err := auditor.Run(ctx, audit.Catalogue{Records: records, Complete: audited.Complete, Practices: earlier,
+		Found: r.draft.AddResult, Linked: r.draft.AddSerial})
 	if err != nil {
 		return err
 	}
 	audited.NotChecked, audited.Trimmed, audited.Links, audited.UnlistedCodes = summary.NotChecked, summary.Trimmed, summary.Links, summary.UnlistedCodes
+	audited.Profile, audited.BetterProfile, audited.Practices = view.ProfileName(settings.Profile), summary.BetterProfile, summary.Practices
 	for i, w := range settings.Waivers {
 		if summary.Waived[i] == 0 {
 			audited.IdleWaivers = append(audited.IdleWaivers, waivers.Name(w))
@@ -151,9 +162,23 @@ func (r *auditRun) source(ctx context.Context, v *store.Snapshot, source store.S
 	}
 	r.draft.AddSource(source.ID, audited, summary)
 	r.audited = append(r.audited, store.AuditedSource{ID: source.ID, Name: source.Name, SourceAudit: audited})
-	describeSettings(r.settings, source.ID, settings, audited.Rules)
+	describeSettings(r.settings, source.ID, settings, &audited)
 	total := summary.Total
 	r.Log.Info("audited "+source.Name, "records", total.Records, "with_errors", total.Checked.WithErrors,
 		"with_warnings", total.Checked.WithWarnings, "not_checked", total.Records-total.Checked.Applicable)
+	if better := summary.BetterProfile; better != "" {
+		r.Log.Warn(fmt.Sprintf("most records' language of cataloguing calls for another profile, so correct ones may be blamed; "+
+			"set profile = %q, or compare first with `marcaudit check --profile %s`", better, better), "source", source.Name, "profile", audited.Profile)
+	}
+	r.tellPractices(source.Name, summary.Practices)
 	return nil
+}
+
+func (r *auditRun) tellPractices(source string, practices []audit.Practice) {
+	if r.Notes == nil {
+		listing.LogPractices(r.Log.With("source", source), slog.LevelInfo, practices)
+		return
+	}
+	// A note that cannot be shown must not fail the audit, and the report repeats it.
+	_ = listing.WritePractices(r.Notes, practices, "en")
 }

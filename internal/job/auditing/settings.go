@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/internal/job/waivers"
 	"github.com/marcaudit/marcaudit/internal/store"
 )
@@ -13,8 +14,13 @@ import (
 // ruleStates returns what is stored of each rule, so that a later audit can tell whether it has changed.
 func ruleStates(auditor *audit.Auditor, settings audit.Settings) map[string]store.RuleState {
 	states := map[string]store.RuleState{}
+	plain := audit.Rules()
 	for _, rule := range auditor.Rules() {
-		state := store.RuleState{Fingerprint: rule.Fingerprint(), Across: rule.Across, Severity: rule.Severity}
+		state := store.RuleState{Fingerprint: rule.Fingerprint(), Across: rule.Across, Compares: rule.Compares, Severity: rule.Severity}
+		hasPlainExamples := func(other audit.Rule) bool { return other.Wrong == rule.Wrong && other.Right == rule.Right }
+		if !slices.ContainsFunc(plain, hasPlainExamples) {
+			state.Wrong, state.Right = rule.Wrong, rule.Right
+		}
 		if i := slices.IndexFunc(settings.LocalRules, func(local audit.LocalRule) bool { return local.ID == rule.ID }); i >= 0 {
 			state.Family, state.Message = rule.Family, settings.LocalRules[i].Message
 		}
@@ -25,10 +31,13 @@ func ruleStates(auditor *audit.Auditor, settings audit.Settings) map[string]stor
 
 // describeSettings writes the input of the stored digest of settings.
 // A change to its form would show as a change of rules in every trend.
-func describeSettings(w io.Writer, sourceID int64, s audit.Settings, rules map[string]store.RuleState) {
+func describeSettings(w io.Writer, sourceID int64, s audit.Settings, audited *store.SourceAudit) {
 	var lines []string
-	for id, state := range rules {
+	for id, state := range audited.Rules {
 		lines = append(lines, fmt.Sprint("rule ", id, " ", state.Fingerprint, " ", state.Severity, " ", state.Family))
+	}
+	for _, p := range audited.Practices {
+		lines = append(lines, fmt.Sprint("practice ", p.Rule, " ", marc21.TagGroup(p.Tag[:min(len(p.Tag), 3)]), " ", p.Detail))
 	}
 	for _, waiver := range s.Waivers {
 		if !waiver.Expired(s.Now) {

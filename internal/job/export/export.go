@@ -96,6 +96,12 @@ func (e *exportRun) source(ctx context.Context, v *store.Snapshot, source store.
 	if err != nil {
 		return err
 	}
+	if e.options.Corrected {
+		auditor, err = acceptingPractices(ctx, v, source.ID, auditor)
+		if err != nil {
+			return err
+		}
+	}
 	task := e.Progress.Start(e.Log, "exporting "+source.Name)
 	defer task.Finish()
 	institution := auditor.Institution(e.options.Institution)
@@ -132,6 +138,26 @@ func (e *exportRun) source(ctx context.Context, v *store.Snapshot, source store.
 	e.Log.Info("exported "+source.Name, "records", written)
 	e.warnOfAge(source, written)
 	return nil
+}
+
+// acceptingPractices audits the whole source first, since the records or the settings may have changed since the last audit.
+func acceptingPractices(ctx context.Context, v *store.Snapshot, sourceID int64, auditor *audit.Auditor) (*audit.Auditor, error) {
+	earlier, err := v.Practices(ctx, sourceID)
+	if err != nil {
+		return nil, err
+	}
+	records := func(yield func(audit.Input, error) bool) {
+		for stored, err := range v.Records(ctx, sourceID) {
+			if !yield(audit.Input{Key: stored.ID, ID: stored.Identifier, Record: stored.Record}, err) {
+				return
+			}
+		}
+	}
+	summary, err := auditor.Run(ctx, audit.Catalogue{Records: records, Practices: earlier})
+	if err != nil {
+		return nil, err
+	}
+	return auditor.Accepting(summary.Practices)
 }
 
 func (e *exportRun) warnOfAge(source store.Source, written int) {

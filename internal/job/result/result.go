@@ -2,6 +2,7 @@
 package result
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -12,14 +13,17 @@ import (
 	"github.com/marcaudit/marcaudit/internal/job"
 	"github.com/marcaudit/marcaudit/internal/job/waivers"
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/view"
 	"github.com/marcaudit/marcaudit/report"
 )
 
 // Builder builds results. It holds the settings that say how an audit is shown.
 type Builder struct {
 	// Options returns the wording and the look of a report. It is called for each result, since it reads the logo.
-	Options      func() (report.Options, error)
-	Sources      config.Sources
+	Options func() (report.Options, error)
+	Sources config.Sources
+	// Profile returns the configured profile of a source, for one whose last audit did not store its own.
+	Profile      func(source string) string
 	Institutions []config.Institution
 	Waivers      []audit.Waiver
 	Clock        job.Clock
@@ -64,11 +68,11 @@ func (m *model) report(baseline Baseline) (*report.Report, error) {
 		return nil, err
 	}
 	r := &report.Report{Options: options, Time: m.Clock.Local(m.last.At), UnlistedCodes: map[string]int{}, History: m.history}
-	m.addSources(r)
 	r.Rules, err = m.rules()
 	if err != nil {
 		return nil, err
 	}
+	m.addSources(r)
 	tallies, err := m.view.Tallies(m.ctx)
 	if err != nil {
 		return nil, err
@@ -95,7 +99,9 @@ func (m *model) addSources(r *report.Report) {
 		h := s.Harvest
 		r.Sources = append(r.Sources, report.Source{Name: s.Name, State: h.State, Harvested: m.Clock.Local(h.AsOf), Failure: h.Failure,
 			Records: h.Records, Gaps: h.Gaps, Unreadable: h.Unreadable, Duplicates: h.Duplicates, Problems: h.Problems, Warnings: h.Warnings(),
-			NotChecked: s.NotChecked, Trimmed: s.Trimmed, Links: s.Links})
+			NotChecked: s.NotChecked, Trimmed: s.Trimmed, Links: s.Links,
+			Profile: cmp.Or(s.Profile, view.ProfileName(m.Profile(s.Name))), BetterProfile: s.BetterProfile, Practices: s.Practices,
+			Rules: withOtherExamples(r.Rules, s.Rules)})
 		for code, records := range s.UnlistedCodes {
 			r.UnlistedCodes[code] += records
 		}
@@ -103,7 +109,7 @@ func (m *model) addSources(r *report.Report) {
 	// A source that the audit did not see leaves the figures short, and the report must say so.
 	for _, configured := range m.Sources {
 		if !slices.ContainsFunc(r.Sources, func(s report.Source) bool { return s.Name == configured.Name }) {
-			r.Sources = append(r.Sources, report.Source{Name: configured.Name, State: store.StateNever})
+			r.Sources = append(r.Sources, report.Source{Name: configured.Name, State: store.StateNever, Profile: view.ProfileName(m.Profile(configured.Name))})
 		}
 	}
 	r.StaleWaivers = waivers.Stale(m.Waivers, m.last.Sources, m.Clock.LocalNow())
@@ -133,7 +139,32 @@ func (m *model) rules() ([]audit.Rule, error) {
 	if err != nil {
 		return nil, err
 	}
-	return auditor.Rules(), nil
+	rules := auditor.Rules()
+	for i := range rules {
+		rules[i] = withExamples(rules[i], states[rules[i].ID])
+	}
+	return rules, nil
+}
+
+// withExamples gives a rule the examples that it had in a source's audit.
+func withExamples(rule audit.Rule, state store.RuleState) audit.Rule {
+	if state.Wrong != "" {
+		rule.Wrong, rule.Right = state.Wrong, state.Right
+	}
+	return rule
+}
+
+// withOtherExamples returns the rules whose examples in a source's audit were not those of the report's rules.
+func withOtherExamples(reported []audit.Rule, states map[string]store.RuleState) (other []audit.Rule) {
+	for _, plain := range audit.Rules() {
+		state, ran := states[plain.ID]
+		own := withExamples(plain, state)
+		isReported := func(r audit.Rule) bool { return r.ID == own.ID && r.Wrong == own.Wrong && r.Right == own.Right }
+		if ran && !slices.ContainsFunc(reported, isReported) {
+			other = append(other, own)
+		}
+	}
+	return other
 }
 
 // institutions returns those that have records, and the listed ones that have none.

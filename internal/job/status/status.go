@@ -12,12 +12,15 @@ import (
 	"github.com/marcaudit/marcaudit/internal/job"
 	"github.com/marcaudit/marcaudit/internal/job/waivers"
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/view"
 )
 
 // Job reads the status.
 type Job struct {
 	// Sources names the configured sources.
-	Sources  []string
+	Sources []string
+	// Profile returns the configured profile of a source.
+	Profile  func(source string) string
 	Schedule *config.Schedule
 	Waivers  []audit.Waiver
 	Store    *store.Store
@@ -42,6 +45,8 @@ type SourceStatus struct {
 	// Received and Expected are the last harvest's. Expected is 0 where the source gives no count.
 	Received int `json:"received"`
 	Expected int `json:"expected,omitempty"`
+	// Profile is the configured one, and is empty for a source that is not configured.
+	Profile string `json:"profile,omitempty"`
 }
 
 // AuditStatus is the last audit, in records.
@@ -76,7 +81,8 @@ func (j *Job) sourceStatuses(ctx context.Context, v *store.Snapshot) ([]SourceSt
 	}
 	statuses := []SourceStatus{}
 	for _, name := range j.Sources {
-		statuses = append(statuses, SourceStatus{Name: name, Configured: true, HarvestHealth: store.HarvestHealth{State: store.StateNever}})
+		statuses = append(statuses, SourceStatus{Name: name, Profile: view.ProfileName(j.Profile(name)), Configured: true,
+			HarvestHealth: store.HarvestHealth{State: store.StateNever}})
 	}
 	for _, source := range stored {
 		i := slices.IndexFunc(statuses, func(s SourceStatus) bool { return s.Name == source.Name })

@@ -1,6 +1,7 @@
 package status
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -17,13 +18,14 @@ func (s Status) WriteText(out io.Writer) error {
 	number := message.For("en").Number
 	var text strings.Builder
 	table := tabwriter.NewWriter(&text, 0, 0, 3, ' ', 0)
-	fmt.Fprintln(table, "SOURCE\tSTATE\tRECORDS\tCOMPLETE AS OF")
+	fmt.Fprintln(table, "SOURCE\tSTATE\tRECORDS\tCOMPLETE AS OF\tPROFILE")
 	for _, source := range s.Sources {
 		asOf := "-"
 		if !source.AsOf.IsZero() {
 			asOf = source.AsOf.Format(job.MinuteLayout)
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", plaintext.Line(source.Name), source.State, number(source.Records), asOf)
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", plaintext.Line(source.Name), source.State, number(source.Records), asOf,
+			plaintext.Line(cmp.Or(source.Profile, "-")))
 	}
 	if err := table.Flush(); err != nil {
 		return err

@@ -68,18 +68,20 @@ func newCSV(w io.Writer, language string) (*csvTable, error) {
 	table := &csvTable{csv.NewWriter(w), language}
 	return table, table.rows.Write([]string{
 		"id", "source", "record", "title", "institutions", "rule", "severity", "tag", "occurrence", "subfield",
-		"field", "message", "fix", "safe", "related_record",
+		"field", "message", "fix", "safe", "related_record", "related_field", "compared", "shared",
 	})
 }
 
 func (c *csvTable) write(e *Entry) error {
 	f, related := &e.Finding, ""
+	shown := view.Of(f)
 	if f.Related != nil {
 		related = f.Related.Record
 	}
 	row := []string{
 		f.ID, e.Source, e.Record, e.Title, strings.Join(e.Institutions, ";"), f.Rule, string(f.Severity), f.Tag, strconv.Itoa(f.Occurrence), f.Subfield,
-		f.Field, f.Message.Text(c.language), view.OneLine(view.Of(f).Fixed()), strconv.FormatBool(f.Safe), related,
+		f.Field, f.Message.Text(c.language), view.OneLine(shown.Fixed()), strconv.FormatBool(f.Safe), related,
+		shown.Related.String(), shown.Compared.String(), strconv.FormatBool(f.Shared),
 	}
 	for i := range row {
 		row[i] = plaintext.Cell(row[i])

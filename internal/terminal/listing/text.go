@@ -91,11 +91,17 @@ func (t *text) write(e *Entry) error {
 		t.writeField(shown.Field, style)
 	}
 	t.writeDetail(plaintext.Line(f.Message.Text(t.language)))
+	if f.Compared != "" {
+		t.writeDetail(t.label("compared") + " " + shown.Compared.String())
+	}
 	if r := f.Related; r != nil {
 		t.writeDetail(t.label("related") + " " + plaintext.Line(describe(r.Record, r.Title, r.Institutions)))
 		if r.Field != "" {
-			t.writeDetail("  " + plaintext.Line(r.Field))
+			t.writeDetail("  " + shown.Related.String())
 		}
+	}
+	if f.Shared {
+		t.writeDetail(t.label("shared"))
 	}
 	t.writeFix(shown.Steps, f.Safe)
 	return t.out.WriteByte('\n')

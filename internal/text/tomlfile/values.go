@@ -2,7 +2,10 @@ package tomlfile
 
 import (
 	"encoding"
+	"fmt"
 	"reflect"
+	"strings"
+	"unicode"
 
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
@@ -86,4 +89,21 @@ func describe(name string, kind reflect.Type) string {
 		return "a whole number, without quotes"
 	}
 	return "text in quotes"
+}
+
+// Quote writes a TOML string. Unlike a TOML library it also escapes the C1 and
+// bidirectional controls, since the text goes to a terminal.
+func Quote(value string) string {
+	var text strings.Builder
+	for _, r := range value {
+		switch {
+		case r == '"' || r == '\\':
+			text.WriteString(`\` + string(r))
+		case unicode.IsPrint(r):
+			text.WriteRune(r)
+		default:
+			fmt.Fprintf(&text, `\U%08X`, r)
+		}
+	}
+	return `"` + text.String() + `"`
 }

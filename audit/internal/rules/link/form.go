@@ -49,9 +49,10 @@ func checkLinkRepeated(c *rule.Checker, f *rule.Field) {
 
 var namePeriodRule = rule.Rule{
 	ID: "link-name-period", Revision: 1, Severity: rule.Warning, Class: rule.Convention, ISBD: true, Fix: rule.SafeOrProposed, Citation: citation.LinkConventions,
-	Wrong: "780 00 $aHarbour Society$tNews",
-	Right: "780 00 $aHarbour Society.$tNews",
-	Kinds: dialect.Links, Applies: rule.HasSubfield('a'), Check: checkNamePeriod,
+	Demanded: func(s *rule.Settings) bool { return s.LinkNamePeriod },
+	Wrong:    "780 00 $aHarbour Society$tNews",
+	Right:    "780 00 $aHarbour Society.$tNews",
+	Kinds:    dialect.Links, Applies: rule.HasSubfield('a'), Check: checkNamePeriod,
 }
 
 func checkNamePeriod(c *rule.Checker, f *rule.Field) {

@@ -78,6 +78,7 @@ func checkISBNCharacters(c *rule.Checker, f *rule.Field, n *rule.Number) {
 
 var isbnHyphensRule = isbnRule(rule.Rule{
 	ID: "isbn-hyphens", Revision: 1, Severity: rule.Warning, Class: rule.Convention, Fix: rule.SafeFix,
+	Demanded: func(s *rule.Settings) bool { return s.ISBNHyphens != profile.HyphensByLanguage },
 	Citation: "MARC 21 Bibliographic, 020, input conventions; " + citation.CzechNumbers,
 	Wrong:    "020 ## $a978-0-16-083308-3",
 	Right:    "020 ## $a9780160833083",
