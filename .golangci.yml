@@ -25,45 +25,48 @@ linters:
       rules:
         ground:
           files: ['${base-path}/internal/text/**', '${base-path}/internal/retry/**', '!$test']
+          list-mode: lax
+          allow:
+            - github.com/marcaudit/marcaudit/internal/text
+            - github.com/marcaudit/marcaudit/templates
           deny:
-            - pkg: github.com/marcaudit/marcaudit/marc
-            - pkg: github.com/marcaudit/marcaudit/audit
-            - pkg: github.com/marcaudit/marcaudit/harvest
-            - pkg: github.com/marcaudit/marcaudit/report
-            - pkg: github.com/marcaudit/marcaudit/internal/dialect
-            - pkg: github.com/marcaudit/marcaudit/internal/config
-            - pkg: github.com/marcaudit/marcaudit/internal/job
-            - pkg: github.com/marcaudit/marcaudit/internal/service
-            - pkg: github.com/marcaudit/marcaudit/internal/wiring
-            - pkg: github.com/marcaudit/marcaudit/internal/store
+            - pkg: github.com/marcaudit/marcaudit/
         marc:
-          files: ['${base-path}/marc/**', '${base-path}/internal/dialect/**', '!$test']
+          files: ['${base-path}/marc/**', '!$test']
+          list-mode: lax
+          allow:
+            - github.com/marcaudit/marcaudit/internal/text
           deny:
-            - pkg: github.com/marcaudit/marcaudit/audit
-            - pkg: github.com/marcaudit/marcaudit/harvest
-            - pkg: github.com/marcaudit/marcaudit/report
+            - pkg: github.com/marcaudit/marcaudit/
+        dialect:
+          files: ['${base-path}/internal/dialect/**', '!$test']
+          list-mode: lax
+          allow:
+            - github.com/marcaudit/marcaudit/internal/dialect
+            - github.com/marcaudit/marcaudit/internal/text
+            - github.com/marcaudit/marcaudit/marc
+          deny:
+            - pkg: github.com/marcaudit/marcaudit/
         audit:
           files: ['${base-path}/audit/**', '!$test']
           deny:
             - pkg: github.com/marcaudit/marcaudit/harvest
             - pkg: github.com/marcaudit/marcaudit/report
+            - pkg: github.com/marcaudit/marcaudit/internal/view
         harvest:
           files: ['${base-path}/harvest/**', '!$test']
           deny:
             - pkg: github.com/marcaudit/marcaudit/audit
             - pkg: github.com/marcaudit/marcaudit/report
+            - pkg: github.com/marcaudit/marcaudit/internal/view
         report:
           files: ['${base-path}/report/**', '${base-path}/internal/view/**', '!$test']
           deny:
             - pkg: github.com/marcaudit/marcaudit/harvest
         stages:
-          files: ['${base-path}/marc/**', '${base-path}/audit/**', '${base-path}/harvest/**', '${base-path}/report/**', '${base-path}/internal/dialect/**', '${base-path}/internal/view/**', '!$test']
+          files: ['${base-path}/audit/**', '${base-path}/harvest/**', '${base-path}/report/**', '${base-path}/internal/view/**', '!$test']
           deny:
             - pkg: github.com/marcaudit/marcaudit/internal/config
-            - pkg: github.com/marcaudit/marcaudit/internal/job
-            - pkg: github.com/marcaudit/marcaudit/internal/service
-            - pkg: github.com/marcaudit/marcaudit/internal/wiring
-            - pkg: github.com/marcaudit/marcaudit/internal/store
         kit:
           files: ['${base-path}/audit/internal/**', '!$test']
           deny:
@@ -72,19 +75,23 @@ linters:
           files: ['${base-path}/audit/internal/**', '!${base-path}/audit/internal/rules/rules.go', '!$test']
           deny:
             - pkg: github.com/marcaudit/marcaudit/audit/internal/rules
+        # The engine makes local rules from the settings, and reaches every other family through the list.
         engine:
           files: ['${base-path}/audit/*.go', '!$test']
+          list-mode: lax
+          allow:
+            - github.com/marcaudit/marcaudit/audit/internal/rules/local
           deny:
-            - pkg: github.com/marcaudit/marcaudit/audit/internal/rules/link
-            - pkg: github.com/marcaudit/marcaudit/audit/internal/rules/number
-            - pkg: github.com/marcaudit/marcaudit/audit/internal/rules/series
+            - pkg: github.com/marcaudit/marcaudit/audit/internal/rules/
+        # Only the packages named here may reach the database, so nothing that check imports can.
         no-database:
-          files: ['${base-path}/internal/check/**', '${base-path}/internal/config/**', '${base-path}/internal/terminal/**', '${base-path}/internal/probe/**', '${base-path}/internal/input/**', '${base-path}/internal/institutions/**', '!$test']
+          files: ['$all', '!${base-path}/cmd/**', '!${base-path}/scripts/**', '!${base-path}/internal/demo/**', '!${base-path}/internal/job/**', '!${base-path}/internal/service/**', '!${base-path}/internal/wiring/**', '!${base-path}/internal/store/**', '!$test']
           deny:
             - pkg: github.com/marcaudit/marcaudit/internal/job
             - pkg: github.com/marcaudit/marcaudit/internal/service
             - pkg: github.com/marcaudit/marcaudit/internal/wiring
             - pkg: github.com/marcaudit/marcaudit/internal/store
+            - pkg: github.com/marcaudit/marcaudit/internal/demo
         store:
           files: ['${base-path}/internal/store/**', '!$test']
           deny:
@@ -97,6 +104,12 @@ linters:
           deny:
             - pkg: github.com/marcaudit/marcaudit/internal/service
             - pkg: github.com/marcaudit/marcaudit/internal/wiring
+            - pkg: github.com/marcaudit/marcaudit/internal/demo
+        service:
+          files: ['${base-path}/internal/service/**', '!$test']
+          deny:
+            - pkg: github.com/marcaudit/marcaudit/internal/wiring
+            - pkg: github.com/marcaudit/marcaudit/internal/demo
         sql:
           files: ['$all', '!${base-path}/internal/store/**', '!${base-path}/internal/job/jobtest/**', '!$test']
           deny:

@@ -25,7 +25,7 @@ type comparisons struct {
 	byRule map[string]rule.Comparison
 	// keptTags are those that the rules name.
 	keptTags   []string
-	historian  rule.Historian
+	resolver   rule.LinkResolver
 	collectors []*collector
 }
 
@@ -42,16 +42,16 @@ func (a *Auditor) newComparisons(complete bool) *comparisons {
 			started[comparer] = comparer.New(c.catalogue)
 		}
 		comparison := started[comparer]
-		historian, isHistorian := comparison.(rule.Historian)
-		if isHistorian {
-			c.historian = historian
+		resolver, isResolver := comparison.(rule.LinkResolver)
+		if isResolver {
+			c.resolver = resolver
 		}
 		isOn := a.ruleSettings.Enabled[r.ID]
 		if isOn {
 			c.byRule[r.ID] = comparison
 			c.keptTags = append(c.keptTags, r.definition.Tags...)
 		}
-		if (isOn || isHistorian) && !slices.Contains(c.running, comparison) {
+		if (isOn || isResolver) && !slices.Contains(c.running, comparison) {
 			c.running = append(c.running, comparison)
 		}
 	}
@@ -64,7 +64,7 @@ func (c *comparisons) close() error { return c.catalogue.Spool.Close() }
 
 // profileCheck returns the function with which comparisons try what they propose.
 // It runs the profile's rules, without the changes that the configuration makes to them.
-func (a *Auditor) profileCheck() func(marc.Record) []rule.Verdict {
+func (a *Auditor) profileCheck() func(marc.Record) []rule.FieldFault {
 	plain := sync.OnceValue(func() *checker {
 		s := Settings{Profile: a.settings.Profile, ProfileFile: a.settings.ProfileFile, Now: a.settings.Now}
 		auditor, err := newAuditor(s, a.families)
@@ -74,16 +74,16 @@ func (a *Auditor) profileCheck() func(marc.Record) []rule.Verdict {
 		}
 		return auditor.newChecker()
 	})
-	return func(r marc.Record) (verdicts []rule.Verdict) {
+	return func(r marc.Record) (faults []rule.FieldFault) {
 		plain().onFault = func(found *activeRule, fault *rule.Fault) {
-			v := rule.Verdict{Rule: found.ID, Severity: rule.Severity(found.Severity), Tag: fault.Tag()}
+			v := rule.FieldFault{Rule: found.ID, Severity: rule.Severity(found.Severity), Tag: fault.Tag()}
 			if fault.OnlyReplaces() {
 				v.Fix = fault.Fix
 			}
-			verdicts = append(verdicts, v)
+			faults = append(faults, v)
 		}
 		plain().runRules(r, "")
-		return verdicts
+		return faults
 	}
 }
 

@@ -14,18 +14,18 @@ import (
 
 // coverage is known after compare.
 func (c *comparisons) coverage() Coverage {
-	if c.historian == nil {
+	if c.resolver == nil {
 		return Coverage{}
 	}
-	return Coverage(c.historian.Graph().Coverage())
+	return Coverage(c.resolver.Graph().Coverage())
 }
 
 // eachSerial passes on the graph of title changes in the order of the records' keys, after compare.
 func (c *comparisons) eachSerial(ctx context.Context, linked func(Serial) error) error {
-	if c.historian == nil {
+	if c.resolver == nil {
 		return nil
 	}
-	graph := c.historian.Graph()
+	graph := c.resolver.Graph()
 	byKey := func(a, b lineage.Node) int { return cmp.Compare(graph.Key(a), graph.Key(b)) }
 	for _, n := range slices.SortedFunc(graph.Notable(), byKey) {
 		s, err := c.newSerial(graph, n)
@@ -69,7 +69,7 @@ func (c *comparisons) newSerial(graph *lineage.Graph, n lineage.Node) (Serial, e
 func (c *comparisons) markBrokenLinks(s *Serial) error {
 	suspects, err := c.load(c.suspicionsOf(s.Key))
 	for _, suspect := range suspects {
-		_, isOfLinks := c.byRule[suspect.Rule].(rule.Historian)
+		_, isOfLinks := c.byRule[suspect.Rule].(rule.LinkResolver)
 		// A rule that also works inside a record is about how a link is written, and not about where it leads.
 		if !isOfLinks || !c.rules[c.positions[suspect.Rule]].Across {
 			continue

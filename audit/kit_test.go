@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -63,10 +64,15 @@ func (s *shelves) NewCollector() rule.Collector {
 
 func (s *shelves) Compare(ctx context.Context) error {
 	return s.marks.Groups(ctx, func(_ []byte, values [][]byte) error {
-		first, second := spool.Decoder(values[0]), spool.Decoder(values[1])
-		a, b := rule.ReadRef(&first), rule.ReadRef(&second)
-		s.Report(rule.Suspicion{Rule: "shelved-twice", Own: a, Other: b})
-		s.Report(rule.Suspicion{Rule: "shelved-twice", Own: b, Other: a})
+		var refs []rule.Ref
+		for _, value := range values {
+			d := spool.Decoder(value)
+			refs = append(refs, rule.ReadRef(&d))
+		}
+		slices.SortFunc(refs, func(a, b rule.Ref) int { return cmp.Compare(a.Rank, b.Rank) })
+		for i, own := range refs {
+			s.Report(rule.Suspicion{Rule: "shelved-twice", Own: own, Other: refs[(i+1)%len(refs)]})
+		}
 		return nil
 	})
 }
@@ -129,5 +135,13 @@ func TestANewComparisonIsRunAndCounted(t *testing.T) {
 	count := summary.Total.Rules["shelved-twice"]
 	if count.Applicable != 3 || count.Failing != 2 || summary.Total.Families["trial"].Applicable != 4 {
 		t.Errorf("got %+v", summary.Total)
+	}
+}
+
+func TestRulesOnAnyTagCostACleanRecordNoAllocation(t *testing.T) {
+	record := writtenRecords(t, "", "record r\n260 ## $aLeeds\n264 ## $aLeeds\n650 #0 $aRivers\n650 #7 $aLakes$2local\nCAT ## $ax")[0]
+	check := trialAuditor(t).Checker()
+	if allocations := testing.AllocsPerRun(10, func() { check(record) }); allocations != 0 || check(record) != nil {
+		t.Errorf("%v allocations, findings %v", allocations, check(record))
 	}
 }

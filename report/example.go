@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strings"
 
+	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/view"
 )
 
@@ -55,8 +56,8 @@ func (w *Writer) example(l *locale, f Finding) example {
 		e.Source = f.Source
 	}
 	for _, s := range shown.Steps {
-		e.Steps = append(e.Steps, step{l.stepLabel(s), allMarked(s.Fields)})
-		e.FixLabel = cmp.Or(e.FixLabel, l.stepLabel(s))
+		e.Steps = append(e.Steps, step{l.action(s.Action), allMarked(s.Fields)})
+		e.FixLabel = cmp.Or(e.FixLabel, l.action(s.Action))
 	}
 	if r := f.Related; r != nil {
 		e.Related = &relatedRecord{clip(r.Record, longestIdentifier), l.title(r.Title), webLink(f.RelatedURL),
@@ -69,4 +70,4 @@ func (l *locale) title(title string) string {
 	return cmp.Or(strings.TrimSpace(clip(title, longestTitle)), l.label("report.finding.untitled"))
 }
 
-func (l *locale) stepLabel(s view.Step) string { return l.label("report.finding." + string(s.Action)) }
+func (l *locale) action(a audit.Action) string { return l.label("report.finding." + string(a)) }

@@ -72,13 +72,10 @@ func (l *locale) row(f Finding) row {
 	r := row{field: shown.Field, cells: [columnCount]string{
 		columnRecord: f.Record, columnLocalNumber: f.LocalNumber, columnTitle: f.Title,
 		columnSeverity: l.severity(f.Severity), columnProblem: l.rule(f.Rule).Title,
-		columnField: f.Field, columnFix: view.OneLine(shown.Fixed()), columnMessage: f.Message.Text(l.Language()),
+		columnField: f.Field, columnFix: shown.Cell(l.action), columnMessage: f.Message.Text(l.Language()),
 		columnSafe: l.yesNo(f.Safe), columnNew: l.yesNo(f.New), columnRecent: l.yesNo(f.Recent),
 		columnTag: f.Tag, columnSource: f.Source, columnRule: f.Rule, columnFinding: f.ID, columnLink: webLink(f.URL),
 	}}
-	if r.cells[columnFix] == "" && len(shown.Steps) > 0 {
-		r.cells[columnFix] = l.stepLabel(shown.Steps[0])
-	}
 	if f.Related != nil {
 		r.cells[columnRelated] = f.Related.Record
 	}

@@ -182,7 +182,7 @@ func (w *auditWriter) writeSource(ctx context.Context, source draftSource) error
 	if err != nil {
 		return err
 	}
-	since := circumstances{now: &source.seen}
+	since := sinceLastAudit{now: &source.seen}
 	if len(before) > 0 {
 		since.before = before[0]
 	}

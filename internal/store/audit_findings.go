@@ -39,7 +39,7 @@ type stagedFinding struct {
 	severity, waived string
 }
 
-func (w *auditWriter) writeFindings(ctx context.Context, sourceID int64, since circumstances) error {
+func (w *auditWriter) writeFindings(ctx context.Context, sourceID int64, since sinceLastAudit) error {
 	first, last := recordIDs(sourceID)
 	before := each(ctx, w.committed, func(rows *sql.Rows) (f presentFinding, err error) {
 		err = rows.Scan(&f.recordID, &f.key, &f.rule, &f.detail, &f.institutions, &f.id)

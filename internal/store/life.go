@@ -13,8 +13,8 @@ const (
 	RulesChanged      Closing = "rules changed"
 )
 
-// circumstances is what has happened to one record, and to the rules, since its source's last audit.
-type circumstances struct {
+// sinceLastAudit is what has happened to one record, and to the rules, since its source's last audit.
+type sinceLastAudit struct {
 	// before is nil in a source's first audit.
 	before, now      *SourceAudit
 	recordID         int64
@@ -22,7 +22,7 @@ type circumstances struct {
 }
 
 // byRules reports whether it is the rules, and not the catalogue, that made a finding of this rule come or go.
-func (c circumstances) byRules(rule string) bool {
+func (c sinceLastAudit) byRules(rule string) bool {
 	was, is := c.before.Rules[rule], c.now.Rules[rule]
 	if was.Fingerprint != is.Fingerprint {
 		return true
@@ -33,7 +33,7 @@ func (c circumstances) byRules(rule string) bool {
 }
 
 // isNew reports whether a finding that was not there last time comes from a change in the catalogue.
-func (c circumstances) isNew(rule string) bool {
+func (c sinceLastAudit) isNew(rule string) bool {
 	if c.before == nil || c.before.Partial && c.recordID > c.before.LastRecord {
 		return false
 	}
@@ -41,7 +41,7 @@ func (c circumstances) isNew(rule string) bool {
 }
 
 // closing says why a finding is no longer there.
-func (c circumstances) closing(rule string) Closing {
+func (c sinceLastAudit) closing(rule string) Closing {
 	switch {
 	case c.deleted:
 		return RecordDeleted

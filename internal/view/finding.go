@@ -87,11 +87,21 @@ func (f Finding) Fixed() []Marked {
 	return fields
 }
 
-// OneLine joins fields for the cell of a table.
-func OneLine(fields []Marked) string {
-	texts := make([]string, len(fields))
-	for i, field := range fields {
-		texts[i] = field.String()
+// Cell returns the correction for the cell of a table. The function label names an action in the reader's language.
+// A single field stands alone, so that it can be pasted.
+func (f Finding) Cell(label func(audit.Action) string) string {
+	var parts []string
+	for i, step := range f.Steps {
+		if step.Action == audit.Remove {
+			parts = append(parts, label(step.Action))
+		}
+		for _, field := range step.Fields {
+			if i > 0 {
+				parts = append(parts, label(step.Action)+": "+field.String())
+			} else {
+				parts = append(parts, field.String())
+			}
+		}
 	}
-	return strings.Join(texts, " | ")
+	return strings.Join(parts, " | ")
 }

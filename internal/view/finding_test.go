@@ -1,7 +1,6 @@
 package view
 
 import (
-	"strings"
 	"testing"
 
 	"github.com/marcaudit/marcaudit/audit"
@@ -13,17 +12,14 @@ func TestCorrectionIsShownWhole(t *testing.T) {
 	}
 	remove := audit.Edit{Action: audit.Remove, Tag: "440"}
 	for want, edits := range map[string][]audit.Edit{
-		"":                                     nil,
-		"remove: ":                             {remove},
-		"replace: 490 1# $aA | 830 1# $aB":     {remove, field(audit.Add, "490", "A"), field(audit.Add, "830", "B")},
-		"replace: 440 1# $aA; add: 830 1# $aB": {field(audit.Replace, "440", "A"), field(audit.Add, "830", "B")},
-		"replace: 008 200101":                  {{Action: audit.Replace, Tag: "008", Value: "200101"}},
+		"":                             nil,
+		"remove":                       {remove},
+		"490 1# $aA | 830 1# $aB":      {remove, field(audit.Add, "490", "A"), field(audit.Add, "830", "B")},
+		"440 1# $aA | add: 830 1# $aB": {field(audit.Replace, "440", "A"), field(audit.Add, "830", "B")},
+		"008 200101":                   {{Action: audit.Replace, Tag: "008", Value: "200101"}},
 	} {
-		var steps []string
-		for _, step := range Of(&audit.Finding{Field: "440 #0 $aA", Edits: edits}).Steps {
-			steps = append(steps, string(step.Action)+": "+OneLine(step.Fields))
-		}
-		if got := strings.Join(steps, "; "); got != want {
+		shown := Of(&audit.Finding{Field: "440 #0 $aA", Edits: edits})
+		if got := shown.Cell(func(a audit.Action) string { return string(a) }); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}

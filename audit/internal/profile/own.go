@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"reflect"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -38,6 +39,8 @@ func Read(path string, text []byte, checkRule func(id string) error) (*Profile, 
 	return &p, nil
 }
 
+var languageCode = regexp.MustCompile(`^[a-z]{3}$`)
+
 func (p *Profile) check(doc *tomlfile.Document, checkRule func(id string) error) {
 	fail := func(table, key string, err error) {
 		if err != nil {
@@ -53,6 +56,11 @@ func (p *Profile) check(doc *tomlfile.Document, checkRule func(id string) error)
 		p.Rules[id] = r
 		fail("rules", id, checkRule(id))
 		fail(tomlfile.Join("rules", id), "severity", CheckSeverity(id, r.Severity))
+	}
+	for _, language := range slices.Sorted(maps.Keys(p.Words.Articles)) {
+		if !languageCode.MatchString(language) {
+			doc.Fail("words.articles", language, fmt.Sprintf("articles cannot be listed under %q; use a MARC language code such as slo, or %s", language, AnyLanguage))
+		}
 	}
 	for _, tag := range slices.Sorted(maps.Keys(p.LocalSubfields)) {
 		fail("local_subfields", tag, CheckLocalSubfields(tag))
@@ -76,7 +84,7 @@ func (p *Profile) changes(base *Profile, doc *tomlfile.Document) string {
 	}
 	for list, words := range reflect.ValueOf(p.Words).Fields() {
 		if list.IsExported() && words.Len() > 0 {
-			fmt.Fprintln(&text, list.Tag.Get("toml"), fold.NFC(fmt.Sprintf("%v", words)))
+			fmt.Fprintln(&text, list.Tag.Get("toml"), fold.NFC(fmt.Sprintf("%q", words)))
 		}
 	}
 	return text.String()

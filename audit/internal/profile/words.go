@@ -47,7 +47,7 @@ type Words struct {
 	CorporateTitles []string `toml:"corporate_titles"`
 	PersonalTitles  []string `toml:"personal_titles"`
 
-	// Articles lists, by language, the words that are nothing else in a record of that language.
+	// Articles lists, by language, the words that are always articles in a record of that language.
 	// Those under [AnyLanguage] are articles everywhere.
 	Articles map[string][]string `toml:"articles"`
 	// ArticlesInNames are the languages in which an article before a capital may be part of a name.
@@ -90,9 +90,12 @@ type list struct {
 
 func lowerCase(word string) string { return strings.ToLower(fold.NFC(word)) }
 
+// ending takes one that is written as in a dictionary too: "-tion".
+func ending(word string) string { return lowerCase(strings.TrimPrefix(word, "-")) }
+
 func (w *Words) lists() []list {
 	return []list{
-		{&w.WholeEndings, lowerCase},
+		{&w.WholeEndings, ending},
 		{&w.WholeWords, lowerCase},
 		{&w.Abbreviations, lowerCase},
 		{&w.PlainOrdinalLanguages, lowerCase},

@@ -21,11 +21,11 @@ type Catalogue struct {
 	Suspicions []Suspicion
 
 	kept  *spool.Cache[*Kept]
-	check func(marc.Record) []Verdict
+	check func(marc.Record) []FieldFault
 }
 
-// Verdict is a fault that a rule found inside a record.
-type Verdict struct {
+// FieldFault is a fault that a rule found inside a record.
+type FieldFault struct {
 	Rule     string
 	Severity Severity
 	Tag      string
@@ -34,7 +34,7 @@ type Verdict struct {
 }
 
 // NewCatalogue returns a catalogue in a spool. The function check runs the profile's rules inside a record.
-func NewCatalogue(s *Settings, complete bool, in *spool.Spool, check func(marc.Record) []Verdict) *Catalogue {
+func NewCatalogue(s *Settings, complete bool, in *spool.Spool, check func(marc.Record) []FieldFault) *Catalogue {
 	read := func(entry []byte) (*Kept, error) { return readKept(entry, s) }
 	return &Catalogue{Settings: s, Complete: complete, Spool: in, kept: spool.NewCache(in, read), check: check}
 }
@@ -46,21 +46,21 @@ func (c *Catalogue) Report(s Suspicion) { c.Suspicions = append(c.Suspicions, s)
 func (c *Catalogue) Load(at spool.Place) (*Kept, error) { return c.kept.Read(at) }
 
 // CheckField returns what the profile's rules would say of a field, if it stood alone in a record like this one.
-func (c *Catalogue) CheckField(f *Field, like marc.Record) []Verdict {
+func (c *Catalogue) CheckField(f *Field, like marc.Record) []FieldFault {
 	alone := marc.NewRecord(like.Leader(), marc21.FixedData(like), f.MARC())
-	return slices.DeleteFunc(c.check(alone), func(v Verdict) bool { return v.Tag != f.Tag })
+	return slices.DeleteFunc(c.check(alone), func(v FieldFault) bool { return v.Tag != f.Tag })
 }
 
 // Corrected returns a proposed field with the corrections that the profile's rules have for it.
 func (c *Catalogue) Corrected(f *Field, like marc.Record) *Field {
 	const passes = 8
 	for range passes {
-		verdicts := c.CheckField(f, like)
-		i := slices.IndexFunc(verdicts, func(v Verdict) bool { return v.Fix != nil })
+		faults := c.CheckField(f, like)
+		i := slices.IndexFunc(faults, func(v FieldFault) bool { return v.Fix != nil })
 		if i < 0 {
 			break
 		}
-		f = ParseField(verdicts[i].Fix.MARC(), f.Occurrence)
+		f = ParseField(faults[i].Fix.MARC(), f.Occurrence)
 	}
 	return f
 }

@@ -79,9 +79,9 @@ type Proposer interface {
 	Propose(r *Record, f *Field) (Fault, *Kept, error)
 }
 
-// Historian is the comparison that resolves the links between serials. It runs even if its rules are off.
+// LinkResolver is the comparison that resolves the links between serials. It runs even if its rules are off.
 // In its suspicions, Field is a position in [lineage.Serial.Links], or negative for a link
 // that is missing, and Detail is then the [dialect.Role] of that link.
-type Historian interface {
+type LinkResolver interface {
 	Graph() *lineage.Graph
 }

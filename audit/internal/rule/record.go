@@ -30,10 +30,10 @@ type Record struct {
 	counts   tagCounts
 
 	// The rest is worked out when a rule first asks.
-	parsedLater map[fieldName]*Field
-	paired      bool
-	seriesKeys  []byte
-	document    *recordpath.Document
+	later      laterFields
+	paired     bool
+	seriesKeys []byte
+	document   *recordpath.Document
 }
 
 // Audited are the kinds that most rules look at. Their fields are taken apart at once, and any other on demand.
@@ -81,11 +81,13 @@ func (r *Record) Nth(kinds dialect.Kind, position int) *Field {
 
 // Tagged returns the fields with any tag, control fields included. The leader has the tag [LeaderTag].
 func (r *Record) Tagged(tag string) iter.Seq[*Field] {
-	return func(yield func(*Field) bool) {
-		for f := range r.Select(func(other string) bool { return other == tag }) {
-			if f.Tag == tag && !yield(f) {
-				return
-			}
+	return func(yield func(*Field) bool) { r.eachTagged(tag, yield) }
+}
+
+func (r *Record) eachTagged(tag string, yield func(*Field) bool) {
+	for f := range r.Select(func(other string) bool { return other == tag }) {
+		if f.Tag == tag && !yield(f) {
+			return
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 	"github.com/marcaudit/marcaudit/internal/view"
 )
@@ -77,12 +78,20 @@ func (c *csvTable) write(e *Entry) error {
 	}
 	row := []string{
 		f.ID, e.Source, e.Record, e.Title, strings.Join(e.Institutions, ";"), f.Rule, string(f.Severity), f.Tag, strconv.Itoa(f.Occurrence), f.Subfield,
-		f.Field, f.Message.Text(c.language), view.OneLine(view.Of(f).Fixed()), strconv.FormatBool(f.Safe), related,
+		f.Field, f.Message.Text(c.language), c.fix(f), strconv.FormatBool(f.Safe), related,
 	}
 	for i := range row {
 		row[i] = plaintext.Cell(row[i])
 	}
 	return c.rows.Write(row)
+}
+
+// fix is empty where no field is written, which scripts rely on.
+func (c *csvTable) fix(f *audit.Finding) string {
+	if f.Fix == "" {
+		return ""
+	}
+	return view.Of(f).Cell(func(a audit.Action) string { return message.For(c.language).Text("listing." + string(a)) })
 }
 
 func (c *csvTable) finish() error {

@@ -138,7 +138,7 @@ type poll[K comparable] map[K]votes
 type votes struct {
 	count   int
 	example usage
-	// authorised means that any of the uses is.
+	// authorised means that some record links this form to an authority record.
 	authorised bool
 }
 

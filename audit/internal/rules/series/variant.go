@@ -112,7 +112,7 @@ func (h *headingUsage) Describe(s rule.Suspect) (rule.Fault, bool) {
 	}, true
 }
 
-func isInIndicator(v rule.Verdict) bool {
+func isInIndicator(v rule.FieldFault) bool {
 	return v.Rule == "series-indicator" || v.Rule == nonfilingRule.ID
 }
 
@@ -148,11 +148,11 @@ func differOnlyBetweenSubfields(a, b *rule.Field) bool {
 func (h *headingUsage) recordRulesSettle(f, fix *rule.Field, like marc.Record) bool {
 	present := h.CheckField(f, like)
 	for _, found := range h.CheckField(fix, like) {
-		if !slices.ContainsFunc(present, func(old rule.Verdict) bool { return old.Rule == found.Rule }) {
+		if !slices.ContainsFunc(present, func(old rule.FieldFault) bool { return old.Rule == found.Rule }) {
 			return true
 		}
 	}
-	return slices.ContainsFunc(present, func(old rule.Verdict) bool {
+	return slices.ContainsFunc(present, func(old rule.FieldFault) bool {
 		return old.Severity != rule.Notice && old.Fix != nil && slices.Equal(heading(old.Fix), heading(fix))
 	})
 }
