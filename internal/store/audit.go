@@ -196,7 +196,7 @@ func (w *auditWriter) writeSource(ctx context.Context, source draftSource) error
 	if err != nil {
 		return err
 	}
-	since := circumstances{before: before, now: &source.seen}
+	since := sinceLastAudit{before: before, now: &source.seen}
 	detail, err := encodeJSON(source.seen)
 	if err != nil {
 		return err

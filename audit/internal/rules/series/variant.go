@@ -112,7 +112,7 @@ func (h *headingUsage) Describe(s rule.Suspect) (rule.Fault, bool) {
 	}, true
 }
 
-func isInIndicator(v rule.Verdict) bool {
+func isInIndicator(v rule.FieldFault) bool {
 	return v.Rule == "series-indicator" || v.Rule == nonfilingRule.ID
 }
 
@@ -147,8 +147,8 @@ func differOnlyBetweenSubfields(a, b *rule.Field) bool {
 // recordRulesSettle reports whether a rule inside the record already reports what the usual form would mend, or holds that form to be wrong.
 func (h *headingUsage) recordRulesSettle(f, fix *rule.Field, like marc.Record) bool {
 	before, after := h.CheckField(f, like), h.CheckField(fix, like)
-	isNew := func(v rule.Verdict) bool { return !hasRule(before, v.Rule) }
-	isSameSlip := func(v rule.Verdict) bool {
+	isNew := func(v rule.FieldFault) bool { return !hasRule(before, v.Rule) }
+	isSameSlip := func(v rule.FieldFault) bool {
 		switch {
 		case v.Severity == rule.Notice || isInIndicator(v):
 			return false
@@ -160,8 +160,8 @@ func (h *headingUsage) recordRulesSettle(f, fix *rule.Field, like marc.Record) b
 	return slices.ContainsFunc(after, isNew) || slices.ContainsFunc(before, isSameSlip)
 }
 
-func hasRule(verdicts []rule.Verdict, id string) bool {
-	return slices.ContainsFunc(verdicts, func(v rule.Verdict) bool { return v.Rule == id })
+func hasRule(faults []rule.FieldFault, id string) bool {
+	return slices.ContainsFunc(faults, func(v rule.FieldFault) bool { return v.Rule == id })
 }
 
 // withHeadingOf returns an entry with another's heading, and its own numbering and closing punctuation.
