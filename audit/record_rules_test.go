@@ -32,6 +32,8 @@ func TestASlipThatMayBeAMiscodingHasNoSafeFix(t *testing.T) {
 	for lines, safe := range map[string]bool{
 		"490 0# $aAnnals,$v12":                         true,
 		"490 0# $aAnnals,$v1211-7366":                  false,
+		"490 0# $aAnnals publ.;$v12":                   true,
+		"490 0# $aAnnals of Puvill.$v2":                false,
 		"490 0# $aAnnals$x1211-7366":                   true,
 		"490 0# $aAnnals ;$x1211-7366":                 false,
 		"490 0# $aAnnals ;$v3 =$v12":                   true,

@@ -39,7 +39,10 @@ func checkSeriesPunctuation(c *rule.Checker, f *rule.Field) {
 			fault = punctuation.MissingBefore(c, f.WithValue(previous, title), i, mark)
 			fault.At = f.AtText(previous, len(title)+1, len(title)+len(" ISSN"))
 		}
-		fault.Message, fault.Safe = message, fault.Safe && message != "subseries" && !mayBeISSN(f, previous, i)
+		// A period in the place of the mark may end an abbreviation, or lead to a part under the wrong code.
+		keepsPeriod := mark != "." && strings.HasSuffix(f.Trimmed(previous), ".") && strings.HasSuffix(fault.Fix.Trimmed(previous), "."+mark)
+		isChoice := message == "subseries" || keepsPeriod || mayBeISSN(f, previous, i)
+		fault.Message, fault.Safe = message, fault.Safe && !isChoice
 		c.Report(fault)
 	}
 }
