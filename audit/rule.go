@@ -44,6 +44,8 @@ type Rule struct {
 	History bool
 	// Compares means that a finding can come or go with another record. It is true of every rule that is Across.
 	Compares bool
+	// MayBePractice means that what the rule finds can be a catalogue's house practice. See [Practice].
+	MayBePractice bool
 
 	// texts names the table of messages, and literal is the message of a local rule.
 	texts, literal string
@@ -75,7 +77,8 @@ func listRules(families []rule.Family) []activeRule {
 func describe(d *rule.Rule, family Family) activeRule {
 	r := Rule{
 		ID: d.ID, Family: family, Severity: Severity(d.Severity), Across: d.Check == nil, ISBD: d.ISBD, Fix: FixKind(d.Fix),
-		Citation: d.Citation, Wrong: d.Wrong, Right: d.Right, History: d.History, Compares: d.Compare != nil, texts: d.Texts, literal: d.Literal,
+		Citation: d.Citation, Wrong: d.Wrong, Right: d.Right, History: d.History, Compares: d.Compare != nil,
+		MayBePractice: d.Class != rule.Fact, texts: d.Texts, literal: d.Literal,
 	}
 	for _, name := range profile.Names {
 		if isOn(d, profile.BuiltIn(name), nil) {

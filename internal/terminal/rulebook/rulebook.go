@@ -75,6 +75,9 @@ func (b *Book) facts(r audit.Rule) [][2]string {
 	if r.Fix != audit.NoFix {
 		facts = append(facts, [2]string{b.word("fix"), b.word("fix-" + string(r.Fix))})
 	}
+	if r.MayBePractice {
+		facts = append(facts, [2]string{b.word("practice"), b.word("may-be-practice")})
+	}
 	if r.Citation != "" {
 		facts = append(facts, [2]string{b.word("source"), r.Citation})
 	}
