@@ -67,13 +67,8 @@ func (c *comparisons) newSerial(graph *lineage.Graph, n lineage.Node) (Serial, e
 
 // markBrokenLinks names the first rule that faults each link, and adds the links that are missing.
 func (c *comparisons) markBrokenLinks(s *Serial) error {
-	suspects, err := c.load(c.suspicionsOf(s.Key))
+	suspects, err := c.linkFaults(s.Key)
 	for _, suspect := range suspects {
-		_, isOfLinks := c.byRule[suspect.Rule].(rule.LinkResolver)
-		// A rule that also works inside a record is about how a link is written, and not about where it leads.
-		if !isOfLinks || !c.rules[c.positions[suspect.Rule]].Across {
-			continue
-		}
 		if link := suspect.Own.Field; link >= 0 {
 			s.Links[link].Broken = cmp.Or(s.Links[link].Broken, suspect.Rule)
 			continue
@@ -85,4 +80,37 @@ func (c *comparisons) markBrokenLinks(s *Serial) error {
 		})
 	}
 	return err
+}
+
+// linkFaults returns the wrong and missing links of a record, after compare.
+func (c *comparisons) linkFaults(key int64) ([]rule.Suspect, error) {
+	suspects, err := c.load(c.suspicionsOf(key))
+	return slices.DeleteFunc(suspects, func(s rule.Suspect) bool {
+		_, isOfLinks := c.byRule[s.Rule].(rule.LinkResolver)
+		// A rule that also works inside a record is about how a link is written, and not about where it leads.
+		return !isOfLinks || !c.rules[c.positions[s.Rule]].Across
+	}), err
+}
+
+// restsOnLink reports whether a finding holds only if the link that it points at is sound.
+func (c *comparisons) restsOnLink(charge Charge) bool {
+	return c.rules[c.positions[charge.Rule]].definition.RestsOnLink
+}
+
+// withoutUnfounded drops the findings of a record that rest on a faulty link, after compare.
+func (c *comparisons) withoutUnfounded(key int64, charges []Charge) ([]Charge, error) {
+	if !slices.ContainsFunc(charges, c.restsOnLink) {
+		return charges, nil
+	}
+	faults, err := c.linkFaults(key)
+	for _, s := range faults {
+		if s.Own.Field < 0 {
+			continue
+		}
+		link := s.Record.Serial().Links[s.Own.Field]
+		charges = slices.DeleteFunc(charges, func(charge Charge) bool {
+			return c.restsOnLink(charge) && charge.Tag == link.Field.Tag() && charge.Occurrence == link.Occurrence
+		})
+	}
+	return charges, err
 }

@@ -133,7 +133,8 @@ func (r *run) charge(w *waitingResult, found findings) {
 // deliverInOrder delivers a result at once, unless it or an earlier one must wait for the end.
 func (r *run) deliverInOrder(w *waitingResult) error {
 	mayBePractice := slices.ContainsFunc(w.Patterns, func(p Pattern) bool { return p != Pattern{} })
-	if mayBePractice || w.Record != nil || !r.waiting.isEmpty() {
+	mayBeDropped := slices.ContainsFunc(w.Result.Findings, r.comparisons.restsOnLink)
+	if mayBePractice || mayBeDropped || w.Record != nil || !r.waiting.isEmpty() {
 		return r.waiting.add(w)
 	}
 	return r.deliver(w)
@@ -150,6 +151,10 @@ func (r *run) useWaiting(w *waitingResult) error {
 		if !slices.ContainsFunc(r.summary.Practices, func(p Practice) bool { return p.Same(pattern) }) {
 			charged = append(charged, w.Result.Findings[i])
 		}
+	}
+	charged, err := r.comparisons.withoutUnfounded(w.Result.Key, charged)
+	if err != nil {
+		return err
 	}
 	if len(charged) == 0 && w.Result.NotChecked == "" {
 		return nil

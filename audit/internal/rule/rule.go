@@ -64,6 +64,8 @@ type Rule struct {
 	Examples func(s *Settings, wrong, right string) (string, string)
 	// History means that a finding is best understood with the serial's history of titles beside it.
 	History bool
+	// RestsOnLink means that an audit drops a finding if, on comparing records, it faults the link that the finding points at.
+	RestsOnLink bool
 	// Texts names a table of messages that siblings share. The title is always the rule's own.
 	Texts string
 	// Literal is the one message of a rule that has no translations.

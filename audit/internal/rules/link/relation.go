@@ -125,6 +125,7 @@ var statusCurrentRule = rule.Rule{
 	Wrong: "record A serial 1950-\n785 00 $tPort review",
 	Right: "record A serial 1950-1960\n785 00 $tPort review",
 	Kinds: dialect.LaterLink, Applies: func(r *rule.Record, f *rule.Field) bool { return r.Serial && endsSerial(f) }, Check: checkStatusCurrent,
+	RestsOnLink: true,
 }
 
 func checkStatusCurrent(c *rule.Checker, f *rule.Field) {
