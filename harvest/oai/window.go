@@ -157,11 +157,11 @@ func (w *dateWindow) quarters(whole harvest.DateGap) (parts []harvest.DateGap) {
 			from = epoch
 		}
 	}
-	units := whole.Until.Sub(from) / w.Unit
+	units := int64(whole.Until.Sub(from) / w.Unit)
 	if whole.Until.IsZero() || units <= 1 {
 		return nil
 	}
-	step := (units + 3) / 4 * w.Unit
+	step := time.Duration((units+3)/4) * w.Unit
 	part := whole
 	for bound := from.Add(step); bound.Before(whole.Until); bound = bound.Add(step) {
 		part.Until = bound

@@ -103,7 +103,7 @@ func TestAWindowThatIsTooWideIsNarrowed(t *testing.T) {
 		"no records after the first page": func(_ http.ResponseWriter, r oaiRequest) string {
 			return map[bool]string{true: noRecords}[r.hasToken]
 		},
-		"never ends": func(_ http.ResponseWriter, r oaiRequest) string {
+		"never ends": func(http.ResponseWriter, oaiRequest) string {
 			return "<OAI-PMH><ListRecords><resumptionToken>again?from=0</resumptionToken></ListRecords></OAI-PMH>"
 		},
 	} {

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -103,7 +104,7 @@ func TestVersionsAmongFiles(t *testing.T) {
 			site := newSite(t, "file", "dump*")
 			site.write("dump1", encode(t, marc.MARCXML, append(c.first, book("2"))...))
 			site.write("dump2", encode(t, marc.MARCXML, append(c.second, book("3"))...))
-			want := append(c.want, book("2"), book("3"))
+			want := slices.Concat(c.want, records{book("2"), book("3")})
 			site.wantComplete(options{}, want)
 			revision := site.source().Revision
 			site.wantComplete(options{}, want)
