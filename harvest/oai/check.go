@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/url"
 	"time"
 
 	"github.com/marcaudit/marcaudit/harvest"
@@ -18,6 +17,9 @@ import (
 // lookBack is how far before the present window a check looks for records.
 var lookBack = []time.Duration{2 * day, 30 * day, 500 * day}
 
+// maxSearched bounds the lists that are tried in a search of the past for one that brings records.
+const maxSearched = 60
+
 // check is a check of the server that is under way.
 type check struct {
 	// Failure is why the window failed. It is empty if the window came back empty.
@@ -26,6 +28,8 @@ type check struct {
 	Step int `json:"Step,omitempty"`
 	// Unclear says that one of them was refused or began with an empty page, and so may hold records.
 	Unclear bool `json:"Unclear,omitempty"`
+	// Search has the stretches of the past that may still bring records. The last is tried first.
+	Search []harvest.DateGap `json:"Search,omitempty"`
 }
 
 // Recover makes the next call of List go round the window that has just failed, if the server works
@@ -47,65 +51,123 @@ func isAboutWindow(ctx context.Context, err error) bool {
 	return codeOf(err) != badVerb && codeOf(err) != noSetHierarchy
 }
 
-// listsToCheck returns lists that should hold records, the likeliest first.
-func (c *Client) listsToCheck(at *checkpoint) (lists []url.Values) {
+// trialList is a list that should hold records.
+type trialList struct {
+	dates      harvest.DateGap
+	outsideSet bool
+}
+
+// listsToCheck returns the likeliest first.
+func (c *Client) listsToCheck(at *checkpoint) (lists []trialList) {
 	w := &at.Window
 	if at.Filled != nil {
-		lists = append(lists, w.argumentsFor(*at.Filled))
+		lists = append(lists, trialList{dates: *at.Filled})
 	}
 	for _, length := range lookBack {
 		if from := w.From.Add(-length); from.After(w.Earliest) && !w.isOneList() {
-			lists = append(lists, w.argumentsFor(harvest.DateGap{From: from, Until: w.From}))
+			lists = append(lists, trialList{dates: harvest.DateGap{From: from, Until: w.From}})
 		}
 	}
-	lists = append(lists, url.Values{})
+	lists = append(lists, trialList{})
 	if c.set != "" {
 		// The set may really be empty.
-		lists = append(lists, url.Values{"set": nil})
+		lists = append(lists, trialList{outsideSet: true})
 	}
 	return lists
+}
+
+// try asks for the first page of a list, and remembers one that brings records for the next check.
+func (c *Client) try(ctx context.Context, at *checkpoint, list trialList) (page, error) {
+	arguments := at.Window.argumentsFor(list.dates)
+	if list.outsideSet {
+		arguments["set"] = nil
+	}
+	p, err := c.listRecords(ctx, arguments)
+	if len(p.entries) > 0 && !list.outsideSet {
+		at.Filled = &list.dates
+	}
+	return p, err
 }
 
 // checkServer makes the next request of a check.
 func (c *Client) checkServer(ctx context.Context, at *checkpoint) (harvest.ListPage, error) {
 	lists, state := c.listsToCheck(at), at.Check
+	if len(state.Search) > 0 {
+		return c.searchPast(ctx, at)
+	}
 	if state.Step >= len(lists) {
 		return c.checkAgain(ctx, at, lists)
 	}
-	arguments := lists[state.Step]
-	outsideSet := arguments.Has("set")
-	p, err := c.listRecords(ctx, arguments)
+	list := lists[state.Step]
+	p, err := c.try(ctx, at, list)
 	switch {
 	case len(p.entries) > 0:
 		return at.passCheck(), nil
 	case err != nil && !isAboutWindow(ctx, err):
 		return harvest.ListPage{}, err
-	case !outsideSet && (p.token != "" || err != nil && !saysEmpty(err)):
+	case !list.outsideSet && mayHoldRecords(p, err):
 		state.Unclear = true
 	}
 	state.Step++
 	if state.Step == len(lists) && state.Unclear && state.Failure == "" {
-		at.Check, at.Filled = nil, nil
-		return harvest.ListPage{Done: at.postpone()}, nil
+		if at.Window.Until.IsZero() {
+			// No window is left that could bring records.
+			state.Step, state.Search = 0, at.Window.quarters(harvest.DateGap{Until: at.Window.From})
+		}
+		return at.postponeUnlessSearching(), nil
 	}
 	return harvest.ListPage{}, nil
 }
 
+// searchPast narrows the lists that fail, until one brings records. A quiet catalogue needs this if its
+// wide lists are all refused, or all hold a bad record.
+func (c *Client) searchPast(ctx context.Context, at *checkpoint) (harvest.ListPage, error) {
+	state := at.Check
+	stretch := state.Search[len(state.Search)-1]
+	p, err := c.try(ctx, at, trialList{dates: stretch})
+	if err != nil && !isAboutWindow(ctx, err) {
+		return harvest.ListPage{}, err
+	}
+	if len(p.entries) > 0 {
+		return at.passCheck(), nil
+	}
+	state.Search = state.Search[:len(state.Search)-1]
+	if mayHoldRecords(p, err) {
+		state.Search = append(state.Search, at.Window.quarters(stretch)...)
+	}
+	state.Step++
+	if state.Step == maxSearched {
+		state.Search = nil
+	}
+	return at.postponeUnlessSearching(), nil
+}
+
+func (at *checkpoint) postponeUnlessSearching() harvest.ListPage {
+	if len(at.Check.Search) > 0 {
+		return harvest.ListPage{}
+	}
+	at.Check, at.Filled = nil, nil
+	return harvest.ListPage{Done: at.postpone()}
+}
+
+// mayHoldRecords reports whether a first page without records leaves open that its list has some.
+func mayHoldRecords(p page, err error) bool { return p.token != "" || err != nil && !saysEmpty(err) }
+
 // checkAgain follows a round of lists that brought no record. It returns an error, so that the caller
 // waits before the next request and gives up in the end.
-func (c *Client) checkAgain(ctx context.Context, at *checkpoint, lists []url.Values) (harvest.ListPage, error) {
+func (c *Client) checkAgain(ctx context.Context, at *checkpoint, lists []trialList) (harvest.ListPage, error) {
 	c.rechecks++
 	state := at.Check
-	arguments := url.Values{}
+	var list trialList
 	switch {
 	case state.Unclear:
 		// Lists may be refused for their size alone. Then a very short one is answered, if only as empty.
 		before := at.Window.Start.Add(-2 * day)
-		arguments = at.Window.argumentsFor(harvest.DateGap{From: before, Until: before.Add(at.Window.Unit)})
+		list.dates = harvest.DateGap{From: before, Until: before.Add(at.Window.Unit)}
 	case c.rechecks%2 == 1:
-		arguments = lists[0]
+		list = lists[0]
 	}
-	p, err := c.listRecords(ctx, arguments)
+	p, err := c.try(ctx, at, list)
 	empty := saysEmpty(err) || err == nil && p.token == ""
 	switch {
 	case len(p.entries) > 0:
@@ -129,6 +191,7 @@ func (at *checkpoint) passCheck() harvest.ListPage {
 	at.Check = nil
 	if failure == "" {
 		at.Pass.Checks++
+		at.retryUnproven()
 		return harvest.ListPage{}
 	}
 	at.Pass = pass{}

@@ -80,7 +80,8 @@ func (at *checkpoint) addPage(next page) {
 		return
 	}
 	if p.Pages == 0 {
-		at.noteFilled()
+		at.Filled = new(at.Window.stretch())
+		at.retryUnproven()
 	}
 	p.Pages++
 	p.Received += len(next.entries)
@@ -91,9 +92,8 @@ func (at *checkpoint) addPage(next page) {
 	}
 }
 
-// noteFilled remembers a window with records. The postponed windows can be checked against it.
-func (at *checkpoint) noteFilled() {
-	at.Filled = new(at.Window.stretch())
+// retryUnproven queues the postponed windows, once there is a list to check the server by.
+func (at *checkpoint) retryUnproven() {
 	at.Window.Pending = append(at.Window.Pending, at.Unproven...)
 	at.Unproven = nil
 }

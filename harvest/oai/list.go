@@ -70,7 +70,8 @@ func (c *Client) proceed(ctx context.Context, at *checkpoint, since time.Time, r
 	}
 	c.failure, c.recovering = nil, false
 	if at.Check != nil {
-		if repeated && c.rechecks == 0 && at.Check.Step >= len(c.listsToCheck(at)) {
+		exhausted := len(at.Check.Search) == 0 && at.Check.Step >= len(c.listsToCheck(at))
+		if exhausted && repeated && c.rechecks == 0 {
 			// An earlier run gave up on this check. The lists that it tried, and the window, may work now.
 			at.Check = nil
 			return harvest.ListPage{}, nil
@@ -146,7 +147,7 @@ func (c *Client) accept(at *checkpoint, p page, repeated, abrupt bool) (harvest.
 	justChecked := at.Pass.Checks > 1 || at.Pass.Checks == 1 && !repeated
 	switch {
 	case at.Pass.Received > 0:
-	case len(at.Unproven) > 0:
+	case len(at.Unproven) > 0 && !at.Window.Until.IsZero():
 		return harvest.ListPage{Done: at.postpone()}, nil
 	case !justChecked:
 		at.Check, c.rechecks = &check{}, 0

@@ -61,7 +61,9 @@ func TestOneBadRecordCostsOnlyItself(t *testing.T) {
 				wantWords(t, text, dates)
 			}
 
-			// Updates try it again.
+			// Updates try it again, also when nothing has changed for long and every wide list holds that record.
+			server.Advance(40 * day)
+			site.wantComplete(options{}, want)
 			site.wantComplete(options{}, want)
 			wantWords(t, site.log.String(), "fetching the changes", dates)
 			server.setHook(nil)

@@ -38,6 +38,10 @@ func planHarvest(source *config.Source, stored store.Source, o Options, now time
 		return setup, "resuming the harvest"
 	}
 	if why != "" {
+		if stored.State != store.StateComplete && stored.Plan.Held > 0 {
+			// What a harvest added before the guard stopped it must not help the next one past the guard.
+			setup.Plan.Held = min(stored.Records, stored.Plan.Held)
+		}
 		return setup, "starting a full harvest" + why
 	}
 	setup.Plan.Since = setup.SyncState.Watermark.Add(-source.Overlap.Duration).UTC()

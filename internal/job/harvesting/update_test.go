@@ -111,6 +111,7 @@ func TestTheGuardNeedsOverTwentyRecordsGoneOrAll(t *testing.T) {
 	site.wantComplete(options{}, books(6))
 	dump(book("another"))
 	site.wantUnfinished(options{}, store.StateIncomplete, "6 of the 6")
+	site.wantUnfinished(options{}, store.StateIncomplete, "6 of the 6")
 }
 
 func TestADumpIsKeptCurrentFromItsServer(t *testing.T) {
