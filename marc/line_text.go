@@ -40,6 +40,15 @@ func trimOneBlank(text []byte) []byte {
 	return text
 }
 
+// withPlainBlanks undoes a web page's making every blank of a line a no-break one, the one after the tag too.
+func withPlainBlanks(line []byte) []byte {
+	noBreak := []byte(string(noBreakSpace))
+	if !bytes.Contains(line[:min(len(line), len("LEADER  "))], noBreak) || bytes.IndexByte(line, ' ') >= 0 {
+		return line
+	}
+	return bytes.ReplaceAll(line, noBreak, []byte{' '})
+}
+
 // fixedLength returns the length of a value that may end in blanks of its own, or 0.
 func fixedLength(tag []byte) int {
 	switch string(tag) {

@@ -178,6 +178,9 @@ func (f *lineForm) parse(size int) error {
 	f.lines = f.lines[:0]
 	for line := range bytes.SplitSeq(text, []byte{f.lineEnd}) {
 		if cleaned := cleanLine(line); len(cleaned.text) > 0 {
+			if _, isAleph := f.syntax.(alephSequential); !isAleph && set != charset.MARC8 {
+				cleaned.text = withPlainBlanks(cleaned.text)
+			}
 			f.lines = append(f.lines, cleaned)
 		}
 	}

@@ -89,7 +89,7 @@ func formAfterPreamble(s *source) form {
 			return newLineForm(s, alephSequential{})
 		case isLeader && startsTaggedLines(data[offset:]):
 			return newLineForm(s, taggedLines{})
-		case opensJSON && bytes.Contains(data, []byte(`"leader"`)) && bytes.Contains(data, []byte(`"subfields"`)):
+		case opensJSON && hasJSONRecords(data):
 			return &jsonForm{source: s}
 		case hasPrefix(line, "<?xml"):
 			return &xmlForm{source: s}
@@ -121,4 +121,9 @@ func startsTaggedLines(start []byte) bool {
 		}
 	}
 	return false
+}
+
+func hasJSONRecords(data []byte) bool {
+	hasFields := bytes.Contains(data, []byte(`"leader"`)) && bytes.Contains(data, []byte(`"subfield`))
+	return hasFields || mentionsWrapper(data)
 }

@@ -2,6 +2,7 @@ package marc
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -24,7 +25,7 @@ var (
 	// yazRemark matches what yaz-marcdump says among the fields about a leader or a field that it could read all the same.
 	yazRemark = regexp.MustCompile(`^\((.* Assuming .*|No separator at end of field length=1)\)\s*$`)
 	// damagedField matches a line that is more like a field with a wrong tag than like the rest of a sentence.
-	damagedField = regexp.MustCompile(`^\W?\w{1,4}(\s\s|\t|\s?[\d#_\\ ]{2}\s?[$|‡ǂ])|^\d{1,4} [\d ]{2} `)
+	damagedField = regexp.MustCompile(`^\W?\w{1,4}(\s\s|\t|\s?[\d#_\\ ]{2}\s?[$|‡ǂ])|^\d{1,4} [\d ]{2} |^\W\S{0,6} ?\d{3} ([\d#_\\ ]{2}[ $|‡ǂ])`)
 	// localField matches a field whose tag has letters, which a word in capitals must not be taken for.
 	localField = regexp.MustCompile(`^((FMT|SYS)[\s\x{a0}]|[A-Z][A-Z\d]{2}[\s\x{a0}]*[\w#\\]?[\s\x{a0}]*[\w#\\]?[\s\x{a0}]*([$|‡ǂ\x{fffd}]|_a)|[A-Z][A-Z\d]{2}( {3}|\t))`)
 )
@@ -85,6 +86,8 @@ func (t taggedLines) parse(s *source, lines []textLine, marc8 bool) error {
 	for _, f := range fields {
 		var err error
 		switch {
+		case string(f.tag) == "LDR" && len(builder.leader) > 0:
+			err = errors.New("it has two leaders")
 		case string(f.tag) == "LDR":
 			builder.leader = appendDisplayedValue(builder.leader, f.tag, f.text)
 		case f.isControl():

@@ -102,6 +102,7 @@ func TestPastedLines(t *testing.T) {
 	const start = "LEADER " + bookLeader + "\n001    1\n"
 	for lines, want := range map[string]string{
 		"245 10 A long \n       title /|\n       cB. Self-\n       Made\n500    Only \n       500    copies": "245 10 $aA long title /$cB. Self-Made|500 ## $aOnly 500    copies",
+		"245\u00a010\u00a0A\u00a0/|cB\n500    A\u00a0B":                                                      "245 10 $aA /$cB|500 ## $aA\u00a0B",
 		"245 10 A long\ntitle":                     "245 10 $aA long title",
 		"245    10$aA\n650    #0$aB":               "245 10 $aA|650 #0 $aB",
 		"245 10 $a A $bB\n500    $a US$5, or $5, ": "245 10 $aA$bB|500 ## $aUS$5, or $5,",
@@ -125,6 +126,7 @@ func TestLinesThatCannotBeReadForCertainAreNamed(t *testing.T) {
 		"245 10 A\n020 9780306406157": "the indicators of field 020 cannot be told",
 		"245 10 $aA\n20 ## $a978":     "does not start with a tag of three digits",
 		"245 10 A\n0200    978":       "does not start with a tag of three digits",
+		"245 10 A\n> 020    978":      "does not start with a tag of three digits",
 		"245 10 ?a A ?b B":            "a subfield delimiter other than",
 	} {
 		read(asYAZ(book("1"))+"001 2\n"+lines+"\n\n"+asYAZ(book("3"))).expect(t, "1 3", message)

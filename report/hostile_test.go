@@ -35,6 +35,7 @@ func hostileReport() report.Report {
 	r.UnlistedCodes, r.Sources[0].Problems, r.Contact = map[string]int{}, hostileTexts, "javascript:console.error(4)"
 	for _, text := range hostileTexts {
 		r.UnlistedCodes[text] = 1
+		r.UnusedCodes = append(r.UnusedCodes, report.UnusedCode{Code: text, Name: text, Near: []string{text}})
 	}
 	r.History = func(f report.Finding) ([]audit.Serial, error) {
 		serials, err := renamedSerial(f)

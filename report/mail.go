@@ -67,6 +67,7 @@ type overviewMail struct {
 	// Practices are the first few, and the overview has MorePractices besides.
 	Practices     []practiceRow
 	MorePractices int
+	Unused        unusedCodes
 	// NoAddress names the first of Dispatch.NoAddress.
 	NoAddress        string
 	Libraries, Rules []barRow
@@ -160,6 +161,7 @@ func (w *Writer) OverviewMail(d Dispatch, files MailFiles) (Mail, error) {
 		Dispatch: d, Unfinished: overview.Unfinished, Sources: overview.Sources, NoAddress: l.nameList(d.NoAddress)}
 	view.Practices = overview.Practices[:min(len(overview.Practices), rowsPerMailTable)]
 	view.MorePractices = len(overview.Practices) - len(view.Practices)
+	view.Unused = w.unusedCodes(l, unusedPerMail)
 	for _, row := range overview.Institutions {
 		if r := row.Errors.Rate; row.Tier == ranked && r.N > 0 && len(view.Libraries) < rowsPerMailTable {
 			view.Libraries = append(view.Libraries, barRow{row.Name, r.Percent, r.Count, newBar(r.Value, overview.Institutions[0].Errors.Rate.Value, "error")})

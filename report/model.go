@@ -24,6 +24,8 @@ type Report struct {
 	Institutions []Institution
 	// UnlistedCodes counts records by each code that is not a listed institution's.
 	UnlistedCodes map[string]int
+	// UnusedCodes are the listed institutions that have no records.
+	UnusedCodes []UnusedCode
 	// StaleWaivers have expired or silence nothing.
 	StaleWaivers []audit.Waiver
 	// History returns the serials connected with the record of a link finding, that record included.

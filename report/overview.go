@@ -26,6 +26,7 @@ type overviewPage struct {
 	Sources      []sourceRow
 	Unlisted     []count
 	UnlistedAll  int
+	Unused       unusedCodes
 	StaleWaivers []audit.Waiver
 	Practices    []practiceRow
 
@@ -95,6 +96,7 @@ func (w *Writer) overview(l *locale, linked bool) overviewPage {
 	}
 	sortCounts(view.Unlisted)
 	view.Unlisted, view.UnlistedAll = view.Unlisted[:min(len(view.Unlisted), unlistedCodes)], len(view.Unlisted)
+	view.Unused = w.unusedCodes(l, unusedPerPage)
 
 	w.addRules(&view, l)
 	w.addInstitutions(&view, l)

@@ -11,6 +11,7 @@ import (
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/job"
+	"github.com/marcaudit/marcaudit/internal/job/libraries"
 	"github.com/marcaudit/marcaudit/internal/job/waivers"
 	"github.com/marcaudit/marcaudit/internal/store"
 	"github.com/marcaudit/marcaudit/internal/view"
@@ -73,6 +74,10 @@ func (m *model) report(baseline Baseline) (*report.Report, error) {
 		return nil, err
 	}
 	m.addSources(r)
+	r.UnusedCodes, err = m.unusedCodes()
+	if err != nil {
+		return nil, err
+	}
 	tallies, err := m.view.Tallies(m.ctx)
 	if err != nil {
 		return nil, err
@@ -113,6 +118,16 @@ func (m *model) addSources(r *report.Report) {
 		}
 	}
 	r.StaleWaivers = waivers.Stale(m.Waivers, m.last.Sources, m.Clock.LocalNow())
+}
+
+func (m *model) unusedCodes() (unused []report.UnusedCode, err error) {
+	listed, err := libraries.Count(m.ctx, m.view, m.Institutions)
+	for _, library := range listed {
+		if library.Records == 0 {
+			unused = append(unused, report.UnusedCode{Code: library.Code, Name: library.Name, Near: library.Near})
+		}
+	}
+	return unused, err
 }
 
 // rules returns the rules that the audit ran, even if the configuration has changed since.
