@@ -155,3 +155,23 @@ func TestExampleLoadsAndShowsEveryKey(t *testing.T) {
 	}
 	look(reflect.TypeFor[Config]())
 }
+
+func TestAMisplacedKeyIsToldItsTable(t *testing.T) {
+	for text, want := range map[string]string{
+		"host = 'x'":                                `m.toml:1: unknown key "host" here; move it under [mail]`,
+		"[mail]\ntimezone = 'UTC'":                  "move it under [schedule]",
+		"[report]\npage_size = 5":                   "move it under [[source]]",
+		"intro = 'x'":                               "move it under [report] or [report.translations.NAME]",
+		oneSource + "language = 'cs'":               "above the first [table], or under [[institution]]",
+		oneSource + "# [mail]\nhost = 'x'":          `m.toml:7: unknown key "host"; it belongs under [mail], which is commented out: remove the # on line 6`,
+		"#[mail]  # ours\r\n\r\nhost = 'x'\r\n":     "remove the # on line 1",
+		"# [mail]\n[report]\nhost = 'x'":            "move it under [mail]",
+		"# [serve]\nhost = 'x'":                     "move it under [mail]",
+		"# [report.translations.cs]\nintro = 'x'":   "under [report.translations.cs], which is commented out",
+		oneSource + "# [[source]]\nname = 'second'": "under [[source]], which is commented out: remove the # on line 6",
+	} {
+		if _, err := Parse("m.toml", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gives %v, want %q", text, err, want)
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/pelletier/go-toml/v2/unstable"
 
@@ -111,20 +112,32 @@ func (w *keyWalk) step(from place, key *unstable.Node) place {
 	known := KeysOf(from.kind)
 	to.kind = known[name]
 	if to.kind == nil {
-		w.doc.fail(w.line(key), w.unknownKey(name, from.path, slices.Sorted(maps.Keys(known))))
+		w.doc.fail(w.line(key), w.unknownKey(name, w.line(key), from.path, slices.Sorted(maps.Keys(known))))
 	}
 	return to
 }
 
 func (w *keyWalk) line(key *unstable.Node) int { return w.parser.Shape(key.Raw).Start.Line }
 
-func (w *keyWalk) unknownKey(name, tablePath string, known []string) string {
+func (w *keyWalk) unknownKey(name string, line int, tablePath string, known []string) string {
 	text := fmt.Sprintf("unknown key %q", name)
+	headers := headersWith(name, "", w.top)
+	if advice := commentedHeader(w.parser.Data(), line, headers); advice != "" {
+		return text + advice
+	}
+	tables := strings.Join(headers, " or ")
 	if _, belongsOnTop := KeysOf(w.top)[name]; belongsOnTop && tablePath != "" {
-		return text + " in this table; move it to the top of the file, above the first [table]"
+		text += " in this table; move it to the top of the file, above the first [table]"
+		if tables != "" {
+			text += ", or under " + tables
+		}
+		return text
 	}
 	if slices.Contains(known, name+"_env") {
 		return fmt.Sprintf("%s; a secret never stands in this file, so name a variable in %[2]s_env or a file in %[2]s_file", text, name)
+	}
+	if tables != "" {
+		return text + " here; move it under " + tables
 	}
 	if nearest := suggest.Nearest(name, known); nearest != "" {
 		text += fmt.Sprintf("; did you mean %q?", nearest)

@@ -45,7 +45,11 @@ func Decode[T any](path string, text []byte, into *T) *Document {
 	err := toml.Unmarshal(text, into)
 	if located, ok := errors.AsType[*toml.DecodeError](err); ok {
 		line, _ := located.Position()
-		d.fail(line, strings.TrimPrefix(err.Error(), "toml: ")+syntaxHint(text, line))
+		hint := syntaxHint(text, line)
+		if strings.Contains(err.Error(), "already defined") {
+			hint = repeatedKeyHint(text, line, located.Key(), reflect.TypeFor[T]())
+		}
+		d.fail(line, strings.TrimPrefix(err.Error(), "toml: ")+hint)
 	} else if err != nil {
 		d.fail(0, strings.TrimPrefix(err.Error(), "toml: "))
 	}
