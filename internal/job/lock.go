@@ -23,6 +23,8 @@ const (
 	AuditLock   Lock = "an audit"
 	ReportLock  Lock = "a report"
 	ServiceLock Lock = "the service"
+	// RunLock covers a whole run, so that a second cannot start between two steps of the first.
+	RunLock Lock = "a run"
 	// MailLock covers queueing as well as sending, so that no message is replaced while it is being sent.
 	MailLock Lock = "the mailing"
 )
@@ -40,12 +42,10 @@ type Locks struct {
 
 // Take takes a lock without waiting. If it is held already, the error wraps [ErrBusy].
 func (l Locks) Take(job Lock) (release func(), err error) {
-	dir := l.Database + ".locks"
-	if err := os.MkdirAll(dir, 0o755); err != nil {
+	base := l.stem(job)
+	if err := os.MkdirAll(filepath.Dir(base), 0o755); err != nil {
 		return nil, fmt.Errorf("cannot make the folder for locks: %w", err)
 	}
-	name := sha256.Sum256([]byte(job))
-	base := filepath.Join(dir, fmt.Sprintf("%x", name[:8]))
 	file := flock.New(base+".lock", flock.SetPermissions(0o644))
 	got, err := file.TryLock()
 	if err != nil {
@@ -56,18 +56,22 @@ func (l Locks) Take(job Lock) (release func(), err error) {
 		holder, _ := os.ReadFile(base + ".holder")
 		return nil, Unfinished(fmt.Errorf("%s %w%s; wait for it to end, or stop it", job, ErrBusy, holder))
 	}
+	withdraw := announce(base + ".lock")
 	host, _ := os.Hostname()
 	holder := fmt.Sprintf(" (process %d on %s, since %s)", os.Getpid(), host, l.Now().Format(time.DateTime))
 	// The error is ignored, since a full disk must not stop a job that could free space.
 	_ = os.WriteFile(base+".holder", []byte(holder), 0o644)
-	return func() { _ = file.Unlock() }, nil
+	return func() {
+		withdraw()
+		_ = file.Unlock()
+	}, nil
 }
 
-// IsHeld reports whether a lock is held. To find out, it takes a free lock for a moment.
-func (l Locks) IsHeld(job Lock) bool {
-	release, err := l.Take(job)
-	if err == nil {
-		release()
-	}
-	return errors.Is(err, ErrBusy)
+// IsHeld reports whether a lock is held. It writes nothing.
+func (l Locks) IsHeld(job Lock) bool { return isHeld(l.stem(job) + ".lock") }
+
+// stem is the path of a lock's files, without an extension.
+func (l Locks) stem(job Lock) string {
+	name := sha256.Sum256([]byte(job))
+	return filepath.Join(l.Database+".locks", fmt.Sprintf("%x", name[:8]))
 }

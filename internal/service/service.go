@@ -70,7 +70,7 @@ func (s *Service) Run(ctx context.Context) error {
 	return nil
 }
 
-// lock tries several times, since a status command takes the lock for a moment to see whether it is free.
+// lock tries several times, since outside Linux a status command shares the lock for a moment to test it.
 func (s *Service) lock() (release func(), err error) {
 	for range 5 {
 		release, err = s.Locks.Take(job.ServiceLock)
