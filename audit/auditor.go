@@ -55,8 +55,6 @@ type activeRule struct {
 	Rule
 	definition   *rule.Rule
 	createdSince time.Time
-	// demanded means that the settings or a national profile ask for the rule, so that no pattern of it is a practice.
-	demanded bool
 }
 
 // New returns an auditor, or an error that names the setting that is wrong.
@@ -111,7 +109,8 @@ func (a *Auditor) enable(r activeRule) {
 		r.createdSince = time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
 	}
 	switchedOn := cmp.Or(chosen.Enabled, a.profile.Rules[r.ID].Enabled) != nil
-	r.demanded = switchedOn || r.definition.Demanded != nil && r.definition.Demanded(a.ruleSettings)
+	demanded := r.definition.Demanded != nil && r.definition.Demanded(a.ruleSettings)
+	r.MayBePractice = r.MayBePractice && !switchedOn && !demanded
 	r.fingerprint = a.fingerprint(&r)
 
 	position := len(a.rules)

@@ -109,27 +109,29 @@ type RuleCount struct {
 }
 
 // Add counts the records of another tally as well.
-func (t *Tally) Add(other Tally) {
-	t.Records += other.Records
-	t.Checked = t.Checked.plus(other.Checked)
-	t.Recent = t.Recent.plus(other.Recent)
-	t.Across = t.Across.plus(other.Across)
+func (t *Tally) Add(other Tally) { t.add(other, 1) }
+
+func (t *Tally) add(other Tally, sign int) {
+	t.Records += sign * other.Records
+	t.Checked = t.Checked.plus(other.Checked, sign)
+	t.Recent = t.Recent.plus(other.Recent, sign)
+	t.Across = t.Across.plus(other.Across, sign)
 	if t.Families == nil {
 		t.Families = map[Family]Rates{}
 	}
 	for family, rates := range other.Families {
-		t.Families[family] = t.Families[family].plus(rates)
+		t.Families[family] = t.Families[family].plus(rates, sign)
 	}
 	if t.Rules == nil {
 		t.Rules = map[string]RuleCount{}
 	}
 	for id, c := range other.Rules {
 		sum := t.Rules[id]
-		t.Rules[id] = RuleCount{sum.Applicable + c.Applicable, sum.Failing + c.Failing,
-			sum.RecentApplicable + c.RecentApplicable, sum.RecentFailing + c.RecentFailing, sum.Shared + c.Shared}
+		t.Rules[id] = RuleCount{sum.Applicable + sign*c.Applicable, sum.Failing + sign*c.Failing,
+			sum.RecentApplicable + sign*c.RecentApplicable, sum.RecentFailing + sign*c.RecentFailing, sum.Shared + sign*c.Shared}
 	}
 }
 
-func (r Rates) plus(other Rates) Rates {
-	return Rates{r.Applicable + other.Applicable, r.WithErrors + other.WithErrors, r.WithWarnings + other.WithWarnings}
+func (r Rates) plus(other Rates, sign int) Rates {
+	return Rates{r.Applicable + sign*other.Applicable, r.WithErrors + sign*other.WithErrors, r.WithWarnings + sign*other.WithWarnings}
 }

@@ -45,6 +45,7 @@ type Rule struct {
 	// Compares means that a finding can come or go with another record. It is true of every rule that is Across.
 	Compares bool
 	// MayBePractice means that what the rule finds can be a catalogue's house practice. See [Practice].
+	// In an [Auditor] it is false of a rule that the settings or a national profile ask for.
 	MayBePractice bool
 
 	// texts names the table of messages, and literal is the message of a local rule.

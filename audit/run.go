@@ -122,7 +122,7 @@ func (r *run) charge(w *waitingResult, found findings) {
 		}
 		pattern := found.patterns[i]
 		// A waiver has answered the question that a practice would put.
-		if r.settings.Strict || r.rules[r.positions[f.Rule]].demanded || len(charge.Institutions) == 0 {
+		if r.settings.Strict || !r.rules[r.positions[f.Rule]].MayBePractice || len(charge.Institutions) == 0 {
 			pattern = Pattern{}
 		}
 		result.Findings, w.Patterns = append(result.Findings, charge), append(w.Patterns, pattern)

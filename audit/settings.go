@@ -60,6 +60,8 @@ type Waiver struct {
 	Reason      string
 	// Until is the last day on which the waiver holds. Zero means no end.
 	Until time.Time
+	// Source names the catalogue that the waiver is for, or is empty for all. The caller gives an auditor only its own.
+	Source string
 }
 
 // Institution is a member library and the codes under which records name it.

@@ -50,6 +50,16 @@ func (w *Writer) Bundle(ctx context.Context, dir string, in Institution) error {
 	})
 }
 
+// Archive writes summary.json, and the overview as index.html that links to no other page, into dir.
+func (w *Writer) Archive(ctx context.Context, dir string) error {
+	return replace(ctx, dir, func(stage *staging.Stage) error {
+		return errors.Join(stage.Write("summary.json", w.writeSummary), stage.Write(overviewFile, w.Overview))
+	})
+}
+
+// RemoveArchive removes what [Writer.Archive] wrote, and the folder too unless it holds other files.
+func RemoveArchive(dir string) error { return staging.Remove(dir) }
+
 func replace(ctx context.Context, dir string, fill func(*staging.Stage) error) error {
 	err := staging.Replace(dir, func(stage *staging.Stage) error {
 		if err := fill(stage); err != nil {

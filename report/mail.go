@@ -37,6 +37,14 @@ type Dispatch struct {
 	// Mailed, TooSoon and Clean count the institutions that get one, that had one lately, and that have nothing to report.
 	Mailed, TooSoon, Clean int
 	NoAddress              []Institution
+	// Waiting get their reports once the QA team approves. They are not counted in Mailed.
+	Waiting []Recipient
+}
+
+// Recipient is an institution and its addresses.
+type Recipient struct {
+	Institution
+	Addresses []string
 }
 
 // mailFrame is what both e-mails show.
@@ -71,6 +79,14 @@ type overviewMail struct {
 	// NoAddress names the first of Dispatch.NoAddress.
 	NoAddress        string
 	Libraries, Rules []barRow
+	// Waiting describes the first of Dispatch.Waiting, and MoreWaiting counts the rest.
+	Waiting     []waitingRow
+	MoreWaiting int
+}
+
+type waitingRow struct {
+	Name, Addresses  string
+	Open, New, Fixed int
 }
 
 // rateCard is a headline with bars for now, for last time and for the median, all to one scale.
@@ -155,6 +171,8 @@ func (w *Writer) OverviewMail(d Dispatch, files MailFiles) (Mail, error) {
 	l, subject := w.locale(""), "mail.subject.overview"
 	if d.Held {
 		subject = "mail.subject.held"
+	} else if len(d.Waiting) > 0 {
+		subject = "mail.subject.approve"
 	}
 	overview := w.overview(l, false)
 	view := overviewMail{mailFrame: w.mailFrame(l, overview.Title, subject, w.report.Whole, files),
@@ -162,6 +180,10 @@ func (w *Writer) OverviewMail(d Dispatch, files MailFiles) (Mail, error) {
 	view.Practices = overview.Practices[:min(len(overview.Practices), rowsPerMailTable)]
 	view.MorePractices = len(overview.Practices) - len(view.Practices)
 	view.Unused = w.unusedCodes(l, unusedPerMail)
+	for _, r := range d.Waiting[:min(len(d.Waiting), namesPerMail)] {
+		view.Waiting = append(view.Waiting, waitingRow{clip(l.name(r.Institution), 60), clip(strings.Join(r.Addresses, ", "), 100), r.Open, r.New, r.Fixed})
+	}
+	view.MoreWaiting = len(d.Waiting) - len(view.Waiting)
 	for _, row := range overview.Institutions {
 		if r := row.Errors.Rate; row.Tier == ranked && r.N > 0 && len(view.Libraries) < rowsPerMailTable {
 			view.Libraries = append(view.Libraries, barRow{row.Name, r.Percent, r.Count, newBar(r.Value, overview.Institutions[0].Errors.Rate.Value, "error")})

@@ -28,9 +28,18 @@ type Report struct {
 	UnusedCodes []UnusedCode
 	// StaleWaivers have expired or silence nothing.
 	StaleWaivers []audit.Waiver
+	// Archive is the earlier rounds that the overview of the folder links to, in the order in which to show them.
+	Archive []ArchivedRound
 	// History returns the serials connected with the record of a link finding, that record included.
 	// It may be nil. It is called concurrently, but never from inside a loop over [Institution.Findings].
 	History func(Finding) ([]audit.Serial, error)
+}
+
+// ArchivedRound is an earlier report that [Writer.Archive] has kept.
+type ArchivedRound struct {
+	Time time.Time
+	// Page is the path of its overview from the report folder.
+	Page string
 }
 
 // Options is how the sender wants reports to look. The zero value works.
@@ -94,6 +103,8 @@ type Institution struct {
 	Name     string
 	Language string
 	Figures
+	// Idle means that it has had findings for three rounds, and has mended none in them.
+	Idle bool
 	// Findings yields the open findings, notices too, grouped by rule and with the new ones of each
 	// rule first. It may be nil, may be run more than once, and runs beside those of other institutions.
 	Findings iter.Seq2[Finding, error]

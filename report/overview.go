@@ -32,6 +32,9 @@ type overviewPage struct {
 
 	Standing standing
 
+	// Idle are the libraries that have mended nothing for three rounds.
+	Idle         []institutionName
+	Archive      []ArchivedRound
 	Plots        []dotPlot
 	Institutions []institutionRow
 	Families     []audit.Family
@@ -98,6 +101,9 @@ func (w *Writer) overview(l *locale, linked bool) overviewPage {
 	view.Unlisted, view.UnlistedAll = view.Unlisted[:min(len(view.Unlisted), unlistedCodes)], len(view.Unlisted)
 	view.Unused = w.unusedCodes(l, unusedPerPage)
 
+	if linked {
+		view.Archive = w.report.Archive
+	}
 	w.addRules(&view, l)
 	w.addInstitutions(&view, l)
 	return view
@@ -116,6 +122,9 @@ func (w *Writer) addInstitutions(view *overviewPage, l *locale) {
 			row.Link = w.institutionPath(in.Code) + ".html"
 		}
 		view.Institutions = append(view.Institutions, row)
+		if in.Idle && row.Tier != noInstitution {
+			view.Idle = append(view.Idle, row.institutionName)
+		}
 		view.HasSmall = view.HasSmall || row.Tier == smallSample
 		if row.Tier != noInstitution {
 			view.Libraries++

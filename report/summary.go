@@ -68,6 +68,7 @@ type summaryInstitution struct {
 	Name        string `json:"name,omitempty"`
 	Page        string `json:"page"`
 	SmallSample bool   `json:"small_sample"`
+	Idle        bool   `json:"idle"`
 	summaryFigures
 }
 
@@ -85,7 +86,7 @@ func (w *Writer) writeSummary(out io.Writer) error {
 	}
 	for _, in := range r.Institutions {
 		s.Institutions = append(s.Institutions, summaryInstitution{in.Code, in.Name, w.institutionPath(in.Code) + ".html",
-			w.tierOf(in) == smallSample, summarise(in.Figures)})
+			w.tierOf(in) == smallSample, in.Idle, summarise(in.Figures)})
 	}
 	slices.SortFunc(s.Institutions, func(a, b summaryInstitution) int { return cmp.Compare(a.Code, b.Code) })
 	encoder := json.NewEncoder(out)

@@ -24,6 +24,7 @@ func findingsCommand(a *app) *cobra.Command {
 		Use:   "findings",
 		Short: "List the open findings of the last audit",
 		Example: `  marcaudit findings --institution AAA001
+  marcaudit findings --id k3f9x2qa7m
   marcaudit findings --rule isbn-check-digit --format csv > isbn.csv
   marcaudit findings --format jsonl | jq -r .record`,
 		Args: arguments(0, 0),
@@ -41,6 +42,8 @@ func findingsCommand(a *app) *cobra.Command {
 	cmd.Flags().StringVar(&filter.Source, "source", "", "only the source with this `NAME`")
 	cmd.Flags().StringVar(&filter.Institution, "institution", "", "only the institution with this `CODE`")
 	cmd.Flags().StringVar(&filter.Rule, "rule", "", "only the rule with this `ID`")
+	cmd.Flags().StringVar(&filter.ID, "id", "", "only the finding with this `ID`")
+	cmd.Flags().StringVar(&filter.Record, "record", "", "only the record with this `IDENTIFIER`")
 	choiceFlag(cmd, &format, "format", "the form of the list", "text", "jsonl", "csv")
 	choiceFlag(cmd, &language, "language", "the language of messages, if not the configured one", message.Languages...)
 	return cmd

@@ -22,7 +22,8 @@ func mailCommand(a *app) *cobra.Command {
 
 Messages go through an outbox in the database, so running the command again
 sends only what has not been sent. A library gets at most one report within
-min_interval, and none from an incomplete harvest.`,
+min_interval, and none from an incomplete harvest. With approve = true under
+[mail], this command is the approval of the audit that the QA team was sent.`,
 		Example: `  marcaudit mail --dry-run --out previews                        write the messages, send nothing
   marcaudit mail --to you@national.example --institution AAA001  try one on yourself
   marcaudit mail                                                 send them`,

@@ -97,7 +97,9 @@ func (a *app) withJobs(work action) func(*cobra.Command, []string) error {
 		if err != nil {
 			return err
 		}
-		jobs, err := wiring.Open(cmd.Context(), c, a.options())
+		options := a.options()
+		options.Reload = func() (*config.Config, error) { return config.Load(a.configPath) }
+		jobs, err := wiring.Open(cmd.Context(), c, options)
 		if err != nil {
 			return err
 		}

@@ -90,11 +90,7 @@ func (a *app) auditSettings(configured bool, profile string) (settings audit.Set
 		if err != nil {
 			return settings, "", err
 		}
-		settings, err = loaded.AuditSettings(nil, time.Now())
-		if err != nil {
-			return settings, "", err
-		}
-		language = loaded.Language
+		settings, language = loaded.AuditSettings(nil, time.Now()), loaded.Language
 	}
 	if profile != "" {
 		err = config.UseProfile(&settings, profile)

@@ -51,7 +51,8 @@ func reportCommand(a *app) *cobra.Command {
 		Short: "Write the report folder from the last audit",
 		Long: `Write the overview, a page and spreadsheets for each institution, and
 summary.json, and print the path of the first page. New and fixed findings count
-from the audit that the previous report showed.`,
+from the previous round. If a setting that affects findings has changed since
+the last audit, the records are audited again first.`,
 		Example: `  marcaudit report
   xdg-open "$(marcaudit report)"`,
 		Args: arguments(0, 0),

@@ -24,6 +24,10 @@ type Auditing struct {
 	Practices      []Practice        `toml:"practice"`
 	// KeepClosed is how long closed findings are kept. Zero keeps them for good.
 	KeepClosed Duration `toml:"keep_closed"`
+
+	// The files that the settings name are read once, so that a later edit cannot spoil a checked configuration.
+	isbnRanges   []byte
+	profileFiles map[string][]byte
 }
 
 // Rule adjusts one rule.
@@ -64,12 +68,13 @@ type Waiver struct {
 	Finding     string `toml:"finding"`
 	Reason      string `toml:"reason"`
 	Until       Date   `toml:"until"`
+	Source      string `toml:"source"`
 }
 
 // AuditSettings returns the settings for a source, or the general ones for nil.
-func (c *Config) AuditSettings(source *Source, now time.Time) (audit.Settings, error) {
+func (c *Config) AuditSettings(source *Source, now time.Time) audit.Settings {
 	s := audit.Settings{AttributeTo: c.AttributeTo, ISBNHyphens: c.ISBNHyphens, LocalSubfields: c.LocalSubfields,
-		Rules: map[string]audit.RuleSettings{}, Waivers: c.AuditWaivers(), Now: now.In(c.Schedule.Location())}
+		Rules: map[string]audit.RuleSettings{}, Now: now.In(c.Schedule.Location())}
 	profile := c.Profile
 	if source != nil {
 		profile = c.ProfileOf(source.Name)
@@ -83,21 +88,18 @@ func (c *Config) AuditSettings(source *Source, now time.Time) (audit.Settings, e
 	for _, r := range c.LocalRules {
 		s.LocalRules = append(s.LocalRules, r.forAudit())
 	}
+	isOwn := func(name string) bool { return name == "" || source == nil || name == source.Name }
+	s.Waivers = slices.DeleteFunc(c.AuditWaivers(), func(w audit.Waiver) bool { return !isOwn(w.Source) })
 	for _, p := range c.Practices {
-		if p.Source == "" || source == nil || p.Source == source.Name {
+		if isOwn(p.Source) {
 			s.Accepted = append(s.Accepted, p.pattern())
 		}
 	}
 	for _, i := range c.Institutions {
 		s.Institutions = append(s.Institutions, audit.Institution{Code: i.Code, Aliases: i.Aliases})
 	}
-	ranges, err := c.readISBNRanges()
-	if err != nil {
-		return s, err
-	}
-	s.ISBNRanges = ranges
-	err = UseProfile(&s, profile)
-	return s, err
+	s.Profile, s.ProfileFile, s.ISBNRanges = profile, c.profileFiles[profile], c.isbnRanges
+	return s
 }
 
 // AuditWaivers returns the waivers, expired ones too.
@@ -105,7 +107,7 @@ func (a *Auditing) AuditWaivers() []audit.Waiver {
 	var waivers []audit.Waiver
 	for _, w := range a.Waivers {
 		waivers = append(waivers, audit.Waiver{Rule: w.Rule, Institution: w.Institution, Record: w.Record,
-			Finding: w.Finding, Reason: w.Reason, Until: midnight(w.Until)})
+			Finding: w.Finding, Reason: w.Reason, Until: midnight(w.Until), Source: w.Source})
 	}
 	return waivers
 }
@@ -128,18 +130,20 @@ func (a *Auditing) readISBNRanges() ([]byte, error) {
 
 func (c *Config) checkAuditing(t table) {
 	locals := c.checkLocalRules(t)
-	t.checkProfile(&c.Profile, audit.Profiles(), locals)
+	c.profileFiles = map[string][]byte{}
+	c.checkProfile(t, &c.Profile, audit.Profiles(), locals)
 	t.oneOf("isbn_hyphens", &c.ISBNHyphens, "", "forbid", "require", "allow")
 	t.auditorTakes("attribute_to", audit.Settings{AttributeTo: c.AttributeTo})
 	for i := range c.Sources {
 		source, t := &c.Sources[i], t.item("source", i)
-		t.checkProfile(&source.Profile, append([]string{""}, audit.Profiles()...), locals)
+		c.checkProfile(t, &source.Profile, append([]string{""}, audit.Profiles()...), locals)
 		t.auditorTakes("attribute_to", audit.Settings{AttributeTo: source.AttributeTo})
 	}
 	t.path(&c.ISBNRanges, "")
 	if ranges, err := c.readISBNRanges(); err != nil {
 		t.failf("isbn_ranges", "%v", err)
 	} else {
+		c.isbnRanges = ranges
 		t.auditorTakes("isbn_ranges", audit.Settings{ISBNRanges: ranges})
 	}
 	for tag, codes := range c.LocalSubfields {
@@ -155,6 +159,7 @@ func (c *Config) checkAuditing(t table) {
 	}
 	for i := range c.Waivers {
 		checkWaiver(t.item("waiver", i), c.Waivers[i], known)
+		c.checkSourceName(t.item("waiver", i), c.Waivers[i].Source)
 	}
 }
 
@@ -227,8 +232,12 @@ func (c *Config) checkPractice(t table, p Practice) {
 	if t.required("rule", p.Rule, "series-subfield-undefined") {
 		t.auditorTakes("rule", audit.Settings{Accepted: []audit.Pattern{p.pattern()}})
 	}
-	if p.Source != "" && c.Sources.Named(p.Source) == nil {
-		t.failf("source", "there is no source %q; the sources are %s", p.Source, strings.Join(c.Sources.Names(), ", "))
+	c.checkSourceName(t, p.Source)
+}
+
+func (c *Config) checkSourceName(t table, name string) {
+	if name != "" && c.Sources.Named(name) == nil {
+		t.failf("source", "there is no source %q; the sources are %s", name, strings.Join(c.Sources.Names(), ", "))
 	}
 }
 

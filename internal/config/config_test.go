@@ -117,17 +117,17 @@ aliases = ["A1"]`+oneSource+`profile = "ua"`))
 	if c.Database != filepath.Join(dir, "marcaudit.db") || c.Institutions[1].Language != "cs" {
 		t.Errorf("defaults: %s, %+v", c.Database, c.Institutions)
 	}
-	general, err := c.AuditSettings(nil, time.Now())
-	if err != nil || general.Profile != "cz" {
-		t.Errorf("general profile %q, %v", general.Profile, err)
+	general := c.AuditSettings(nil, time.Now())
+	if general.Profile != "cz" {
+		t.Errorf("general profile %q", general.Profile)
 	}
-	got, err := c.AuditSettings(&c.Sources[0], time.Now())
+	got := c.AuditSettings(&c.Sources[0], time.Now())
 	want := audit.Settings{Profile: "ua", Now: got.Now,
 		Rules:        map[string]audit.RuleSettings{"series-untraced": {Severity: audit.Notice, CreatedSince: time.Date(2015, 5, 1, 0, 0, 0, 0, time.UTC)}},
 		Waivers:      []audit.Waiver{{Record: "7", Reason: "agreed", Until: time.Date(2030, 1, 31, 0, 0, 0, 0, time.UTC)}},
 		Institutions: []audit.Institution{{Code: "AAA", Aliases: []string{"A1"}}, {Code: "BBB"}},
 	}
-	if err != nil || !reflect.DeepEqual(got, want) {
+	if !reflect.DeepEqual(got, want) {
 		t.Errorf(" got %+v, %v\nwant %+v", got, err, want)
 	}
 }

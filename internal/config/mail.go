@@ -31,6 +31,8 @@ type Mail struct {
 	ReplyTo  string   `toml:"reply_to"`
 	BounceTo string   `toml:"bounce_to"`
 
+	// Approve makes run and serve mail only the QA team. The libraries wait for the mail command.
+	Approve        bool     `toml:"approve"`
 	MinInterval    Duration `toml:"min_interval"`
 	SendIncomplete bool     `toml:"send_incomplete"`
 	SkipClean      bool     `toml:"skip_clean"`

@@ -31,7 +31,7 @@ func UseProfile(s *audit.Settings, profile string) error {
 }
 
 // checkProfile checks the key profile. An empty value becomes the first of names.
-func (t table) checkProfile(value *string, names []string, locals []audit.LocalRule) {
+func (a *Auditing) checkProfile(t table, value *string, names []string, locals []audit.LocalRule) {
 	if !IsProfileFile(*value) {
 		t.oneOf("profile", value, names...)
 		return
@@ -44,6 +44,7 @@ func (t table) checkProfile(value *string, names []string, locals []audit.LocalR
 		_, err = audit.New(s)
 	}
 	if err == nil {
+		a.profileFiles[*value] = s.ProfileFile
 		return
 	}
 	for line := range strings.Lines(err.Error()) {

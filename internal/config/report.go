@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/report"
@@ -15,6 +16,8 @@ import (
 // Report says where the report goes and how it looks.
 type Report struct {
 	Dir string `toml:"dir"`
+	// Round is "week", "month", "quarter", or "" to make each report a round.
+	Round string `toml:"round"`
 	Wording
 	// Translations replaces parts of Wording, by language.
 	Translations map[string]Wording `toml:"translations"`
@@ -35,6 +38,7 @@ const longestIntro = 10_000
 
 func (r *Report) check(t table) {
 	t.path(&r.Dir, "reports")
+	t.oneOf("round", &r.Round, "", "week", "month", "quarter")
 	t.path(&r.Logo, "")
 	t.path(&r.Templates, "")
 	if info, err := os.Stat(r.Dir); err == nil && !info.IsDir() {
@@ -108,4 +112,23 @@ func (c *Config) ReportOptions() (report.Options, error) {
 		options.Logo, err = r.readLogo()
 	}
 	return options, err
+}
+
+// SamePeriod returns the function that tells whether two times are in one round, or nil where round is not set.
+func (c *Config) SamePeriod() func(a, b time.Time) bool {
+	if c.Report.Round == "" {
+		return nil
+	}
+	period := func(t time.Time) [2]int {
+		t = t.In(c.Schedule.Location())
+		switch c.Report.Round {
+		case "week":
+			year, week := t.ISOWeek()
+			return [2]int{year, week}
+		case "quarter":
+			return [2]int{t.Year(), int(t.Month()-1) / 3}
+		}
+		return [2]int{t.Year(), int(t.Month())}
+	}
+	return func(a, b time.Time) bool { return period(a) == period(b) }
 }

@@ -37,6 +37,7 @@ url = "records"
 const starterTail = `
 [report]
 dir = "reports"
+round = "month"  # all reports of a month are one point of the trends
 
 # When "marcaudit serve" audits, reports and mails.
 # [schedule]
@@ -47,6 +48,7 @@ dir = "reports"
 # [mail]
 # host = "smtp.national.example"
 # from = "qa@national.example"
+# approve = true  # the libraries are mailed only when you run "marcaudit mail"
 `
 
 // CheckAbsent returns the error that [WriteConfig] would give for a file that exists, so that no probe is wasted.

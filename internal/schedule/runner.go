@@ -65,6 +65,8 @@ var ErrPostponed = errors.New("postponed")
 // Runner starts jobs when they are due. No job overlaps itself, and a time that passes while it runs is skipped.
 type Runner struct {
 	Jobs []Job
+	// Update, if set, returns the jobs as they are now. Jobs that are new, gone or have other times take effect at once.
+	Update func() []Job
 	// States holds, by name, what Save was last given.
 	States map[string]State
 	Save   func(name string, state State) error
@@ -96,11 +98,14 @@ type ending struct {
 
 // Run works until the context ends, and returns when the jobs have stopped.
 func (r *Runner) Run(ctx context.Context) {
-	entries := r.load()
+	entries := r.load(r.Jobs, nil)
 	endings := make(chan ending)
 	for ctx.Err() == nil {
+		if r.Update != nil {
+			entries = r.load(r.Update(), entries)
+		}
 		now, sleep := r.Now(), lookEvery
-		// Those that follow go first, so that the others see which of them wait.
+		// Jobs that follow are looked at first. One that has to wait then keeps newly due jobs from starting before it.
 		for _, follows := range []bool{true, false} {
 			for _, e := range entries {
 				if e.Follows == follows && e.isDue(now) && r.mayStart(e, entries, now) {
@@ -127,12 +132,29 @@ func (r *Runner) Run(ctx context.Context) {
 	}
 }
 
-func (r *Runner) load() (entries []*entry) {
-	for _, job := range r.Jobs {
+// load returns the entries of the jobs. It keeps the old entry of a job that is unchanged, or is still running.
+func (r *Runner) load(jobs []Job, old []*entry) (entries []*entry) {
+	for _, e := range old {
+		if e.running {
+			entries = append(entries, e)
+		}
+	}
+	for _, job := range jobs {
+		state := r.States[job.Name]
+		if i := slices.IndexFunc(old, func(e *entry) bool { return e.Name == job.Name }); i >= 0 {
+			state = old[i].State
+			if old[i].running {
+				continue
+			}
+			if old[i].Times.String() == job.Times.String() {
+				entries = append(entries, old[i])
+				continue
+			}
+		}
 		if job.Times.IsOff() {
 			continue
 		}
-		e := &entry{Job: job, State: r.States[job.Name].Under(job.Times, r.Now())}
+		e := &entry{Job: job, State: state.Under(job.Times, r.Now())}
 		// Whoever restarts the service has often just mended the cause.
 		e.Retry = time.Time{}
 		r.save(e)

@@ -17,7 +17,8 @@ import (
 
 // mailer empties the outbox while the service runs.
 type mailer struct {
-	mail       *mailing.Job
+	current    func() *Service
+	reload     func(context.Context) *Service
 	alerts     *alerts
 	retryDelay time.Duration
 	now        func() time.Time
@@ -28,9 +29,10 @@ type mailer struct {
 	busy sync.Mutex
 }
 
-func newMailer(s *Service) *mailer {
-	m := &mailer{mail: s.Routine.Mail, retryDelay: s.Schedule.RetryDelay.Duration, now: s.Clock.Now, log: s.Log, queued: make(chan struct{}, 1)}
-	m.alerts = &alerts{mail: m.mail, language: s.Language, clock: s.Clock, log: s.Log, onQueued: m.wake, unrecorded: map[string]bool{}}
+func newMailer(current func() *Service, reload func(context.Context) *Service) *mailer {
+	s := current()
+	m := &mailer{current: current, reload: reload, retryDelay: s.Schedule.RetryDelay.Duration, now: s.Clock.Now, log: s.Log, queued: make(chan struct{}, 1)}
+	m.alerts = &alerts{mail: func() *mailing.Job { return current().Routine.Mail }, log: s.Log, onQueued: m.wake, unrecorded: map[string]bool{}}
 	return m
 }
 
@@ -69,12 +71,27 @@ func (m *mailer) retryIsDue(message store.Message) bool {
 func (m *mailer) sendQueued(ctx context.Context, wanted func(store.Message) bool) error {
 	m.busy.Lock()
 	defer m.busy.Unlock()
-	return m.mail.SendQueued(ctx, wanted, func(refused []mail.Outcome) { m.alerts.mailRefused(ctx, refused) })
+	job := m.current().Routine.Mail
+	if job == nil {
+		return nil
+	}
+	if err := job.RecallApproval(ctx); err != nil {
+		return err
+	}
+	if waiting, err := job.HasQueued(ctx, wanted); err != nil || !waiting {
+		return err
+	}
+	// The relay or an address may have been corrected since the message was queued.
+	job = m.reload(ctx).Routine.Mail
+	if job == nil {
+		return nil
+	}
+	return job.SendQueued(ctx, wanted, func(refused []mail.Outcome) { m.alerts.mailRefused(ctx, refused) })
 }
 
-func (m *mailer) queueReports(ctx context.Context, due time.Time) error {
+func (m *mailer) queueReports(ctx context.Context, job *mailing.Job, due time.Time) error {
 	defer m.wake()
 	m.busy.Lock()
 	defer m.busy.Unlock()
-	return m.mail.QueueReports(ctx, due)
+	return job.QueueReports(ctx, due)
 }

@@ -27,7 +27,8 @@ type Monitor struct {
 	Log     *slog.Logger
 }
 
-func (m *Monitor) start() (stop func(), err error) {
+// start serves the metrics of whichever monitor is current, since the sources may change.
+func (m *Monitor) start(current func() *Monitor) (stop func(), err error) {
 	if m.Listen == "" {
 		return func() {}, nil
 	}
@@ -40,7 +41,7 @@ func (m *Monitor) start() (stop func(), err error) {
 		_, err := m.Store.Jobs(ctx)
 		return "ok\n", err
 	}))
-	pages.Handle("GET /metrics", m.textPage(m.metrics))
+	pages.Handle("GET /metrics", m.textPage(func(ctx context.Context) (string, error) { return current().metrics(ctx) }))
 	server := &http.Server{Handler: pages, ReadTimeout: 10 * time.Second, WriteTimeout: time.Minute}
 	go func() {
 		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {

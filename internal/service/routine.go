@@ -42,7 +42,7 @@ func (r *Routine) Run(ctx context.Context, o harvesting.Options) error {
 		err = r.Report.Run(ctx)
 	}
 	if err == nil && r.Mail != nil {
-		err = r.Mail.Run(ctx, mailing.Options{})
+		err = r.Mail.Run(ctx, mailing.Options{Unattended: true})
 	}
 	// The cause comes after what followed from it, since the last line is the one that people read.
 	return errors.Join(err, harvestErr)

@@ -22,8 +22,8 @@ type Service struct {
 	// Sources names the configured sources.
 	Sources  []string
 	Schedule *config.Schedule
-	// Language is that of the alerts.
-	Language string
+	// Reload, if set, reads the configuration anew, and returns the service that it describes.
+	Reload func() (*Service, error)
 
 	Store *store.Store
 	Locks job.Locks
@@ -31,19 +31,24 @@ type Service struct {
 	Log   *slog.Logger
 }
 
-// Run harvests, reports and mails on the schedules until the context ends, and then returns nil.
-func (s *Service) Run(ctx context.Context) error {
+func (s *Service) check() error {
 	if len(s.Sources) == 0 {
 		return harvesting.ErrNoSources
 	}
-	jobs := &scheduledJobs{Service: s}
-	if s.Routine.Mail != nil {
-		// A missing password is better found now than on the first of the month.
-		if _, err := s.Routine.Mail.Settings.Server(); err != nil {
-			return err
-		}
-		jobs.mailer = newMailer(s)
+	if s.Routine.Mail == nil {
+		return nil
 	}
+	// A missing password is better found now than on the first of the month.
+	_, err := s.Routine.Mail.Settings.Server()
+	return err
+}
+
+// Run harvests, reports and mails on the schedules until the context ends, and then returns nil.
+func (s *Service) Run(ctx context.Context) error {
+	if err := s.check(); err != nil {
+		return err
+	}
+	jobs := newScheduledJobs(s)
 	release, err := s.lock()
 	if err != nil {
 		return err
@@ -53,17 +58,15 @@ func (s *Service) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	stopMonitor, err := s.Monitor.start()
+	stopMonitor, err := s.Monitor.start(func() *Monitor { return jobs.current.Load().Monitor })
 	if err != nil {
 		return err
 	}
 	defer stopMonitor()
 
-	s.Log.Info("service started", "timezone", s.Clock.Zone.String(), "mail", jobs.mailer != nil)
+	s.Log.Info("service started", "timezone", s.Clock.Zone.String(), "mail", s.Routine.Mail != nil)
 	var sending sync.WaitGroup
-	if jobs.mailer != nil {
-		sending.Go(func() { jobs.mailer.run(ctx) })
-	}
+	sending.Go(func() { jobs.mailer.run(ctx) })
 	runner.Run(ctx)
 	sending.Wait()
 	s.Log.Info("service stopped")

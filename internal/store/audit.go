@@ -32,6 +32,9 @@ type SourceAudit struct {
 	Profile       string           `json:"profile,omitempty"`
 	BetterProfile string           `json:"better_profile,omitempty"`
 	Practices     []audit.Practice `json:"practices,omitempty"`
+	// Settings is a digest of the settings that affect findings, apart from the waivers, which Waivers names.
+	Settings string   `json:"settings,omitempty"`
+	Waivers  []string `json:"waivers,omitempty"`
 	// IdleWaivers names the waivers that silenced nothing.
 	IdleWaivers []string `json:"idle_waivers,omitempty"`
 }
@@ -146,16 +149,28 @@ func (d *Draft) AddSerial(serial audit.Serial) error {
 
 // AddSource says that all results of a source have been added.
 func (d *Draft) AddSource(sourceID int64, seen SourceAudit, summary audit.Summary) {
+	d.sources = append(d.sources, newDraftSource(sourceID, seen, summary))
+}
+
+func newDraftSource(sourceID int64, seen SourceAudit, summary audit.Summary) draftSource {
 	tallies := map[string]audit.Tally{Whole: summary.Total}
 	for code, tally := range summary.Institutions {
 		tallies[code] = tally
 	}
-	d.sources = append(d.sources, draftSource{sourceID, seen, tallies})
+	return draftSource{sourceID, seen, tallies}
 }
 
 // Commit writes what differs from the last audit, in one transaction. settings is a
 // digest of the rules and settings.
-func (d *Draft) Commit(ctx context.Context, at time.Time, settings string) error {
+func (d *Draft) Commit(ctx context.Context, at time.Time, settings string, samePeriod SamePeriod) error {
+	revisions := map[int64]int64{}
+	for _, source := range d.sources {
+		revisions[source.id] = source.seen.Revision
+	}
+	rounds, err := roundsBefore(ctx, d.store.reader, Audit{At: at}, recordsState(revisions), samePeriod)
+	if err != nil {
+		return d.store.explain(err)
+	}
 	// SQLite would write the journal of each small statement to a file. The larger
 	// cache holds the index by institution, which is written all over.
 	if _, err := d.store.writer.ExecContext(ctx, `PRAGMA temp_store = MEMORY; PRAGMA cache_size = -196608`); err != nil {
@@ -163,7 +178,7 @@ func (d *Draft) Commit(ctx context.Context, at time.Time, settings string) error
 	}
 	defer d.store.writer.Exec(`PRAGMA temp_store = DEFAULT; PRAGMA cache_size = ` + usualCache) //nolint:errcheck // It is only a matter of memory.
 	return d.store.write(ctx, func(tx *sql.Tx) error {
-		w := &auditWriter{statements: newStatements(ctx, tx), stage: d.stage.tx, committed: d.store.reader}
+		w := &auditWriter{statements: newStatements(ctx, tx), stage: d.stage.tx, committed: d.store.reader, baseline: rounds.Back(1)}
 		w.row(`INSERT INTO audits (at, settings) VALUES (?, ?) RETURNING id`, at.Unix(), settings)(&w.auditID)
 		for _, source := range d.sources {
 			if err := w.writeSource(ctx, source); err != nil {
@@ -181,6 +196,8 @@ func (d *Draft) Commit(ctx context.Context, at time.Time, settings string) error
 type auditWriter struct {
 	*statements
 	auditID int64
+	// baseline is the round from which a report of this audit will count.
+	baseline Round
 	// The last audit is read through another connection, which does not see what is being written.
 	stage, committed querier
 }
@@ -202,9 +219,14 @@ func (w *auditWriter) writeSource(ctx context.Context, source draftSource) error
 		return err
 	}
 	w.exec(`INSERT OR REPLACE INTO source_audits VALUES (?, ?, ?)`, source.id, w.auditID, detail)
-	if err := w.writeFindings(ctx, source.id, since); err != nil {
+	restored, err := w.restoredRules(ctx, source.id, since)
+	if err != nil {
 		return err
 	}
+	if err := w.writeFindings(ctx, source.id, since, restored); err != nil {
+		return err
+	}
+	w.creditDuringTrial(source.id, restored)
 	if err := w.writeSerials(ctx, source.id); err != nil {
 		return err
 	}

@@ -26,8 +26,8 @@ func splitCodes(joined string) []string {
 type findingRow struct {
 	recordID          int64
 	key, rule, detail string
-	// institutions are those that it is charged to, joined.
-	institutions string
+	// institutions are those that it is charged to, and waived those that it is not, joined.
+	institutions, waived string
 }
 
 func (f findingRow) record() int64 { return f.recordID }
@@ -39,16 +39,16 @@ type presentFinding struct {
 
 type stagedFinding struct {
 	findingRow
-	severity, waived string
+	severity string
 }
 
-func (w *auditWriter) writeFindings(ctx context.Context, sourceID int64, since sinceLastAudit) error {
+func (w *auditWriter) writeFindings(ctx context.Context, sourceID int64, sinceAudit sinceLastAudit, restored restored) error {
 	first, last := recordIDs(sourceID)
 	before := each(ctx, w.committed, func(rows *sql.Rows) (f presentFinding, err error) {
-		err = rows.Scan(&f.recordID, &f.key, &f.rule, &f.detail, &f.institutions, &f.id)
+		err = rows.Scan(&f.recordID, &f.key, &f.rule, &f.detail, &f.institutions, &f.id, &f.waived)
 		return f, err
 	}, `SELECT record_id, key, rule, detail,
-			(SELECT coalesce(group_concat(institution, char(31)), '') FROM charges WHERE finding_id = findings.id AND closed IS NULL), id
+			(SELECT coalesce(group_concat(institution, char(31)), '') FROM charges WHERE finding_id = findings.id AND closed IS NULL), id, waived
 		FROM findings WHERE record_id BETWEEN ? AND ? AND present ORDER BY record_id`, first, last)
 	now := each(ctx, w.stage, func(rows *sql.Rows) (f stagedFinding, err error) {
 		err = rows.Scan(&f.recordID, &f.key, &f.rule, &f.detail, &f.institutions, &f.severity, &f.waived)
@@ -58,27 +58,48 @@ func (w *auditWriter) writeFindings(ctx context.Context, sourceID int64, since s
 
 	return mergeByRecord(before, now, func(recordID int64, before []presentFinding, now []stagedFinding) error {
 		paired, gone := continuations(before, now)
-		since.recordID = recordID
-		if since.before != nil && (len(gone) > 0 || slices.Contains(paired, nil)) {
-			w.row(`SELECT revision > ?, data IS NULL FROM records WHERE id = ?`, since.before.Revision, recordID)(&since.changed, &since.deleted)
+		var sinceAuditOfRecord, sinceRoundOfRecord *sinceLastAudit
+		// Most records have no finding that comes or goes, and are never looked up.
+		since := func(rule string) *sinceLastAudit {
+			known, base := &sinceAuditOfRecord, sinceAudit
+			if slices.Contains(restored.rules, rule) {
+				known, base = &sinceRoundOfRecord, restored.since
+			}
+			if *known == nil {
+				*known = w.withRecord(base, recordID)
+			}
+			return *known
 		}
 		for _, old := range gone {
-			w.exec(`UPDATE findings SET present = 0 WHERE id = ?`, old.id)
-			closing := since.closing(old.rule)
-			if closing == Fixed && w.resolvedByRelated(old, since.before.Revision) {
-				closing = ResolvedElsewhere
-			}
-			w.closeCharges(old.id, splitCodes(old.institutions), closing)
+			w.closeFinding(old, since(old.rule))
 		}
 		for i, f := range now {
 			if paired[i] == nil {
-				w.openFinding(f, since.isNew(f.rule))
+				w.openFinding(f, since(f.rule).isNew(f.rule))
 			} else {
 				w.continueFinding(paired[i], f)
 			}
 		}
 		return w.err
 	})
+}
+
+// withRecord adds what has happened to one record.
+func (w *auditWriter) withRecord(since sinceLastAudit, recordID int64) *sinceLastAudit {
+	since.recordID = recordID
+	if since.before != nil {
+		w.row(`SELECT revision > ?, data IS NULL FROM records WHERE id = ?`, since.before.Revision, recordID)(&since.changed, &since.deleted)
+	}
+	return &since
+}
+
+func (w *auditWriter) closeFinding(old *presentFinding, since *sinceLastAudit) {
+	w.exec(`UPDATE findings SET present = 0 WHERE id = ?`, old.id)
+	closing := since.closing(old.rule)
+	if closing == Fixed && w.resolvedByRelated(old, since.before.Revision) {
+		closing = ResolvedElsewhere
+	}
+	w.closeCharges(old.id, splitCodes(old.institutions), closing)
 }
 
 // resolvedByRelated judges a finding whose record has changed since a revision. It was resolved by the other
@@ -121,11 +142,11 @@ func hasField(r marc.Record, line string) bool {
 }
 
 func (w *auditWriter) openFinding(f stagedFinding, isNew bool) {
-	id := w.insert(`INSERT OR IGNORE INTO findings (record_id, key, rule, severity, present, detail) VALUES (?, ?, ?, ?, 1, ?)`,
-		f.recordID, f.key, f.rule, f.severity, f.detail)
+	id := w.insert(`INSERT OR IGNORE INTO findings (record_id, key, rule, severity, present, detail, waived) VALUES (?, ?, ?, ?, 1, ?, ?)`,
+		f.recordID, f.key, f.rule, f.severity, f.detail, f.waived)
 	if id == 0 {
-		w.row(`UPDATE findings SET severity = ?, present = 1, detail = ? WHERE record_id = ? AND key = ? RETURNING id`,
-			f.severity, f.detail, f.recordID, f.key)(&id)
+		w.row(`UPDATE findings SET severity = ?, present = 1, detail = ?, waived = ? WHERE record_id = ? AND key = ? RETURNING id`,
+			f.severity, f.detail, f.waived, f.recordID, f.key)(&id)
 	}
 	for _, code := range splitCodes(f.institutions) {
 		w.openCharge(id, code, isNew)
@@ -140,20 +161,23 @@ func (w *auditWriter) continueFinding(old *presentFinding, f stagedFinding) {
 	if old.detail != f.detail {
 		w.exec(`UPDATE findings SET key = ?, severity = ?, detail = ? WHERE id = ?`, f.key, f.severity, f.detail, old.id)
 	}
-	if old.institutions == f.institutions {
-		return
+	if old.institutions != f.institutions || old.waived != f.waived {
+		w.moveCharges(chargeMove{old.id, splitCodes(old.institutions), splitCodes(f.institutions), splitCodes(f.waived)})
 	}
-	had, has, waived := splitCodes(old.institutions), splitCodes(f.institutions), splitCodes(f.waived)
-	for _, code := range had {
-		if slices.Contains(waived, code) {
-			w.closeCharges(old.id, []string{code}, Waived)
-		} else if !slices.Contains(has, code) {
-			w.closeCharges(old.id, []string{code}, Reattributed)
+}
+
+func (w *auditWriter) moveCharges(m chargeMove) {
+	w.exec(`UPDATE findings SET waived = ? WHERE id = ?`, joinCodes(m.waived), m.findingID)
+	for _, code := range m.had {
+		if slices.Contains(m.waived, code) {
+			w.closeCharges(m.findingID, []string{code}, Waived)
+		} else if !slices.Contains(m.has, code) {
+			w.closeCharges(m.findingID, []string{code}, Reattributed)
 		}
 	}
-	for _, code := range has {
-		if !slices.Contains(had, code) {
-			w.openCharge(old.id, code, false)
+	for _, code := range m.has {
+		if !slices.Contains(m.had, code) {
+			w.openCharge(m.findingID, code, false)
 		}
 	}
 }

@@ -4,6 +4,10 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/marcaudit/marcaudit/audit"
@@ -75,12 +79,6 @@ func (v *Snapshot) LastAudit(ctx context.Context) (LastAudit, error) {
 	return LastAudit{Audit: audits[len(audits)-1], Sources: sources, All: audits}, nil
 }
 
-// The readers that stand for the report folder.
-const (
-	reportReader       = "report"
-	reportBeforeReader = "report before"
-)
-
 // Baselines returns the audit that each reader last saw, by the reader's name.
 func (s *Store) Baselines(ctx context.Context) (map[string]int64, error) {
 	type reader struct {
@@ -103,29 +101,6 @@ func setBaseline(ctx context.Context, tx *sql.Tx, reader string, auditID int64) 
 	return err
 }
 
-// ReportBaseline returns the audit from which a report of the last one counts new and fixed, or 0.
-// A report that is written again from the same audit counts as it did the first time.
-func (v *Snapshot) ReportBaseline(ctx context.Context) (int64, error) {
-	ids, err := all(ctx, v.tx, column[int64], `SELECT coalesce(max(audit_id), 0) FROM readers
-		WHERE name IN (?, ?) AND audit_id < (SELECT max(id) FROM audits)`, reportReader, reportBeforeReader)
-	if err != nil {
-		return 0, err
-	}
-	return ids[0], nil
-}
-
-// MarkReported notes that the report folder now shows an audit, with new and fixed counted from baseline.
-func (s *Store) MarkReported(ctx context.Context, auditID, baseline int64) error {
-	return s.write(ctx, func(tx *sql.Tx) error {
-		if baseline != 0 {
-			if err := setBaseline(ctx, tx, reportBeforeReader, baseline); err != nil {
-				return err
-			}
-		}
-		return setBaseline(ctx, tx, reportReader, auditID)
-	})
-}
-
 // Practices returns the house practices that a source's last audit found.
 func (v *Snapshot) Practices(ctx context.Context, sourceID int64) ([]audit.Practice, error) {
 	last, err := lastSourceAudit(ctx, v.tx, sourceID)
@@ -142,4 +117,22 @@ func lastSourceAudit(ctx context.Context, db querier, sourceID int64) (*SourceAu
 		return nil, err
 	}
 	return found[0], nil
+}
+
+// Records stands for the state of the records that the audit saw.
+func (a LastAudit) Records() string {
+	revisions := map[int64]int64{}
+	for _, source := range a.Sources {
+		revisions[source.ID] = source.Revision
+	}
+	return recordsState(revisions)
+}
+
+// recordsState has the form that the migration to format 2 gives it.
+func recordsState(revisions map[int64]int64) string {
+	var parts []string
+	for _, id := range slices.Sorted(maps.Keys(revisions)) {
+		parts = append(parts, fmt.Sprint(id, ":", revisions[id]))
+	}
+	return strings.Join(parts, " ")
 }

@@ -40,12 +40,21 @@ type OpenFinding struct {
 
 // OpenFindings streams a source's open findings by record. An empty institution or rule means any.
 func (v *Snapshot) OpenFindings(ctx context.Context, sourceID int64, institution, rule string) iter.Seq2[OpenFinding, error] {
+	first, last := recordIDs(sourceID)
+	return v.openFindings(ctx, first, last, institution, rule)
+}
+
+// OpenFindingsOf is OpenFindings for one record.
+func (v *Snapshot) OpenFindingsOf(ctx context.Context, recordID int64, institution, rule string) iter.Seq2[OpenFinding, error] {
+	return v.openFindings(ctx, recordID, recordID, institution, rule)
+}
+
+func (v *Snapshot) openFindings(ctx context.Context, first, last int64, institution, rule string) iter.Seq2[OpenFinding, error] {
 	from := `findings f`
 	charged := `EXISTS (SELECT 1 FROM charges WHERE finding_id = f.id AND closed IS NULL)`
 	if institution != Whole {
 		from, charged = `charges c CROSS JOIN findings f ON f.id = c.finding_id`, `c.institution = :institution AND c.closed IS NULL`
 	}
-	first, last := recordIDs(sourceID)
 	return each(ctx, v.tx, func(rows *sql.Rows) (f OpenFinding, err error) {
 		var codes string
 		f.Finding, err = scanFinding(rows, &codes)
@@ -66,7 +75,9 @@ const (
 	// wasOpen looks at every stretch of the charge, so that audits in between change nothing.
 	wasOpen = `EXISTS (SELECT 1 FROM charges o WHERE o.finding_id = c.finding_id AND o.institution = c.institution
 		AND o.opened <= :baseline AND (o.closed IS NULL OR o.closed > :baseline))`
-	isNewToReader = `(:baseline > 0 AND c.is_new AND c.opened > :baseline AND NOT ` + wasOpen + `)`
+	// isNewToReader does too, since a trial of other rules or a waiver may have interrupted a new finding.
+	isNewToReader = `(:baseline > 0 AND c.opened > :baseline AND NOT ` + wasOpen + ` AND EXISTS (SELECT 1 FROM charges n
+		WHERE n.finding_id = c.finding_id AND n.institution = c.institution AND n.is_new AND n.opened > :baseline))`
 	// closedForReader holds for the last stretch of a charge that the reader saw open.
 	closedForReader = `c.closed > :baseline AND ` + wasOpen + ` AND NOT EXISTS (SELECT 1 FROM charges l
 		WHERE l.finding_id = c.finding_id AND l.institution = c.institution AND l.opened > c.opened)`

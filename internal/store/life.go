@@ -38,6 +38,12 @@ func (c sinceLastAudit) byRules(rule string) bool {
 	return !c.changed && (!is.Compares || c.before.Complete != c.now.Complete)
 }
 
+// ruleChanged reports whether the rule may judge the same catalogue differently.
+func (c sinceLastAudit) ruleChanged(rule string) bool {
+	was, is := c.before.Rules[rule], c.now.Rules[rule]
+	return was.Fingerprint != is.Fingerprint || c.practiceChanged(rule) || is.Compares && c.before.Complete != c.now.Complete
+}
+
 // practiceChanged reports whether a pattern of the rule has become a house practice, or has stopped being one.
 func (c sinceLastAudit) practiceChanged(rule string) bool {
 	isMissingFrom := func(others []audit.Practice) func(audit.Practice) bool {

@@ -133,7 +133,7 @@ func (r *released) readFindings() {
 func (r *released) readFigures() {
 	baselines, err := r.store.Baselines(r.t.Context())
 	r.must(err)
-	baseline := func(code string) int64 { return baselines[store.MailReader(code)] }
+	baseline := func(code string, _ int64) int64 { return baselines[store.MailReader(code)] }
 	r.must(r.store.View(r.t.Context(), func(v *store.Snapshot) error {
 		result, err := r.jobs.Report.Results.Build(r.t.Context(), v, baseline)
 		r.must(err)

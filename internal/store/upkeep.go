@@ -37,11 +37,13 @@ func (s *Store) Backup(ctx context.Context, path string) error {
 func (s *Store) Prune(ctx context.Context, before time.Time) (pruned int64, err error) {
 	err = s.write(ctx, func(tx *sql.Tx) error {
 		// A charge that a reader saw open keeps all its stretches, since the last one says how it was closed.
+		// What was mended in the last three rounds stays, or the library would be named as having mended nothing.
 		_, err := tx.ExecContext(ctx, `DELETE FROM charges AS c WHERE closed IN (SELECT id FROM audits WHERE at <= ?)
-			AND NOT EXISTS (SELECT 1 FROM charges o JOIN (SELECT DISTINCT audit_id FROM readers WHERE name NOT LIKE 'mail:_%'
-				UNION ALL SELECT audit_id FROM readers WHERE name = 'mail:' || c.institution)
+			AND NOT EXISTS (SELECT 1 FROM charges o JOIN (SELECT * FROM (SELECT audit_id FROM rounds WHERE reported ORDER BY id DESC LIMIT 2)
+				UNION ALL SELECT audit_id FROM readers WHERE name IN ('mail:', 'mail:' || c.institution))
 				ON o.opened <= audit_id AND o.closed > audit_id
-				WHERE o.finding_id = c.finding_id AND o.institution = c.institution)`, before.Unix())
+				WHERE o.finding_id = c.finding_id AND o.institution = c.institution)
+			AND NOT (closed_as = 'fixed' AND closed > coalesce((SELECT audit_id FROM rounds WHERE reported ORDER BY id DESC LIMIT 1 OFFSET 3), closed))`, before.Unix())
 		if err != nil {
 			return err
 		}

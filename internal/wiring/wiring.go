@@ -4,6 +4,7 @@ package wiring
 
 import (
 	"context"
+	"errors"
 	"io"
 	"log/slog"
 	"time"
@@ -21,6 +22,7 @@ import (
 	"github.com/marcaudit/marcaudit/internal/job/result"
 	"github.com/marcaudit/marcaudit/internal/job/status"
 	"github.com/marcaudit/marcaudit/internal/job/upkeep"
+	"github.com/marcaudit/marcaudit/internal/job/waivers"
 	"github.com/marcaudit/marcaudit/internal/service"
 	"github.com/marcaudit/marcaudit/internal/store"
 	"github.com/marcaudit/marcaudit/internal/terminal/progress"
@@ -33,6 +35,8 @@ type Options struct {
 	Now      func() time.Time
 	// Notes, if set, gets the passages that are too long for a line of the log.
 	Notes io.Writer
+	// Reload, if set, reads the configuration anew. The service calls it before each job.
+	Reload func() (*config.Config, error)
 }
 
 // Jobs are the jobs of one configuration. Different jobs may run at the same time.
@@ -46,6 +50,7 @@ type Jobs struct {
 	Status    *status.Job
 	Libraries *libraries.Job
 	Upkeep    *upkeep.Job
+	Waivers   *waivers.Job
 	Routine   *service.Routine
 	Service   *service.Service
 
@@ -67,19 +72,26 @@ func Open(ctx context.Context, c *config.Config, o Options) (*Jobs, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newJobs(c, db, o), nil
+	return newJobs(context.WithoutCancel(ctx), c, db, o), nil
 }
 
 // Close closes the database.
 func (j *Jobs) Close() error { return j.db.Close() }
 
-func newJobs(c *config.Config, db *store.Store, o Options) *Jobs {
+func newJobs(ctx context.Context, c *config.Config, db *store.Store, o Options) *Jobs {
 	clock := job.Clock{Now: o.Now, Zone: c.Schedule.Location()}
 	locks := job.Locks{Database: c.Database, Now: o.Now}
-	sources, waivers := c.Sources.Names(), c.AuditWaivers()
+	sources, configured := c.Sources.Names(), c.AuditWaivers()
 	// A source that is not configured gets the general settings.
 	settings := func(source string, now time.Time) (audit.Settings, error) {
-		return c.AuditSettings(c.Sources.Named(source), now)
+		s := c.AuditSettings(c.Sources.Named(source), now)
+		stored, err := db.Waivers(ctx)
+		for _, w := range stored {
+			if w.Source == source {
+				s.Waivers = append(s.Waivers, w.ForAudit())
+			}
+		}
+		return s, err
 	}
 	auditor := func(source string) (*audit.Auditor, error) {
 		s, err := settings(source, o.Now())
@@ -88,19 +100,21 @@ func newJobs(c *config.Config, db *store.Store, o Options) *Jobs {
 		}
 		return audit.New(s)
 	}
-	results := &result.Builder{Options: c.ReportOptions, Sources: c.Sources, Profile: c.ProfileOf,
-		Institutions: c.Institutions, Waivers: waivers, Clock: clock}
+	results := &result.Builder{Options: c.ReportOptions, Sources: c.Sources, Profile: c.ProfileOf, SamePeriod: c.SamePeriod(),
+		Institutions: c.Institutions, Waivers: configured, Clock: clock}
 
 	j := &Jobs{db: db}
 	j.Harvest = &harvesting.Job{Sources: c.Sources, Store: db, Locks: locks, Clock: clock, Log: o.Log, Progress: o.Progress}
-	j.Audit = &auditing.Job{Sources: sources, Settings: settings, Waivers: waivers, Institutions: c.Institutions, KeepClosed: c.KeepClosed.Duration,
-		Notes: o.Notes, Store: db, Locks: locks, Clock: clock, Log: o.Log, Progress: o.Progress}
-	j.Report = &reporting.Job{Dir: c.Report.Dir, Results: results, Store: db, Locks: locks, Log: o.Log}
-	j.Mail = &mailing.Job{Settings: c.Mail, Institutions: c.Institutions, Results: results, ReserveFile: c.Database + ".reserve",
+	j.Audit = &auditing.Job{Sources: sources, Settings: settings, Waivers: configured, Institutions: c.Institutions, KeepClosed: c.KeepClosed.Duration,
+		SamePeriod: c.SamePeriod(), Notes: o.Notes, Store: db, Locks: locks, Clock: clock, Log: o.Log, Progress: o.Progress}
+	j.Report = &reporting.Job{Dir: c.Report.Dir, Results: results, Refresh: j.Audit.Refresh, CountIncomplete: c.Mail != nil && c.Mail.SendIncomplete,
 		Store: db, Locks: locks, Clock: clock, Log: o.Log}
+	j.Mail = &mailing.Job{Settings: c.Mail, Institutions: c.Institutions, Results: results, ReserveFile: c.Database + ".reserve",
+		Refresh: j.Audit.Refresh, Language: c.Language, Store: db, Locks: locks, Clock: clock, Log: o.Log}
 	j.Export = &export.Job{Auditor: auditor, Store: db, Clock: clock, Log: o.Log, Progress: o.Progress}
-	j.Findings = &findings.Job{Institutions: c.Institutions, Auditor: auditor, Store: db}
-	j.Status = &status.Job{Sources: sources, Profile: c.ProfileOf, Schedule: &c.Schedule, Waivers: waivers, Store: db, Locks: locks, Clock: clock}
+	j.Findings = &findings.Job{Institutions: c.Institutions, Auditor: auditor, ApplyWaivers: j.Audit.ApplyWaivers, Store: db, Log: o.Log}
+	j.Waivers = &waivers.Job{Configured: configured, Apply: j.Audit.ApplyWaivers, Store: db, Clock: clock, Log: o.Log}
+	j.Status = &status.Job{Changes: j.Audit.Changes, Sources: sources, Profile: c.ProfileOf, Schedule: &c.Schedule, Waivers: configured, Store: db, Locks: locks, Clock: clock}
 	j.Libraries = &libraries.Job{Institutions: c.Institutions, File: c.InstitutionsFile, Store: db}
 	j.Upkeep = &upkeep.Job{Store: db, Locks: locks, Now: o.Now, Log: o.Log}
 
@@ -109,7 +123,19 @@ func newJobs(c *config.Config, db *store.Store, o Options) *Jobs {
 		j.Routine.Mail = j.Mail
 	}
 	monitor := &service.Monitor{Listen: c.Serve.Listen, Sources: sources, Status: j.Status, Store: db, Log: o.Log}
-	j.Service = &service.Service{Routine: j.Routine, Monitor: monitor, Sources: sources, Schedule: &c.Schedule, Language: c.Language,
+	j.Service = &service.Service{Routine: j.Routine, Monitor: monitor, Sources: sources, Schedule: &c.Schedule,
 		Store: db, Locks: locks, Clock: clock, Log: o.Log}
+	if o.Reload != nil {
+		j.Service.Reload = func() (*service.Service, error) {
+			next, err := o.Reload()
+			if err != nil {
+				return nil, err
+			}
+			if next.Database != c.Database {
+				return nil, errors.New("database has changed in the configuration; restart the service to use another")
+			}
+			return newJobs(ctx, next, db, o).Service, nil
+		}
+	}
 	return j
 }

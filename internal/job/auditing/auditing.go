@@ -36,6 +36,7 @@ type Job struct {
 	Institutions []config.Institution
 	// KeepClosed is how long closed findings are kept. Zero keeps them for good.
 	KeepClosed time.Duration
+	SamePeriod store.SamePeriod
 
 	Store    *store.Store
 	Locks    job.Locks
@@ -67,7 +68,7 @@ func (j *Job) Run(ctx context.Context) (err error) {
 	if err != nil {
 		return job.Unfinished(err)
 	}
-	if err := draft.Commit(ctx, run.started, fmt.Sprintf("%.8x", run.settings.Sum(nil))); err != nil {
+	if err := draft.Commit(ctx, run.started, fmt.Sprintf("%.8x", run.settings.Sum(nil)), j.SamePeriod); err != nil {
 		return job.Unfinished(err)
 	}
 	for _, w := range waivers.Stale(j.Waivers, run.audited, j.Clock.LocalNow()) {
@@ -116,11 +117,7 @@ func (r *auditRun) sources(ctx context.Context, v *store.Snapshot) error {
 }
 
 func (r *auditRun) source(ctx context.Context, v *store.Snapshot, source store.Source) error {
-	settings, err := r.Settings(source.Name, r.started)
-	if err != nil {
-		return err
-	}
-	auditor, err := audit.New(settings)
+	auditor, settings, err := r.auditor(source.Name, r.started)
 	if err != nil {
 		return err
 	}
@@ -155,11 +152,8 @@ func (r *auditRun) source(ctx context.Context, v *store.Snapshot, source store.S
 	}
 	audited.NotChecked, audited.Trimmed, audited.Links, audited.UnlistedCodes = summary.NotChecked, summary.Trimmed, summary.Links, summary.UnlistedCodes
 	audited.Profile, audited.BetterProfile, audited.Practices = view.ProfileName(settings.Profile), summary.BetterProfile, summary.Practices
-	for i, w := range settings.Waivers {
-		if summary.Waived[i] == 0 {
-			audited.IdleWaivers = append(audited.IdleWaivers, waivers.Name(w))
-		}
-	}
+	audited.Settings = digestSettings(auditor, settings)
+	noteWaivers(&audited, settings, summary)
 	r.draft.AddSource(source.ID, audited, summary)
 	r.audited = append(r.audited, store.AuditedSource{ID: source.ID, Name: source.Name, SourceAudit: audited})
 	describeSettings(r.settings, source.ID, settings, &audited)

@@ -58,11 +58,11 @@ func TestLifeOfAFinding(t *testing.T) {
 		"edited, and still wrong":   {[]step{edit("AAA", otherWrongISBN)}, counts{open: 1}},
 		"deleted":                   {[]step{remove}, counts{closed: report.Closed{RecordDeleted: 1}}},
 		"given to another":          {[]step{edit("BBB", wrongISBN), func(c *jobtest.Catalogue) { c.Book("2", "AAA") }}, counts{closed: report.Closed{Reattributed: 1}}},
-		"waived":                    {[]step{configure(waiverForA)}, counts{closed: report.Closed{Waived: 1}, rulesChanged: true}},
+		"waived":                    {[]step{configure(waiverForA)}, counts{closed: report.Closed{Waived: 1}}},
 		"rule off":                  {[]step{configure(ruleOff)}, counts{closed: report.Closed{RulesChanged: 1}, rulesChanged: true}},
 		"rule off, record edited":   {[]step{configure(ruleOff), edit("AAA", wrongISBN, "500 ## $aNote.")}, counts{closed: report.Closed{RulesChanged: 1}, rulesChanged: true}},
 		"rule on again is not new":  {[]step{configure(ruleOff), seen, configure("")}, counts{open: 1, rulesChanged: true}},
-		"waiver gone is not new":    {[]step{configure(waiverForA), add, seen, configure(""), edit("AAA", wrongISBN, "500 ## $aNote.")}, counts{open: 2, rulesChanged: true}},
+		"waiver gone is not new":    {[]step{configure(waiverForA), add, seen, configure(""), edit("AAA", wrongISBN, "500 ## $aNote.")}, counts{open: 2}},
 		"other rule off, mended":    {[]step{configure("[rules.series-untraced]\nenabled = false"), mend}, counts{fixed: 1, rulesChanged: true}},
 		"milder, and still open":    {[]step{configure("[rules.isbn-check-digit]\nseverity = 'warning'")}, counts{open: 1, rulesChanged: true}},
 		"audits after mending":      {[]step{mend, add, audit, audit}, counts{open: 1, fresh: 1, fixed: 1}},
@@ -133,8 +133,8 @@ func TestARecordCountsForEachHolderAndOnceInTheWhole(t *testing.T) {
 	c.Book("1/2", "XXX", append(holders, "910 ## $aCCC")...)
 	c.Audit()
 	second := reportOn(t, c)
-	second.expect(t, "AAA", counts{closed: report.Closed{Waived: 1}, rulesChanged: true})
-	second.expect(t, "CCC", counts{open: 1, rulesChanged: true})
+	second.expect(t, "AAA", counts{closed: report.Closed{Waived: 1}})
+	second.expect(t, "CCC", counts{open: 1})
 	if got := c.Findings(findings.Filter{Institution: "ccc"}); len(got) != 1 || !slices.Equal(got[0].Institutions, []string{"BBB", "CCC"}) {
 		t.Errorf("CCC's findings are %+v", got)
 	}

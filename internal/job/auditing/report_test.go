@@ -2,8 +2,10 @@ package auditing_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/marcaudit/marcaudit/internal/job/jobtest"
+	"github.com/marcaudit/marcaudit/internal/job/result"
 	"github.com/marcaudit/marcaudit/internal/store"
 	"github.com/marcaudit/marcaudit/internal/wiring"
 	"github.com/marcaudit/marcaudit/report"
@@ -23,10 +25,10 @@ func reportOn(t *testing.T, c *jobtest.Catalogue) (s shown) {
 	ctx := t.Context()
 	c.With(func(jobs *wiring.Jobs) {
 		db := jobs.Report.Store
+		// Each audit of a story is on a day of its own, and is a round even if no record has changed.
+		jobs.Report.Results.SamePeriod = time.Time.Equal
 		c.Must(db.View(ctx, func(v *store.Snapshot) error {
-			baseline, err := v.ReportBaseline(ctx)
-			c.Must(err)
-			r, err := jobs.Report.Results.Build(ctx, v, func(string) int64 { return baseline })
+			r, err := jobs.Report.Results.Build(ctx, v, result.PreviousRound)
 			c.Must(err)
 			s = shown{map[string]report.Figures{store.Whole: r.Whole}, map[string][]report.Finding{}, len(r.StaleWaivers), r.Sources}
 			for _, institution := range r.Institutions {
@@ -36,7 +38,7 @@ func reportOn(t *testing.T, c *jobtest.Catalogue) (s shown) {
 					s.findings[institution.Code] = append(s.findings[institution.Code], f)
 				}
 			}
-			return db.MarkReported(ctx, r.AuditID, baseline)
+			return db.SaveRound(ctx, r.Last, r.Rounds.Replaced, "")
 		}))
 	})
 	return s

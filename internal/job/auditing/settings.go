@@ -1,6 +1,7 @@
 package auditing
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"io"
 	"slices"
@@ -39,14 +40,43 @@ func describeSettings(w io.Writer, sourceID int64, s audit.Settings, audited *st
 	for _, p := range audited.Practices {
 		lines = append(lines, fmt.Sprint("practice ", p.Rule, " ", marc21.TagGroup(p.Tag[:min(len(p.Tag), 3)]), " ", p.Detail))
 	}
-	for _, waiver := range s.Waivers {
-		if !waiver.Expired(s.Now) {
-			lines = append(lines, "waiver "+waivers.Name(waiver))
-		}
-	}
 	for _, institution := range s.Institutions {
 		lines = append(lines, fmt.Sprint("institution ", institution.Code, slices.Sorted(slices.Values(institution.Aliases))))
 	}
 	slices.Sort(lines)
 	fmt.Fprintln(w, sourceID, s.AttributeTo, lines)
+}
+
+// digestSettings stands for all the settings that affect a source's findings, apart from the waivers.
+func digestSettings(auditor *audit.Auditor, s audit.Settings) string {
+	digest := sha256.New()
+	describeSettings(digest, 0, s, &store.SourceAudit{Rules: ruleStates(auditor, s)})
+	for _, rule := range auditor.Rules() {
+		fmt.Fprintln(digest, rule.MayBePractice)
+	}
+	for _, local := range s.LocalRules {
+		fmt.Fprintln(digest, local.Message)
+	}
+	return fmt.Sprintf("%.8x", digest.Sum(nil))
+}
+
+// waiversInForce returns their names in order.
+func waiversInForce(s audit.Settings) []string {
+	var names []string
+	for _, w := range s.Waivers {
+		if !w.Expired(s.Now) {
+			names = append(names, waivers.Name(w))
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+func noteWaivers(audited *store.SourceAudit, s audit.Settings, summary audit.Summary) {
+	audited.Waivers, audited.IdleWaivers = waiversInForce(s), nil
+	for i, w := range s.Waivers {
+		if summary.Waived[i] == 0 {
+			audited.IdleWaivers = append(audited.IdleWaivers, waivers.Name(w))
+		}
+	}
 }

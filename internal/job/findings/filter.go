@@ -16,6 +16,8 @@ import (
 // An unknown name is refused, since an empty list would look like a clean catalogue.
 type Filter struct {
 	Source, Institution, Rule string
+	// ID is a finding's, and Record a record's identifier.
+	ID, Record string
 }
 
 // sourcesNamed returns the audited source with a name, or all of them for "".

@@ -3,6 +3,7 @@ package jobtest
 import (
 	"database/sql"
 	"fmt"
+	"os"
 	"path/filepath"
 	"strings"
 	"sync/atomic"
@@ -70,12 +71,21 @@ from = %q
 func (s *MailSite) Reconfigure(old, replacement string) {
 	s.T.Helper()
 	s.TOML = strings.Replace(s.TOML, old, replacement, 1)
-	c, err := config.Parse(filepath.Join(s.Dir, config.DefaultFile), []byte(s.TOML))
+	s.WriteConfiguration(s.TOML)
+	load := func() (*config.Config, error) { return config.Load(filepath.Join(s.Dir, config.DefaultFile)) }
+	c, err := load()
 	s.Must(err)
-	jobs, err := wiring.Open(s.T.Context(), c, wiring.Options{Now: s.Now})
+	jobs, err := wiring.Open(s.T.Context(), c, wiring.Options{Now: s.Now, Reload: load})
 	s.Must(err)
 	s.T.Cleanup(func() { jobs.Close() })
 	s.Jobs, s.Config = jobs, c
+}
+
+// WriteConfiguration replaces the file, which a running service reads before its next job.
+func (s *MailSite) WriteConfiguration(text string) {
+	path := filepath.Join(s.Dir, config.DefaultFile)
+	s.Must(os.WriteFile(path+".new", []byte(text), 0o644))
+	s.Must(os.Rename(path+".new", path))
 }
 
 // Now returns the site's time, which starts on 1 May 2026 and gains a millisecond with each call.

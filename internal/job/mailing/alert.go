@@ -3,10 +3,13 @@ package mailing
 import (
 	"context"
 	"fmt"
+	"os"
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/mail"
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/text/message"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 // Alert is a plain-text message that tells the QA team of a failure.
@@ -17,21 +20,41 @@ type Alert struct {
 	Language, Subject, Text string
 }
 
+// NewAlert words an alert. The kind selects its texts.
+func (j *Job) NewAlert(name, kind, source string, details []string) Alert {
+	now, words := j.Clock.LocalNow(), message.For(j.Language)
+	host, _ := os.Hostname()
+	args := []message.Arg{message.With("Source", source), message.With("Host", host),
+		message.With("Date", words.Date(now)), message.With("Time", now.Format("15:04"))}
+	text := words.Text("mail.alert."+kind+".intro", args...) + "\n\n"
+	for _, line := range details {
+		text += "    " + plaintext.Line(line) + "\n"
+	}
+	text += "\n" + words.Text("mail.alert."+kind+".advice") + "\n\n" + words.Text("mail.alert.sender", args...) + "\n"
+	return Alert{Name: name, Time: now, Language: words.Language(), Subject: words.Text("mail.alert."+kind+".subject", args...), Text: text}
+}
+
+func (j *Job) alertEmail(a Alert) (email, error) {
+	e := newEmail(j.Settings, store.Message{Kind: store.AlertMessage, Topic: a.Name, Queued: a.Time}, j.Settings.Addresses.Team)
+	e.content.Language, e.content.Subject, e.content.Text = a.Language, a.Subject, a.Text
+	err := e.render()
+	return e, err
+}
+
 // RaiseAlert queues an alert, unless one of its name has been raised and not cleared.
 // If the outbox cannot be written, as on a full disk, the alert is sent at once. The
 // database then has no trace of it, which the result reports, so the caller must not repeat it.
-func (j *Job) RaiseAlert(ctx context.Context, a Alert) (unrecorded bool, err error) {
-	e := newEmail(j.Settings, store.Message{Kind: store.AlertMessage, Topic: a.Name, Queued: a.Time}, j.Settings.Addresses.Team)
-	e.content.Language, e.content.Subject, e.content.Text = a.Language, a.Subject, a.Text
-	if err := e.render(); err != nil {
-		return false, err
+func (j *Job) RaiseAlert(ctx context.Context, a Alert) (queued, unrecorded bool, err error) {
+	e, err := j.alertEmail(a)
+	if err != nil {
+		return false, false, err
 	}
-	_, err = j.Store.Queue(ctx, e.Message, e.addresses(), e.body)
+	queued, err = j.Store.Queue(ctx, e.Message, e.addresses(), e.body)
 	if err == nil {
-		return false, nil
+		return queued, false, nil
 	}
 	err = j.sendAtOnce(ctx, e)
-	return err == nil, err
+	return false, err == nil, err
 }
 
 // ClearAlert notes that a failure has passed, so that the next one of that name is told again.

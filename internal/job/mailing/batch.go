@@ -61,7 +61,13 @@ func (b *batch) compose(ctx context.Context, emit func(email) error) error {
 	if err != nil {
 		return err
 	}
-	baseline := func(code string) int64 { return baselines[store.MailReader(code)] }
+	baseline := func(code string, previousRound int64) int64 {
+		// The team may be asked several times in one round, and each time sees the whole round's figures.
+		if code == store.Whole && b.settings.Approve {
+			return previousRound
+		}
+		return baselines[store.MailReader(code)]
+	}
 	return b.job.Store.View(ctx, func(v *store.Snapshot) error {
 		r, err := b.job.Results.Build(ctx, v, baseline)
 		if err != nil {
@@ -81,6 +87,9 @@ func (b *batch) compose(ctx context.Context, emit func(email) error) error {
 		}
 		if held := b.held(); held != nil {
 			return errors.Join(b.emitOverview(report.Dispatch{Held: true}, emit), held)
+		}
+		if b.settings.Approve && !b.isTrial() {
+			return b.composeUnderApproval(ctx, libraries, emit)
 		}
 		dispatch, err := b.emitReports(ctx, libraries, emit)
 		overviewIsDue := b.Institution == "" && b.dueState("") == isDue
@@ -175,7 +184,7 @@ func (b *batch) dueState(code string) dueState {
 		addresses = append(addresses, d.Address)
 		reached = reached || d.State == mail.Sent
 	}
-	sameAudit := last.AuditID == b.result.AuditID
+	sameAudit := last.AuditID == b.result.Last.ID
 	sinceScheduled := !b.scheduled.IsZero() && !last.Queued.Before(b.scheduled)
 	sameReport := mailed && (sameAudit || sinceScheduled)
 	newAddress := slices.ContainsFunc(bareAddresses(b.book[code]), func(a string) bool { return !slices.Contains(addresses, a) })
@@ -189,6 +198,7 @@ func (b *batch) dueState(code string) dueState {
 	return isDue
 }
 
+// emitReports composes the libraries' messages that are due. With a nil emit it only lists them as waiting.
 func (b *batch) emitReports(ctx context.Context, libraries []report.Institution, emit func(email) error) (d report.Dispatch, err error) {
 	toAll := b.Institution == ""
 	alreadyMailed := 0
@@ -207,6 +217,8 @@ func (b *batch) emitReports(ctx context.Context, libraries []report.Institution,
 			if len(b.last[in.Code].WaitingFor()) == 0 {
 				alreadyMailed++
 			}
+		case emit == nil:
+			d.Waiting = append(d.Waiting, report.Recipient{Institution: in, Addresses: bareAddresses(b.book[in.Code])})
 		default:
 			e, err := b.institutionEmail(ctx, in)
 			if err == nil {

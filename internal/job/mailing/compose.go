@@ -24,13 +24,13 @@ const (
 
 // reportEmail addresses a report to an institution, or with "" to the QA team.
 func (b *batch) reportEmail(code string) email {
-	e := newEmail(b.settings, store.Message{Kind: store.ReportMessage, Topic: code, AuditID: b.result.AuditID, Queued: b.job.Clock.LocalNow()}, b.book[code])
+	e := newEmail(b.settings, store.Message{Kind: store.ReportMessage, Topic: code, AuditID: b.result.Last.ID, Queued: b.job.Clock.LocalNow()}, b.book[code])
 	if b.divert != nil {
 		// A trial keeps a Message-ID of its own, since a mailbox would drop the real message as a duplicate.
 		e.content.To = b.divert
 	} else {
 		// The same report composed again has the same Message-ID, unless it has been sent since.
-		e.content.Key = fmt.Sprint(code, b.result.Time.UnixNano(), b.result.AuditID, b.lastSent[code].UnixMilli())
+		e.content.Key = fmt.Sprint(code, b.result.Time.UnixNano(), b.result.Last.ID, b.lastSent[code].UnixMilli())
 	}
 	return e
 }

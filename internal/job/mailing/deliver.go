@@ -53,11 +53,6 @@ func (u *unsentMail) err() error {
 // SendQueued tries each wanted message in the outbox once. It calls onRefused with the
 // addresses that the server refused for good, before it releases the lock.
 func (j *Job) SendQueued(ctx context.Context, wanted func(store.Message) bool, onRefused func([]mail.Outcome)) error {
-	// The lock is not taken while there is nothing to send, so that the mail command can get it.
-	messages, err := j.queuedMail(ctx, wanted)
-	if err != nil || len(messages) == 0 {
-		return err
-	}
 	server, err := j.Settings.Server()
 	if err != nil {
 		return err
@@ -73,6 +68,12 @@ func (j *Job) SendQueued(ctx context.Context, wanted func(store.Message) bool, o
 	unsent, err := j.deliver(ctx, server, wanted, serviceRecordTimeout)
 	onRefused(unsent.refused)
 	return err
+}
+
+// HasQueued reports whether a wanted message waits. It takes no lock, so that the mail command can get it.
+func (j *Job) HasQueued(ctx context.Context, wanted func(store.Message) bool) (bool, error) {
+	messages, err := j.queuedMail(ctx, wanted)
+	return len(messages) > 0, err
 }
 
 func (j *Job) queuedMail(ctx context.Context, wanted func(store.Message) bool) ([]store.Message, error) {

@@ -23,6 +23,10 @@ type Job struct {
 	Settings     *config.Mail
 	Institutions []config.Institution
 	Results      *result.Builder
+	// Refresh brings the last audit up to date with the settings.
+	Refresh func(context.Context) error
+	// Language is that of the alerts.
+	Language string
 	// ReserveFile is a path on the database's disk, where space is set aside while messages are sent.
 	ReserveFile string
 
@@ -43,6 +47,8 @@ type Options struct {
 	Institution string
 	// Force mails even those who had a report within min_interval.
 	Force bool
+	// Unattended means that no person has asked for this mailing, so it is no approval.
+	Unattended bool
 }
 
 // Run sends each library its part of the last audit, and the QA team the overview.
@@ -62,6 +68,9 @@ func (j *Job) Run(ctx context.Context, o Options) error {
 			return fmt.Errorf("--to cannot be %q: %w", o.To, err)
 		}
 		b.divert = []mail.Address{address}
+	}
+	if err := j.Refresh(ctx); err != nil {
+		return err
 	}
 	if o.DryRun {
 		return b.preview(ctx)
@@ -84,7 +93,10 @@ func (j *Job) QueueReports(ctx context.Context, scheduled time.Time) error {
 		return err
 	}
 	defer release()
-	b := j.newBatch(Options{})
+	if err := j.Refresh(ctx); err != nil {
+		return err
+	}
+	b := j.newBatch(Options{Unattended: true})
 	b.scheduled = scheduled
 	return b.queue(ctx)
 }
@@ -96,10 +108,14 @@ func (b *batch) send(ctx context.Context, server mail.Server) error {
 	}
 	defer release()
 	held := b.queue(ctx)
-	if held != nil && !errors.Is(held, ErrHeld) {
+	unseen := errors.Is(held, ErrUnseen)
+	if held != nil && !errors.Is(held, ErrHeld) && !unseen {
 		return held
 	}
 	wanted := func(message store.Message) bool {
+		if unseen {
+			return message.Kind == store.AlertMessage || message.Topic == ""
+		}
 		return b.Institution == "" || message.Kind == store.AlertMessage || message.Topic == b.picked
 	}
 	unsent, err := b.job.deliver(ctx, server, wanted, commandRecordTimeout)
@@ -117,6 +133,9 @@ func (b *batch) queue(ctx context.Context) error {
 	})
 	if err != nil {
 		return err
+	}
+	if err := b.job.RecallApproval(ctx); err != nil {
+		return job.Unfinished(err)
 	}
 	b.removeOldLinks()
 	return job.Unfinished(b.job.Store.ClearAlert(ctx, heldAlert))

@@ -18,9 +18,14 @@ import (
 type Job struct {
 	Dir     string
 	Results *result.Builder
-	Store   *store.Store
-	Locks   job.Locks
-	Log     *slog.Logger
+	// Refresh brings the last audit up to date with the settings.
+	Refresh func(context.Context) error
+	// CountIncomplete lets an audit be a round even while a source's first harvest is unfinished.
+	CountIncomplete bool
+	Clock           job.Clock
+	Store           *store.Store
+	Locks           job.Locks
+	Log             *slog.Logger
 }
 
 // Run writes the report folder from the last audit.
@@ -30,6 +35,9 @@ func (j *Job) Run(ctx context.Context) error {
 		return err
 	}
 	defer release()
+	if err := j.Refresh(ctx); err != nil {
+		return err
+	}
 	err = j.Store.View(ctx, func(v *store.Snapshot) error { return j.write(ctx, v) })
 	if errors.Is(err, store.ErrNoAudit) {
 		return err
@@ -38,14 +46,11 @@ func (j *Job) Run(ctx context.Context) error {
 }
 
 func (j *Job) write(ctx context.Context, v *store.Snapshot) error {
-	baseline, err := v.ReportBaseline(ctx)
+	r, err := j.Results.Build(ctx, v, result.PreviousRound)
 	if err != nil {
 		return err
 	}
-	r, err := j.Results.Build(ctx, v, func(string) int64 { return baseline })
-	if err != nil {
-		return err
-	}
+	r.Archive = j.archived(r.Rounds.Earlier)
 	writer, err := report.New(r.Report)
 	if err != nil {
 		return err
@@ -55,11 +60,11 @@ func (j *Job) write(ctx context.Context, v *store.Snapshot) error {
 	}
 	j.Log.Info("wrote the report", "path", j.IndexPage(), "institutions", len(r.Institutions),
 		"open", r.Whole.Open, "new", r.Whole.New, "fixed", r.Whole.Fixed)
-	if r.Whole.Tally.Records == 0 {
-		// The next report must not count its new findings from a report that had no records.
+	if !j.isRound(r) {
+		j.Log.Info("a source's first harvest is unfinished, or there are no records, so this report is no point of the trends")
 		return nil
 	}
-	return j.Store.MarkReported(ctx, r.AuditID, baseline)
+	return j.saveRound(ctx, r, writer)
 }
 
 // IndexPage returns the path of the report's first page.

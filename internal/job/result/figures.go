@@ -47,8 +47,22 @@ func (m *model) figures(code string, tally audit.Tally, baseline int64) (f repor
 	return f, err
 }
 
+// idleLibraries returns the codes of those that have mended nothing in this round and the two before.
+func (m *model) idleLibraries() ([]string, error) {
+	const rounds = 3
+	since := m.rounds.Back(rounds).Audit.ID
+	if since == 0 {
+		return nil, nil
+	}
+	return m.view.IdleSince(m.ctx, since)
+}
+
 func (m *model) trend(code string) ([]report.Point, error) {
-	audits := spreadOverTime(m.last.All, trendPoints)
+	var audits []store.Audit
+	for _, round := range m.rounds.Earlier {
+		audits = append(audits, round.Audit)
+	}
+	audits = spreadOverTime(append(audits, m.last.Audit), trendPoints)
 	ids := make([]int64, len(audits))
 	for i, a := range audits {
 		ids[i] = a.ID

@@ -27,18 +27,23 @@ type Builder struct {
 	Profile      func(source string) string
 	Institutions []config.Institution
 	Waivers      []audit.Waiver
+	SamePeriod   store.SamePeriod
 	Clock        job.Clock
 }
 
 // Result is the model of one audit. It reads its findings from the snapshot, so it is valid only while that is open.
 type Result struct {
 	report.Report
-	AuditID int64
+	Last   store.LastAudit
+	Rounds store.Rounds
 }
 
 // Baseline returns the audit from which new and fixed findings count for an institution
-// or for [store.Whole]. It returns 0 where there is none.
-type Baseline func(code string) int64
+// or for [store.Whole], given that of the previous round. It returns 0 where there is none.
+type Baseline func(code string, previousRound int64) int64
+
+// PreviousRound is the baseline of the report folder.
+func PreviousRound(_ string, previousRound int64) int64 { return previousRound }
 
 // Build returns the result of the last audit, or [store.ErrNoAudit].
 func (b *Builder) Build(ctx context.Context, v *store.Snapshot, baseline Baseline) (*Result, error) {
@@ -46,24 +51,29 @@ func (b *Builder) Build(ctx context.Context, v *store.Snapshot, baseline Baselin
 	if err != nil {
 		return nil, err
 	}
-	m := &model{Builder: b, ctx: ctx, view: v, last: last}
-	r, err := m.report(baseline)
+	rounds, err := v.RoundsBefore(ctx, last, b.SamePeriod)
 	if err != nil {
 		return nil, err
 	}
-	return &Result{Report: *r, AuditID: last.ID}, nil
+	m := &model{Builder: b, ctx: ctx, view: v, last: last, rounds: rounds}
+	r, err := m.report(func(code string) int64 { return baseline(code, rounds.Back(1).Audit.ID) })
+	if err != nil {
+		return nil, err
+	}
+	return &Result{Report: *r, Last: last, Rounds: rounds}, nil
 }
 
 // model reads the parts of one result from a snapshot.
 type model struct {
 	*Builder
 	// ctx is kept because a report reads its findings later, through iterators that take no context.
-	ctx  context.Context
-	view *store.Snapshot
-	last store.LastAudit
+	ctx    context.Context
+	view   *store.Snapshot
+	last   store.LastAudit
+	rounds store.Rounds
 }
 
-func (m *model) report(baseline Baseline) (*report.Report, error) {
+func (m *model) report(baseline func(code string) int64) (*report.Report, error) {
 	options, err := m.Options()
 	if err != nil {
 		return nil, err
@@ -86,9 +96,14 @@ func (m *model) report(baseline Baseline) (*report.Report, error) {
 	if err != nil {
 		return nil, err
 	}
+	idle, err := m.idleLibraries()
+	if err != nil {
+		return nil, err
+	}
 	r.Institutions = m.institutions(tallies)
 	for i := range r.Institutions {
 		institution := &r.Institutions[i]
+		institution.Idle = slices.Contains(idle, institution.Code)
 		since := baseline(institution.Code)
 		institution.Figures, err = m.figures(institution.Code, tallies[institution.Code], since)
 		if err != nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/job"
+	"github.com/marcaudit/marcaudit/internal/job/auditing"
 	"github.com/marcaudit/marcaudit/internal/job/waivers"
 	"github.com/marcaudit/marcaudit/internal/store"
 	"github.com/marcaudit/marcaudit/internal/view"
@@ -23,9 +24,11 @@ type Job struct {
 	Profile  func(source string) string
 	Schedule *config.Schedule
 	Waivers  []audit.Waiver
-	Store    *store.Store
-	Locks    job.Locks
-	Clock    job.Clock
+	// Changes says how the settings differ from those of the last audit.
+	Changes func(context.Context) (auditing.Changes, error)
+	Store   *store.Store
+	Locks   job.Locks
+	Clock   job.Clock
 }
 
 // Status is where things stand. Scripts rely on its JSON form.
@@ -57,6 +60,10 @@ type AuditStatus struct {
 	WithErrors   int       `json:"with_errors"`
 	WithWarnings int       `json:"with_warnings"`
 	StaleWaivers []string  `json:"stale_waivers,omitempty"`
+	// SettingsChanged means that the next report or mail audits again first.
+	SettingsChanged bool `json:"settings_changed"`
+	// AwaitingApproval counts the libraries whose reports wait for the mail command.
+	AwaitingApproval int `json:"awaiting_approval,omitempty"`
 }
 
 // Read returns the status. It reads no records and no findings, so it is quick at any size.
@@ -114,5 +121,8 @@ func (j *Job) auditStatus(ctx context.Context, v *store.Snapshot) (*AuditStatus,
 	for _, w := range waivers.Stale(j.Waivers, last.Sources, j.Clock.LocalNow()) {
 		status.StaleWaivers = append(status.StaleWaivers, waivers.Name(w))
 	}
-	return status, nil
+	changes, changesErr := j.Changes(ctx)
+	approval, approvalErr := j.Store.Approval(ctx)
+	status.SettingsChanged, status.AwaitingApproval = changes.Settings, approval.Waiting
+	return status, errors.Join(changesErr, approvalErr)
 }

@@ -38,6 +38,12 @@ func (s Status) WriteText(out io.Writer) error {
 	} else {
 		fmt.Fprintf(&text, "\nLast audit: %s. Of %s records, %s with errors, %s with warnings, %s not checked.\n",
 			a.Time.Format(job.MinuteLayout), number(a.Records), number(a.WithErrors), number(a.WithWarnings), number(a.NotChecked))
+		if a.SettingsChanged {
+			text.WriteString("The rules or settings have changed since, so the next report or mail audits again first.\n")
+		}
+		if a.AwaitingApproval > 0 {
+			fmt.Fprintf(&text, "Libraries whose reports wait for approval: %s. `marcaudit mail` sends them.\n", number(a.AwaitingApproval))
+		}
 		for _, waiver := range a.StaleWaivers {
 			fmt.Fprintf(&text, "Stale waiver: %s\n", plaintext.Line(waiver))
 		}

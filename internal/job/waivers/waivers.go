@@ -1,4 +1,4 @@
-// Package waivers names waivers, and tells which of them are no longer of use.
+// Package waivers keeps the waivers of the database, names waivers, and tells which are no longer of use.
 package waivers
 
 import (
@@ -13,7 +13,7 @@ import (
 // Name says what a waiver is for. Audits store these names, so their form must not change.
 func Name(w audit.Waiver) string {
 	var parts []string
-	for _, part := range [][2]string{{"rule", w.Rule}, {"institution", w.Institution}, {"record", w.Record}, {"finding", w.Finding}} {
+	for _, part := range [][2]string{{"rule", w.Rule}, {"institution", w.Institution}, {"record", w.Record}, {"finding", w.Finding}, {"source", w.Source}} {
 		if part[1] != "" {
 			parts = append(parts, part[0]+" "+part[1])
 		}
@@ -31,7 +31,11 @@ func Stale(all []audit.Waiver, sources []store.AuditedSource, now time.Time) []a
 	}
 	var stale []audit.Waiver
 	for _, w := range all {
-		idleEverywhere := len(sources) > 0 && idleIn[Name(w)] == len(sources)
+		concerned := len(sources)
+		if w.Source != "" {
+			concerned = min(concerned, 1)
+		}
+		idleEverywhere := concerned > 0 && idleIn[Name(w)] == concerned
 		if w.Expired(now) || idleEverywhere {
 			stale = append(stale, w)
 		}

@@ -17,3 +17,60 @@ CREATE TABLE waiting_versions (
 
 -- How often the server took the whole message and gave no answer. At two, the state becomes unconfirmed.
 ALTER TABLE deliveries ADD COLUMN unanswered INTEGER NOT NULL DEFAULT 0;
+
+-- Rounds, approval and waivers.
+
+-- A point of the trends. It shows the last audit that was reported in it.
+CREATE TABLE rounds (
+    id       INTEGER PRIMARY KEY AUTOINCREMENT,
+    audit_id INTEGER NOT NULL REFERENCES audits,
+    -- Each audited source's ID and revision, by which a later audit sees that no record has changed.
+    records  TEXT NOT NULL DEFAULT '',
+    -- 0 for an audit of format 1 that no report showed. New and fixed findings never count from it.
+    reported INTEGER NOT NULL DEFAULT 1,
+    -- Its folder in the archive of reports, if it has one.
+    archive  TEXT NOT NULL DEFAULT ''
+) STRICT;
+
+-- What the round's audit saw of each source.
+CREATE TABLE round_sources (
+    round_id  INTEGER NOT NULL REFERENCES rounds ON DELETE CASCADE,
+    source_id INTEGER NOT NULL REFERENCES sources ON DELETE CASCADE,
+    -- JSON: store.SourceAudit.
+    detail    TEXT NOT NULL,
+    PRIMARY KEY (round_id, source_id)
+) STRICT, WITHOUT ROWID;
+
+-- In format 1 every audit was a point of the trends.
+INSERT INTO rounds (audit_id, records, reported)
+SELECT id,
+    (SELECT coalesce(group_concat(source_id || ':' || (detail ->> 'revision'), ' ' ORDER BY source_id), '') FROM source_audits
+        WHERE audit_id = audits.id AND audits.id = (SELECT max(id) FROM audits)),
+    EXISTS (SELECT 1 FROM readers WHERE name = 'report' AND audit_id = audits.id OR name = 'report before' AND audit_id >= audits.id)
+FROM audits ORDER BY id;
+DELETE FROM readers WHERE name IN ('report', 'report before');
+
+-- The audit that the QA team was last asked to approve. It has at most one row.
+CREATE TABLE approval (
+    -- JSON: store.Approval.
+    detail TEXT NOT NULL
+) STRICT;
+
+-- The codes of the institutions for which the finding is waived, joined by character 31.
+ALTER TABLE findings ADD COLUMN waived TEXT NOT NULL DEFAULT '';
+CREATE INDEX findings_by_key ON findings (key);
+
+-- Waivers of single findings, beside those of the configuration.
+CREATE TABLE waivers (
+    source_id INTEGER NOT NULL REFERENCES sources ON DELETE CASCADE,
+    finding   TEXT NOT NULL,
+    -- The record's identifier and the rule, for people.
+    record    TEXT NOT NULL,
+    rule      TEXT NOT NULL,
+    reason    TEXT NOT NULL,
+    -- The last day on which it holds, as YYYY-MM-DD, or empty.
+    until     TEXT NOT NULL,
+    who       TEXT NOT NULL,
+    at        INTEGER NOT NULL,
+    PRIMARY KEY (source_id, finding)
+) STRICT, WITHOUT ROWID;

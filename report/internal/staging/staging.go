@@ -7,6 +7,7 @@ package staging
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -48,6 +49,18 @@ func Replace(dir string, fill func(*Stage) error) error {
 		return err
 	}
 	return s.commit()
+}
+
+// Remove takes our files out of a folder, and removes the folder if that leaves it empty.
+func Remove(dir string) error {
+	s := &Stage{dir: dir}
+	names, err := s.readManifest()
+	if left := s.removeObsolete(names); err != nil || len(left) > 0 {
+		return cmp.Or(err, fmt.Errorf("%s cannot be removed from %s", strings.Join(left, ", "), dir))
+	}
+	_ = os.Remove(s.final(manifest)) // There is none if somebody has removed the folder.
+	_ = os.Remove(dir)               // It stays if it holds other files.
+	return nil
 }
 
 // removeAbandoned clears away what a killed run has left. What a virus scanner
