@@ -91,7 +91,7 @@ func (a *app) options() wiring.Options {
 // action is the work of a command that needs the configuration and the database.
 type action func(ctx context.Context, jobs *wiring.Jobs, c *config.Config, args []string) error
 
-func (a *app) withJobs(work action) func(*cobra.Command, []string) error {
+func (a *app) withJobs(work action, adjustments ...func(*wiring.Options)) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
 		c, err := config.Load(a.configPath)
 		if err != nil {
@@ -99,6 +99,9 @@ func (a *app) withJobs(work action) func(*cobra.Command, []string) error {
 		}
 		options := a.options()
 		options.Reload = func() (*config.Config, error) { return config.Load(a.configPath) }
+		for _, adjust := range adjustments {
+			adjust(&options)
+		}
 		jobs, err := wiring.Open(cmd.Context(), c, options)
 		if err != nil {
 			return err

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"log/slog"
 	"time"
 
 	"github.com/mattn/go-sqlite3"
@@ -15,13 +16,18 @@ import (
 // The format version of a database is the number of these that it has had. A released one is never edited.
 //
 //go:embed migrations/*.sql
-var migrations embed.FS
+var embedded embed.FS
+
+// migrations is a variable so that a test can add a step.
+var migrations fs.FS = embedded
+
+func migrationSteps() ([]string, error) { return fs.Glob(migrations, "migrations/*.sql") }
 
 // applicationID, "MARC" in ASCII, tells our databases from others.
 const applicationID = 0x4d415243
 
-func (s *Store) migrate(ctx context.Context) error {
-	steps, err := fs.Glob(migrations, "migrations/*.sql")
+func (s *Store) migrate(ctx context.Context, log *slog.Logger) error {
+	steps, err := migrationSteps()
 	if err != nil {
 		return err
 	}
@@ -35,11 +41,20 @@ func (s *Store) migrate(ctx context.Context) error {
 	return s.write(ctx, func(tx *sql.Tx) error {
 		// Another process may have got the lock first.
 		version, err := s.formatVersion(ctx, tx, len(steps))
+		if err != nil || version == len(steps) {
+			return err
+		}
+		// This write comes first, so that a user who may only read is stopped before the copy.
+		_, err = tx.ExecContext(ctx, fmt.Sprintf("PRAGMA application_id = %d; PRAGMA user_version = %d", applicationID, len(steps)))
 		if err != nil {
 			return err
 		}
+		if version > 0 {
+			s.copyBeforeUpgrade(ctx, version, log)
+			log.Info("upgrading the database", "from_format", version, "to_format", len(steps))
+		}
 		for _, step := range steps[version:] {
-			script, err := migrations.ReadFile(step)
+			script, err := fs.ReadFile(migrations, step)
 			if err != nil {
 				return err
 			}
@@ -47,8 +62,7 @@ func (s *Store) migrate(ctx context.Context) error {
 				return fmt.Errorf("%s: %w", step, err)
 			}
 		}
-		_, err = tx.ExecContext(ctx, fmt.Sprintf("PRAGMA application_id = %d; PRAGMA user_version = %d", applicationID, len(steps)))
-		return err
+		return nil
 	})
 }
 

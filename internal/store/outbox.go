@@ -129,6 +129,22 @@ func (s *Store) Outbox(ctx context.Context) ([]Message, error) {
 	return messages, s.explain(err)
 }
 
+// SentReport is the delivery of a report to one address. Institution is "" for the QA team.
+type SentReport struct {
+	Institution, Subject string
+	Delivery
+}
+
+// SentReports returns every delivery of a report that arrived or may have, oldest first.
+func (s *Store) SentReports(ctx context.Context) ([]SentReport, error) {
+	reports, err := all(ctx, s.reader, func(rows *sql.Rows) (r SentReport, err error) {
+		err = rows.Scan(&r.Institution, &r.Subject, &r.Address, &r.State, (*millis)(&r.Tried))
+		return r, err
+	}, `SELECT topic, subject, address, state, tried FROM outbox JOIN deliveries ON message_id = id
+		WHERE kind = 'report' AND state IN ('sent', 'unconfirmed') ORDER BY tried, id, address`)
+	return reports, s.explain(err)
+}
+
 // LastSent returns when a server last accepted a report, by institution.
 func (s *Store) LastSent(ctx context.Context) (map[string]time.Time, error) {
 	return s.lastDelivery(ctx, mail.Sent)

@@ -2,10 +2,12 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -41,8 +43,28 @@ type Store struct {
 	reader *sql.DB
 }
 
+// Options say how to open a database. The zero value works.
+type Options struct {
+	// Log is told of an upgrade of the format.
+	Log *slog.Logger
+	// BriefRead is for a caller that only reads, and for a moment. It also gets a database that cannot be written.
+	BriefRead bool
+}
+
 // Open opens the database at path, creating it or bringing its format up to date.
-func Open(ctx context.Context, path string) (*Store, error) {
+func Open(ctx context.Context, path string, o Options) (*Store, error) {
+	s, err := openWritable(ctx, path, cmp.Or(o.Log, slog.New(slog.DiscardHandler)))
+	if !o.BriefRead || !cannotWrite(err) {
+		return s, err
+	}
+	s, readErr := openReadOnly(ctx, path)
+	if readErr != nil {
+		return nil, errors.Join(readErr, err)
+	}
+	return s, nil
+}
+
+func openWritable(ctx context.Context, path string, log *slog.Logger) (*Store, error) {
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 		return nil, fmt.Errorf("cannot make the folder of the database: %w", err)
 	}
@@ -58,7 +80,7 @@ func Open(ctx context.Context, path string) (*Store, error) {
 	s.writer.SetMaxOpenConns(1)
 	s.reader, err = connect(path, "_busy_timeout=60000")
 	if err == nil {
-		err = s.migrate(ctx)
+		err = s.migrate(ctx, log)
 	}
 	if err != nil {
 		return nil, errors.Join(s.explain(err), s.Close())

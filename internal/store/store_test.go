@@ -12,7 +12,7 @@ import (
 
 func openAt(t *testing.T, path string) *Store {
 	t.Helper()
-	s, err := Open(t.Context(), path)
+	s, err := Open(t.Context(), path, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -65,7 +65,7 @@ func TestManyCanCreateOneDatabaseAtOnce(t *testing.T) {
 		var group sync.WaitGroup
 		for range 4 {
 			group.Go(func() {
-				s, err := Open(t.Context(), path)
+				s, err := Open(t.Context(), path, Options{})
 				if err == nil {
 					err = s.Close()
 				}
@@ -96,7 +96,7 @@ func TestOtherFilesAreRefusedAndLeftAlone(t *testing.T) {
 		path := filepath.Join(t.TempDir(), "m.db")
 		prepare(path)
 		before, _ := os.ReadFile(path)
-		if _, err := Open(t.Context(), path); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Open(t.Context(), path, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 		if after, _ := os.ReadFile(path); string(after) != string(before) {

@@ -37,6 +37,8 @@ type Options struct {
 	Notes io.Writer
 	// Reload, if set, reads the configuration anew. The service calls it before each job.
 	Reload func() (*config.Config, error)
+	// BriefRead is [store.Options.BriefRead].
+	BriefRead bool
 }
 
 // Jobs are the jobs of one configuration. Different jobs may run at the same time.
@@ -68,7 +70,7 @@ func Open(ctx context.Context, c *config.Config, o Options) (*Jobs, error) {
 	if o.Now == nil {
 		o.Now = time.Now
 	}
-	db, err := store.Open(ctx, c.Database)
+	db, err := store.Open(ctx, c.Database, store.Options{Log: o.Log, BriefRead: o.BriefRead})
 	if err != nil {
 		return nil, err
 	}

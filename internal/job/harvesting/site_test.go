@@ -96,7 +96,7 @@ func (s *site) harvestUntil(ctx context.Context, o options) error {
 func (s *site) stored(name string) (source store.Source, records []store.StoredRecord) {
 	s.t.Helper()
 	ctx := context.Background()
-	db, err := store.Open(ctx, filepath.Join(s.dir, "marcaudit.db"))
+	db, err := store.Open(ctx, filepath.Join(s.dir, "marcaudit.db"), store.Options{})
 	must(s.t, err)
 	defer db.Close()
 	source, err = db.Source(ctx, name)

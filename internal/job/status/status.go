@@ -37,6 +37,12 @@ type Status struct {
 	// Audit is nil before the first one.
 	Audit   *AuditStatus  `json:"audit,omitempty"`
 	Service ServiceStatus `json:"service"`
+	// Timezone names the zone of all the times.
+	Timezone string `json:"timezone"`
+	// Mailed is nil unless the caller sets it from [Job.ReadMailed].
+	Mailed []SentMail `json:"mailed,omitzero"`
+
+	now time.Time
 }
 
 // SourceStatus is a source and its last harvest.
@@ -68,6 +74,8 @@ type AuditStatus struct {
 
 // Read returns the status. It reads no records and no findings, so it is quick at any size.
 func (j *Job) Read(ctx context.Context) (s Status, err error) {
+	s.now = j.Clock.LocalNow()
+	s.Timezone = zoneName(s.now)
 	err = j.Store.View(ctx, func(v *store.Snapshot) error {
 		s.Sources, err = j.sourceStatuses(ctx, v)
 		if err == nil {
@@ -79,6 +87,14 @@ func (j *Job) Read(ctx context.Context) (s Status, err error) {
 		s.Service, err = j.ReadService(ctx)
 	}
 	return s, err
+}
+
+// zoneName gives the abbreviation of the machine's own zone, which has no other name.
+func zoneName(now time.Time) string {
+	if now.Location() == time.Local {
+		return now.Format("MST")
+	}
+	return now.Location().String()
 }
 
 func (j *Job) sourceStatuses(ctx context.Context, v *store.Snapshot) ([]SourceStatus, error) {

@@ -51,7 +51,16 @@ func (s Status) WriteText(out io.Writer) error {
 	if _, err := io.WriteString(out, text.String()); err != nil {
 		return err
 	}
-	return s.Service.WriteText(out)
+	if err := s.Service.WriteText(out); err != nil {
+		return err
+	}
+	if s.Mailed != nil {
+		if err := writeMailed(out, s.Mailed); err != nil {
+			return err
+		}
+	}
+	_, err := fmt.Fprintf(out, "\nTimes are in %s, now UTC%s.\n", s.Timezone, s.now.Format("-07:00"))
+	return err
 }
 
 func (s SourceStatus) writeProblems(text *strings.Builder) {
