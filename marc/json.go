@@ -196,7 +196,7 @@ var (
 // frame returns the size of the object at the start of the buffer. An object
 // that is not closed ends where a record starts.
 func (f *jsonForm) frame() (size int, err error) {
-	depth, quoted := 0, false
+	depth, quoted, isRecord := 0, false, false
 	for i := 0; i < len(f.in.data) || f.in.need(i+1); i++ {
 		switch b := f.in.data[i]; {
 		case i >= maxRecordSize:
@@ -208,8 +208,12 @@ func (f *jsonForm) frame() (size int, err error) {
 		case b == '"':
 			quoted = !quoted
 		case quoted:
-		case b == '[' && depth == 1 && opensList(f.in.data[:i]) && !mentionsRecord(f.in.data[:i]):
-			return i + 1, errList
+		case b == '[' && depth == 1 && !isRecord && opensList(f.in.data[:i]):
+			isRecord = mentionsRecord(f.in.data[:i])
+			if !isRecord {
+				return i + 1, errList
+			}
+			depth++
 		case b == '{' || b == '[':
 			depth++
 			if depth > maxDepth {

@@ -56,8 +56,12 @@ func newLineForm(s *source, syntax lineSyntax) *lineForm {
 }
 
 // cleanLine drops the line end, and what joining files or pasting leaves at the start of a line.
+// YAZ's remark on a leader counts as an empty line.
 func cleanLine(line []byte) textLine {
 	line = bytes.TrimRight(line, "\r\n\x1a")
+	if hasPrefix(line, "(") && yazLeaderRemark.Match(line) {
+		return textLine{}
+	}
 	indent := 0
 	for len(line) > 0 && (line[0] <= ' ' || line[0] >= utf8.RuneSelf) {
 		r, size := utf8.DecodeRune(line)

@@ -107,7 +107,7 @@ func startsTaggedLines(start []byte) bool {
 	for line := range bytes.FieldsFuncSeq(start[:min(len(start), sniffSize)], isLineEnd) {
 		line = cleanLine(line).text
 		if !syntax.isField(line) {
-			if fields == 0 {
+			if fields == 0 && len(line) > 0 {
 				return false
 			}
 			continue

@@ -18,12 +18,15 @@ import (
 //	490 1  Works ;|v2
 type taggedLines struct{}
 
+// yazShortField is what yaz-marcdump says after an empty field.
+const yazShortField = "(No separator at end of field length=1)"
+
 var (
 	leaderLabel = regexp.MustCompile(`^(?i:leader|ldr)\b:?`)
 	// bareLeader matches a leader on a line of its own. Its first blanks may be lost with the indentation.
 	bareLeader = regexp.MustCompile(`^(\d{5}[a-z ][a-z].{13}45.{0,2}|[\d#^-]{0,5}[a-z]{3}.{2}22.{8}450.?)\s*$`)
-	// yazRemark matches what yaz-marcdump says among the fields about a leader or a field that it could read all the same.
-	yazRemark = regexp.MustCompile(`^\((.* Assuming .*|No separator at end of field length=1)\)\s*$`)
+	// yazLeaderRemark matches what yaz-marcdump says before a record whose leader it had to mend.
+	yazLeaderRemark = regexp.MustCompile(`^\([A-Z].* offset \d+ .*\. Assuming \d\)\s*$`)
 	// damagedField matches a line that is more like a field with a wrong tag than like the rest of a sentence.
 	damagedField = regexp.MustCompile(`^\W?\w{1,4}(\s\s|\t|\s?[\d#_\\ ]{2}\s?[$|‡ǂ])|^\d{1,4} [\d ]{2} |^\W\S{0,6} ?\d{3} ([\d#_\\ ]{2}[ $|‡ǂ])`)
 	// localField matches a field whose tag has letters, which a word in capitals must not be taken for.
@@ -80,7 +83,7 @@ type taggedField struct {
 
 func (t taggedLines) parse(s *source, lines []textLine, marc8 bool) error {
 	builder := &s.builder
-	lines = slices.DeleteFunc(lines, func(l textLine) bool { return l.text[0] == '(' && yazRemark.Match(l.text) })
+	lines = slices.DeleteFunc(lines, func(l textLine) bool { return hasPrefix(l.text, yazShortField) })
 	fields, joinErr := t.joinFields(builder, lines)
 	layout := layoutOf(fields)
 	for _, f := range fields {

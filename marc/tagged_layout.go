@@ -28,7 +28,9 @@ type taggedLayout struct {
 // cutHeadOfField parts what follows a tag at the first delimiter, if only blanks and up to two indicators stand
 // before it. The head comes back in ASCII.
 func cutHeadOfField(text []byte) (head, subfields []byte, mark delimiter) {
-	for signs := 0; len(text) > 0; {
+	const longest = 200
+	shortest := max(0, len(text)-longest)
+	for signs := 0; len(text) > shortest; {
 		mark = delimiterAt(text)
 		// Elsewhere an underscore is a blank indicator.
 		if len(head) == len(" 10 ") && head[3] == ' ' && text[0] == '_' {

@@ -221,3 +221,8 @@ func TestRealRecordsInLineForms(t *testing.T) {
 		t.Run(name, func(t *testing.T) { read(text).expectRecords(t, records, trimmed) })
 	}
 }
+
+func TestYAZsRemarksAreNoRecords(t *testing.T) {
+	const remark = "(Length implementation at offset 22 should hold a number. Assuming 0)\n"
+	read(remark+asYAZ(book("1"))+remark+asYAZ(book("2"))).expect(t, "1 2", "")
+}

@@ -80,5 +80,13 @@ func (u unpacked) Read(p []byte) (int, error) {
 }
 
 func damaged(method string, err error) error {
-	return fmt.Errorf("the %s file is damaged or incomplete (%w); copy it again", method, err)
+	// The damage of a gzip file is not told again for the tar archive in it.
+	if _, told := errors.AsType[damageError](err); told {
+		return err
+	}
+	return damageError{fmt.Errorf("the %s file is damaged or incomplete (%w); copy it again", method, err)}
 }
+
+type damageError struct{ error }
+
+func (e damageError) Unwrap() error { return e.error }
