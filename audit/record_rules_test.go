@@ -60,6 +60,28 @@ func TestHyphensThatAreForbiddenOnPurposeAreAFaultInAnyLanguage(t *testing.T) {
 	}
 }
 
+func TestHyphensThatMayBeMeantAreRemovedByNoSafeFix(t *testing.T) {
+	const hyphenated, lowerCase = "020 ## $a978-80-260-9077-9", "020 ## $a83-87558-80-x"
+	for _, c := range []struct {
+		language, cataloguing, isbn, hyphens string
+		safe                                 bool
+	}{
+		{"cze", "040 ## $aAAA001", hyphenated, "", false},
+		{"cze", "040 ## $aAAA001", hyphenated, "forbid", true},
+		{"cze", "040 ## $aAAA001$beng", hyphenated, "", true},
+		{"eng", "040 ## $aAAA001", hyphenated, "", true},
+		{"eng", "040 ## $aAAA001$beng", lowerCase, "", false},
+		{"eng", "040 ## $aAAA001$beng", lowerCase, "forbid", true},
+		{"pol", "040 ## $aAAA001$bpol", lowerCase, "", true},
+	} {
+		r := recordOf(t, "marc21", "record r lang="+c.language, c.isbn, c.cataloguing)
+		found := mustAuditor(t, audit.Settings{ISBNHyphens: c.hyphens}).Check(r)
+		if len(found) != 1 || found[0].Fix == "" || found[0].Safe != c.safe {
+			t.Errorf("%+v: got %+v", c, found)
+		}
+	}
+}
+
 func TestAnInvisibleCharacterInANumberIsNamed(t *testing.T) {
 	for line, name := range map[string]string{"020 ## $a0385\u00ad133553": "U+00AD", "022 ## $a1211\u00967366": "U+0096"} {
 		found := mustAuditor(t, audit.Settings{}).Check(recordOf(t, "marc21", line))

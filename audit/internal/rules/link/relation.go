@@ -2,6 +2,7 @@ package link
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -145,5 +146,18 @@ func checkStatusCurrent(c *rule.Checker, f *rule.Field) {
 
 // showsEnd passes over a link that is faulty itself, and one whose $i words the relation, as German records do for live titles.
 func showsEnd(c *rule.Checker, f *rule.Field) bool {
-	return endsSerial(f) && !f.Has('i') && !namesNothing(c, f) && !lacksCompanions(c, f)
+	return endsSerial(f) && !f.Has('i') && !namesNothing(c, f) && !lacksCompanions(c, f) && !citesOwnRecord(c, f)
+}
+
+// citesOwnRecord reports whether a link has only the name and title of the record that it stands in.
+func citesOwnRecord(c *rule.Checker, f *rule.Field) bool {
+	if !c.Lacks(f, "swxz") {
+		return false
+	}
+	var name marc.Field
+	if names := slices.Collect(c.Unparsed(dialect.MainName)); len(names) > 0 {
+		name = names[0]
+	}
+	own := marc21.Cite(name, slices.Collect(c.Unparsed(dialect.TitleProper|dialect.UniformTitle)))
+	return fold.Key(f.Text('a')) == fold.Key(own.Name) && fold.Key(f.Text('t')) == fold.Key(own.Title)
 }

@@ -25,6 +25,13 @@ func hyphenation(r *rule.Record) string {
 	return profile.HyphensAllowed
 }
 
+// isHyphenationGuessed reports whether a record is taken to be catalogued in English only
+// because it does not say otherwise, although its item is not in English.
+func isHyphenationGuessed(r *rule.Record) bool {
+	namesNoLanguage := strings.TrimSpace(marc21.CataloguingLanguage(r.MARC)) == ""
+	return r.ISBNHyphens == profile.HyphensByLanguage && namesNoLanguage && r.Language() != "eng"
+}
+
 // appendISBN appends a valid ISBN as the profile wants it. Where the table
 // does not know its range, the hyphens stay where they were typed.
 func appendISBN(dst []byte, c *rule.Checker, isbn *stdnum.Written, typed string) []byte {
@@ -54,7 +61,7 @@ func appendISBN(dst []byte, c *rule.Checker, isbn *stdnum.Written, typed string)
 }
 
 var isbnCharactersRule = isbnRule(rule.Rule{
-	ID: "isbn-characters", Revision: 1, Severity: rule.Warning, Fix: rule.SafeFix,
+	ID: "isbn-characters", Revision: 1, Severity: rule.Warning, Fix: rule.SafeOrProposed,
 	Wrong: "020 ## $a807203717x",
 	Right: "020 ## $a807203717X",
 }, checkISBNCharacters)
@@ -64,7 +71,11 @@ func checkISBNCharacters(c *rule.Checker, f *rule.Field, n *rule.Number) {
 		return
 	}
 	typed := f.Typed(n)
-	fault := rule.Fault{At: f.AtNumber(n), Safe: true, Fix: f.WithNumber(n, string(appendISBN(nil, c, &n.Written, typed)))}
+	right := string(appendISBN(nil, c, &n.Written, typed))
+	// Unless the settings forbid hyphens, they may be the house practice, which no safe fix touches.
+	dropsHyphens := strings.Contains(typed, "-") && !strings.Contains(right, "-")
+	safe := !dropsHyphens || c.ISBNHyphens == profile.HyphensForbidden
+	fault := rule.Fault{At: f.AtNumber(n), Safe: safe, Fix: f.WithNumber(n, right)}
 	switch invisible := invisibleIn(typed); {
 	case invisible != "":
 		fault.Message, fault.Args = "invisible", rule.Args("Character", invisible)
@@ -77,7 +88,7 @@ func checkISBNCharacters(c *rule.Checker, f *rule.Field, n *rule.Number) {
 }
 
 var isbnHyphensRule = isbnRule(rule.Rule{
-	ID: "isbn-hyphens", Revision: 1, Severity: rule.Warning, Class: rule.Convention, Fix: rule.SafeFix,
+	ID: "isbn-hyphens", Revision: 1, Severity: rule.Warning, Class: rule.Convention, Fix: rule.SafeOrProposed,
 	Demanded: func(s *rule.Settings) bool { return s.ISBNHyphens != profile.HyphensByLanguage },
 	Citation: "MARC 21 Bibliographic, 020, input conventions; " + citation.CzechNumbers,
 	Wrong:    "020 ## $a978-0-16-083308-3",
@@ -107,7 +118,7 @@ func checkISBNHyphens(c *rule.Checker, f *rule.Field, n *rule.Number) {
 	}
 	fault := rule.Fault{At: f.AtNumber(n), Message: "misplaced"}
 	if string(right) != typed {
-		fault.Fix, fault.Safe = f.WithNumber(n, string(right)), true
+		fault.Fix, fault.Safe = f.WithNumber(n, string(right)), !isHyphenationGuessed(&c.Record)
 	}
 	if absent {
 		fault.Message = "absent"
