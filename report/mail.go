@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/marcaudit/marcaudit/internal/text/message"
 )
@@ -27,7 +28,19 @@ type MailFiles struct {
 	// Page and List are the names of the attached page and spreadsheet.
 	Page, List string
 	// Link is the web address of a [Writer.Bundle], for a list that is too big to attach.
-	Link string
+	Link      string
+	Corrected CorrectedRecords
+}
+
+// CorrectedRecords is an attached file of an institution's records with their safe fixes made.
+type CorrectedRecords struct {
+	Name    string
+	Records int
+	// Harvested is when the copies were taken, DaysOld days before the e-mail.
+	Harvested time.Time
+	DaysOld   int
+	// TooBig means that there are such records, but no room for them. The other fields are then empty.
+	TooBig bool
 }
 
 // Dispatch tells the QA team who gets a report.

@@ -65,6 +65,28 @@ func TestMailShowsRatesActionsAndMarkedExamples(t *testing.T) {
 	}
 }
 
+func TestAFaultInMostRecordsIsATemplateToMend(t *testing.T) {
+	const title = "Mend a template or an export"
+	for _, c := range []struct {
+		rule            string
+		faulty, records int
+		want            bool
+	}{{errorRule, 51, 100, true}, {errorRule, 50, 100, false}, {errorRule, 19, 19, false}, {acrossRule, 90, 100, false}} {
+		in := library("AAA001", "Ashford", c.records, faults("AAA001", c.rule, c.faulty))
+		mail := mailTo(t, catalogueOf(in), in, attached)
+		var page strings.Builder
+		if err := writerOf(t, catalogueOf(in)).Page(&page, in); err != nil {
+			t.Fatal(err)
+		}
+		if strings.Contains(mail.Text, title) != c.want || strings.Contains(page.String(), "batch change") != c.want {
+			t.Errorf("%+v:\n%s", c, mail.Text)
+		}
+		if c.want {
+			bothSay(t, mail, title+": "+ruleNamed(c.rule).Title("en"), "most of your records (51 of 100)")
+		}
+	}
+}
+
 func TestMailExplainsAnErrorThatIsInNoRate(t *testing.T) {
 	in := library("AAA001", "Ashford", 100, faults("AAA001", acrossRule, 2))
 	mail := mailTo(t, catalogueOf(in), in, attached)

@@ -105,7 +105,7 @@ type Institution struct {
 	Figures
 	// Idle means that it has had findings for three rounds, and has mended none in them.
 	Idle bool
-	// Findings yields the open findings, notices too, grouped by rule and with the new ones of each
+	// Findings yields the open findings, notices too, with errors first, grouped by rule and with the new ones of each
 	// rule first. It may be nil, may be run more than once, and runs beside those of other institutions.
 	Findings iter.Seq2[Finding, error]
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
 // Limits on what a page shows. The spreadsheets have the rest.
@@ -73,8 +74,10 @@ type action struct {
 	// Findings is how many it would clear. Safe of them need no item in hand.
 	Findings, Safe int
 	// Share is Findings out of all that are open.
-	Share    rate
-	Examples []example
+	Share rate
+	// Widespread is set for a fault that is in most of the institution's records, and counts those.
+	Widespread *rate
+	Examples   []example
 }
 
 // actions returns the three rules that would clear the most errors and warnings.
@@ -85,8 +88,22 @@ func (w *Writer) actions(l *locale, in Institution, list *worklist) []action {
 	var all []action
 	for _, g := range groups[:min(most, len(groups))] {
 		rule := l.rule(g.rule)
-		all = append(all, action{Rule: rule, Title: rule.Title, Findings: g.findings, Safe: g.safe,
-			Share: l.Rate(g.findings, in.Open), Examples: w.examples(l, g.first[:min(examples, len(g.first))])})
+		a := action{Rule: rule, Title: rule.Title, Findings: g.findings, Safe: g.safe,
+			Share: l.Rate(g.findings, in.Open), Examples: w.examples(l, g.first[:min(examples, len(g.first))])}
+		if w.isWidespread(in, g.rule) {
+			a.Title = l.Text("report.actions.template", message.With("Fault", rule.Title))
+			a.Widespread = new(l.Rate(in.Tally.Rules[g.rule].Failing, in.Tally.Checked.Applicable))
+			a.Examples = a.Examples[:1]
+		}
+		all = append(all, a)
 	}
 	return all
+}
+
+// isWidespread reports whether a fault is in so many of an institution's records that a template or an export must be its cause.
+func (w *Writer) isWidespread(in Institution, rule string) bool {
+	// Fewer could be one person's slips.
+	const leastRecords = 20
+	failing := in.Tally.Rules[rule].Failing
+	return !w.rules[rule].Across && failing >= leastRecords && 2*failing > in.Tally.Checked.Applicable
 }

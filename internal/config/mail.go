@@ -36,6 +36,8 @@ type Mail struct {
 	MinInterval    Duration `toml:"min_interval"`
 	SendIncomplete bool     `toml:"send_incomplete"`
 	SkipClean      bool     `toml:"skip_clean"`
+	// CorrectedRecords is the format in which each library gets them attached, or "" for none.
+	CorrectedRecords string `toml:"corrected_records"`
 
 	MaxSize string `toml:"max_size"`
 	// MaxBytes is MaxSize as a number.
@@ -83,6 +85,7 @@ func (m *Mail) check(t table, c *Config) {
 	m.checkLogin(t)
 	m.checkAddresses(t)
 	t.defaultDuration("min_interval", &m.MinInterval, 20*24*time.Hour)
+	t.oneOf("corrected_records", &m.CorrectedRecords, "", "marcxml", "iso2709")
 	m.checkSize(t)
 	m.checkLinks(t)
 	m.checkLinkDir(t, c)

@@ -40,16 +40,29 @@ type StoredRecord struct {
 
 // Records streams a source's live records, in the order in which they first came.
 func (v *Snapshot) Records(ctx context.Context, sourceID int64) iter.Seq2[StoredRecord, error] {
-	var decoder recordDecoder
 	first, last := recordIDs(sourceID)
-	return each(ctx, v.tx, func(rows *sql.Rows) (r StoredRecord, err error) {
+	return each(ctx, v.tx, recordScanner(), `SELECT id, identifier, data FROM records WHERE id BETWEEN ? AND ? AND data IS NOT NULL ORDER BY id`, first, last)
+}
+
+// RecordsWithSafeFixes streams the records in which an institution has an open finding with a safe fix, if they are still as the audit saw them.
+func (v *Snapshot) RecordsWithSafeFixes(ctx context.Context, source AuditedSource, institution string) iter.Seq2[StoredRecord, error] {
+	first, last := recordIDs(source.ID)
+	return each(ctx, v.tx, recordScanner(), `SELECT id, identifier, data FROM records WHERE revision <= ? AND data IS NOT NULL
+		AND id IN (SELECT f.record_id FROM charges c CROSS JOIN findings f ON f.id = c.finding_id
+			WHERE c.institution = ? AND c.closed IS NULL AND f.record_id BETWEEN ? AND ? AND f.detail ->> 'safe')
+		ORDER BY id`, source.Revision, institution, first, last)
+}
+
+func recordScanner() func(*sql.Rows) (StoredRecord, error) {
+	var decoder recordDecoder
+	return func(rows *sql.Rows) (r StoredRecord, err error) {
 		var data sql.RawBytes
 		err = rows.Scan(&r.ID, &r.Identifier, &data)
 		if err == nil {
 			r.Record, err = decoder.decode(data)
 		}
 		return r, err
-	}, `SELECT id, identifier, data FROM records WHERE id BETWEEN ? AND ? AND data IS NOT NULL ORDER BY id`, first, last)
+	}
 }
 
 // sourceOf returns the ID of the source that has the record with this row ID.

@@ -111,9 +111,9 @@ func newJobs(ctx context.Context, c *config.Config, db *store.Store, o Options) 
 		SamePeriod: c.SamePeriod(), Notes: o.Notes, Store: db, Locks: locks, Clock: clock, Log: o.Log, Progress: o.Progress}
 	j.Report = &reporting.Job{Dir: c.Report.Dir, Results: results, Refresh: j.Audit.Refresh, CountIncomplete: c.Mail != nil && c.Mail.SendIncomplete,
 		Store: db, Locks: locks, Clock: clock, Log: o.Log}
-	j.Mail = &mailing.Job{Settings: c.Mail, Institutions: c.Institutions, Results: results, ReserveFile: c.Database + ".reserve",
-		Refresh: j.Audit.Refresh, Language: c.Language, Store: db, Locks: locks, Clock: clock, Log: o.Log}
 	j.Export = &export.Job{Auditor: auditor, Store: db, Clock: clock, Log: o.Log, Progress: o.Progress}
+	j.Mail = &mailing.Job{Settings: c.Mail, Institutions: c.Institutions, Results: results, Export: j.Export, ReserveFile: c.Database + ".reserve",
+		Refresh: j.Audit.Refresh, Language: c.Language, Store: db, Locks: locks, Clock: clock, Log: o.Log}
 	j.Findings = &findings.Job{Institutions: c.Institutions, Auditor: auditor, ApplyWaivers: j.Audit.ApplyWaivers, Store: db, Log: o.Log}
 	j.Waivers = &waivers.Job{Configured: configured, Apply: j.Audit.ApplyWaivers, Store: db, Clock: clock, Log: o.Log}
 	j.Status = &status.Job{Changes: j.Audit.Changes, Sources: sources, Profile: c.ProfileOf, Schedule: &c.Schedule, Waivers: configured, Store: db, Locks: locks, Clock: clock}

@@ -38,6 +38,7 @@ type batch struct {
 	last     map[string]store.Message
 	lastSent map[string]time.Time
 
+	view   *store.Snapshot
 	result *result.Result
 	writer *report.Writer
 	// picked is the code that Institution stands for.
@@ -76,7 +77,7 @@ func (b *batch) compose(ctx context.Context, emit func(email) error) error {
 		if b.job.Settings != nil {
 			r.Contact = cmp.Or(r.Contact, b.settings.Addresses.ReplyTo.Address)
 		}
-		b.result = r
+		b.view, b.result = v, r
 		b.writer, err = report.New(r.Report)
 		if err != nil {
 			return err

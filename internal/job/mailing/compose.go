@@ -57,12 +57,12 @@ func (b *batch) institutionEmail(ctx context.Context, in report.Institution) (em
 	e.file = b.writer.FileName(in.Code)
 	e.content.Unsubscribe, e.content.Topic = b.settings.Addresses.Team[0], in.Code
 	stem := b.dated(e.file)
+	corrected, err := b.correctedRecords(ctx, in.Code)
+	if err != nil {
+		return e, err
+	}
 	try := func(page, list mail.Attachment, link string) (bool, error) {
-		words, err := b.writer.InstitutionMail(in, report.MailFiles{Page: page.Name, List: list.Name, Link: link})
-		if err != nil {
-			return false, err
-		}
-		return b.fill(&e, words, page, list)
+		return b.fillInstitution(&e, in, page, list, link, corrected)
 	}
 	page, err := b.attachment(stem+".html", pageType, func(out io.Writer) error { return b.writer.Page(out, in) })
 	if err != nil {
@@ -102,12 +102,17 @@ func (b *batch) institutionEmail(ctx context.Context, in report.Institution) (em
 func (b *batch) dated(name string) string { return name + "-" + b.result.Time.Format(time.DateOnly) }
 
 func (b *batch) zipList(out io.Writer, name string, in report.Institution) error {
+	return b.zip(out, name, func(out io.Writer) error { return b.writer.CSV(out, in) })
+}
+
+// zip writes an archive of one file.
+func (b *batch) zip(out io.Writer, name string, write func(io.Writer) error) error {
 	archive := zip.NewWriter(out)
-	list, err := archive.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Deflate, Modified: b.result.Time})
+	file, err := archive.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Deflate, Modified: b.result.Time})
 	if err != nil {
 		return err
 	}
-	if err := b.writer.CSV(list, in); err != nil {
+	if err := write(file); err != nil {
 		return err
 	}
 	return archive.Close()

@@ -12,6 +12,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/job"
+	"github.com/marcaudit/marcaudit/internal/job/export"
 	"github.com/marcaudit/marcaudit/internal/job/result"
 	"github.com/marcaudit/marcaudit/internal/mail"
 	"github.com/marcaudit/marcaudit/internal/store"
@@ -23,6 +24,7 @@ type Job struct {
 	Settings     *config.Mail
 	Institutions []config.Institution
 	Results      *result.Builder
+	Export       *export.Job
 	// Refresh brings the last audit up to date with the settings.
 	Refresh func(context.Context) error
 	// Language is that of the alerts.
