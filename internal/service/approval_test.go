@@ -84,6 +84,66 @@ func TestTakingBackAWaiverThatTheTeamSawAsksItAgain(t *testing.T) {
 	c.expectMessages(3, 0)
 }
 
+func TestRetryingTheTeamsMessageIsNoApproval(t *testing.T) {
+	c := &plantedCatalogue{site: newSite(t, "approve = true\n"), faults: []string{"isbn", "isbn"}}
+	c.write()
+	mend := c.FailWrites("UPDATE ON deliveries")
+	if err := c.Jobs.Routine.Run(t.Context(), harvesting.Options{}); err == nil {
+		t.Fatal("the overview went out")
+	}
+	mend()
+	c.MailUnfinished("the QA team has not seen this audit")
+	c.expectMessages(1, 0)
+	c.SendMail(mailing.Options{})
+	c.expectMessages(1, 1)
+}
+
+func TestAQueuedReportDoesNotOutliveItsSettings(t *testing.T) {
+	c := approvalSite(t)
+	mend := c.FailWrites("UPDATE ON deliveries")
+	c.MailUnfinished("the disk is full")
+	mend()
+	c.Reconfigure("source = [", "profile = 'cz'\nsource = [")
+	c.run()
+	c.expectMessages(2, 0)
+	c.SendMail(mailing.Options{})
+	c.expectMessages(2, 1)
+}
+
+func TestTheTeamIsAskedEachMonthThoughNoRecordChanges(t *testing.T) {
+	c := approvalSite(t)
+	c.SendMail(mailing.Options{})
+	c.run()
+	c.expectMessages(1, 1)
+	c.Pass(31 * jobtest.Day)
+	c.run()
+	c.expectMessages(2, 1)
+}
+
+func TestNothingWaitsOnceAllHaveBeenMailed(t *testing.T) {
+	expectWaiting := func(c *plantedCatalogue, want int) {
+		c.T.Helper()
+		status, err := c.Jobs.Status.Read(c.T.Context())
+		c.Must(err)
+		if status.Audit.AwaitingApproval != want {
+			c.T.Errorf("%d libraries wait, want %d", status.Audit.AwaitingApproval, want)
+		}
+	}
+	t.Run("one by one", func(t *testing.T) {
+		c := approvalSite(t)
+		c.SendMail(mailing.Options{Institution: "AAA"})
+		expectWaiting(c, 1)
+		c.SendMail(mailing.Options{Institution: "BBB"})
+		expectWaiting(c, 0)
+	})
+	t.Run("with approval switched off", func(t *testing.T) {
+		c := approvalSite(t)
+		c.Reconfigure("approve = true", "")
+		c.run()
+		expectWaiting(c, 0)
+	})
+}
+
 func TestAWaitingRoundIsRecalledOnce(t *testing.T) {
 	c := approvalSite(t)
 	for _, step := range []struct{ days, team int }{{6, 1}, {1, 2}, {8, 2}} {

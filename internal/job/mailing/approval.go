@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/job"
+	"github.com/marcaudit/marcaudit/internal/mail"
 	"github.com/marcaudit/marcaudit/internal/store"
 	"github.com/marcaudit/marcaudit/report"
 )
@@ -44,29 +45,83 @@ func (b *batch) composeUnderApproval(ctx context.Context, libraries []report.Ins
 	if err != nil {
 		return err
 	}
-	switch seen := HasSeen(shown, b.result.Last); {
-	case !seen:
+	seen := HasSeen(shown, b.result.Last) && b.teamHasItsMessage()
+	// The libraries become due again in time, even if no record has changed since the last approval.
+	mayBeDueAgain := b.Unattended && shown.Waiting == 0
+	switch {
+	case !seen || mayBeDueAgain:
 		return b.askTeam(ctx, shown, emit)
 	case b.Unattended:
 		b.logWaiting(shown.Waiting)
 		return nil
 	}
-	if _, err := b.emitReports(ctx, libraries, emit); err != nil || b.Institution != "" {
+	if _, err := b.emitReports(ctx, libraries, emit); err != nil {
 		return err
 	}
-	shown.Waiting = 0
-	return job.Unfinished(errors.Join(b.job.Store.SaveApproval(ctx, shown), b.job.Store.ClearAlert(ctx, recallAlert)))
+	return b.noteApproved(ctx)
 }
 
-// askTeam sends the overview, with who would get what. It shows all libraries, whichever one was picked.
-func (b *batch) askTeam(ctx context.Context, earlier store.Approval, emit func(email) error) error {
+// teamHasItsMessage keeps a mail command that only retries the overview from being taken for its approval.
+func (b *batch) teamHasItsMessage() bool {
+	return slices.ContainsFunc(b.last[""].Deliveries, func(d store.Delivery) bool { return d.State == mail.Sent || d.State == mail.Unconfirmed })
+}
+
+// noteApproved counts the libraries that still wait, after this mailing has queued its reports.
+func (b *batch) noteApproved(ctx context.Context) error {
+	shown, err := b.job.Store.Approval(ctx)
+	if err != nil || shown.Waiting == 0 {
+		return job.Unfinished(err)
+	}
+	shown.Waiting = 0
+	if b.Institution != "" {
+		dispatch, err := b.listWaiting(ctx, false)
+		if err != nil {
+			return err
+		}
+		shown.Waiting = len(slices.DeleteFunc(dispatch.Waiting, func(r report.Recipient) bool { return r.Code == b.picked }))
+	}
+	err = b.job.Store.SaveApproval(ctx, shown)
+	if err == nil && shown.Waiting == 0 {
+		err = b.job.Store.ClearAlert(ctx, recallAlert)
+	}
+	return job.Unfinished(err)
+}
+
+// listWaiting tells who would get what. It looks at all libraries, whichever one was picked.
+func (b *batch) listWaiting(ctx context.Context, force bool) (report.Dispatch, error) {
 	whole := *b
-	whole.Institution = ""
+	whole.Institution, whole.Force = "", force
 	libraries, err := whole.libraries()
 	if err != nil {
-		return err
+		return report.Dispatch{}, err
 	}
-	dispatch, err := whole.emitReports(ctx, libraries, nil)
+	return whole.emitReports(ctx, libraries, nil)
+}
+
+// withdrawOutdated takes back the queued reports that were approved under other settings, from libraries that wait for a newer one.
+func (b *batch) withdrawOutdated(ctx context.Context, waiting []report.Recipient) error {
+	last := b.result.Last
+	for _, library := range waiting {
+		message := b.last[library.Code]
+		if slices.ContainsFunc(last.All, func(a store.Audit) bool { return a.ID == message.AuditID && a.Settings == last.Settings }) {
+			continue
+		}
+		for _, address := range message.WaitingFor() {
+			if err := b.job.Store.Withdraw(ctx, message.ID, address); err != nil {
+				return job.Unfinished(err)
+			}
+			b.job.Log.Info("an unsent report is withdrawn, since the settings have changed", "to", address)
+		}
+	}
+	return nil
+}
+
+// askTeam sends the overview, with who would get what.
+func (b *batch) askTeam(ctx context.Context, earlier store.Approval, emit func(email) error) error {
+	dispatch, err := b.listWaiting(ctx, b.Force)
+	if err == nil {
+		err = b.withdrawOutdated(ctx, dispatch.Waiting)
+	}
 	if err != nil {
 		return err
 	}

@@ -93,6 +93,10 @@ func (b *batch) compose(ctx context.Context, emit func(email) error) error {
 			return b.composeUnderApproval(ctx, libraries, emit)
 		}
 		dispatch, err := b.emitReports(ctx, libraries, emit)
+		if err == nil && !b.isTrial() {
+			// Reports may have been waiting when approve was switched off.
+			err = b.noteApproved(ctx)
+		}
 		overviewIsDue := b.Institution == "" && b.dueState("") == isDue
 		if err != nil || !overviewIsDue {
 			return err
