@@ -73,6 +73,9 @@ func (j *Job) Refresh(ctx context.Context) error {
 // It reads no record, so what was harvested since stays out.
 func (j *Job) ApplyWaivers(ctx context.Context) error {
 	changes, err := j.Changes(ctx)
+	if changes.Settings {
+		j.Log.Warn("the rules or settings have changed since the last audit, whose findings these are; `marcaudit audit` brings them up to date")
+	}
 	if err != nil || !changes.Waivers {
 		return job.Unfinished(err)
 	}
@@ -114,6 +117,10 @@ func (j *Job) recharge(ctx context.Context, v *store.Snapshot, source store.Audi
 	change, err := v.NewRecharge(ctx, source)
 	if err != nil {
 		return nil, err
+	}
+	if source.Settings != digestSettings(auditor, settings) {
+		// Other settings count the findings wrongly, so the next report must audit again even if they are put back.
+		change.Source.Settings = ""
 	}
 	change.Summary.Waived = make([]int, len(settings.Waivers))
 	err = change.Apply(ctx, v, auditor.Recharge)

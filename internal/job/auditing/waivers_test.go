@@ -34,3 +34,17 @@ func TestApplyingWaiversGivesTheFiguresOfAnAudit(t *testing.T) {
 		last = applied
 	}
 }
+
+func TestAWaiverAppliedDuringATrialOfSettingsLeavesTheFiguresRight(t *testing.T) {
+	c := jobtest.NewCatalogue(t)
+	c.Book("1", "AAA", wrongISBN)
+	c.Audit()
+	const waiver = "[[waiver]]\nrecord = '1'\nreason = 'agreed'\n"
+	c.Tables = waiver + "[rules.isbn-check-digit]\nseverity = 'warning'\n"
+	c.With(func(jobs *wiring.Jobs) { c.Must(jobs.Audit.ApplyWaivers(t.Context())) })
+	c.Tables = waiver
+	c.With(func(jobs *wiring.Jobs) { c.Must(jobs.Audit.Refresh(t.Context())) })
+	if got := reportOn(t, c).figures["AAA"].Tally.Checked; got.WithErrors != 0 || got.WithWarnings != 0 {
+		t.Errorf("the one finding is waived, and the figures are %+v", got)
+	}
+}
