@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/marcaudit/marcaudit/internal/text/xmlscan"
 )
@@ -180,7 +181,9 @@ func (f *jsonForm) skipToObject() bool {
 		if b == '[' && !f.anyRecord {
 			f.closer = cmp.Or(f.closer, ']')
 		}
-		if b > ' ' {
+		// Text after the closing bracket, such as the fence of a pasted block, shows no cut.
+		afterEnd := f.closer != 0 && f.last == f.closer && !strings.ContainsRune(`[]{},"`, rune(b))
+		if b > ' ' && !afterEnd {
 			f.last = b
 		}
 	}

@@ -104,6 +104,12 @@ func TestADialectCutShortNeverEndsCleanly(t *testing.T) {
 	}
 }
 
+func TestTextAfterPastedJSONIsNoCut(t *testing.T) {
+	for _, write := range dialects {
+		read(write(book("1"), book("2"))+"\n```\nuser@host:~$ ").expect(t, "1 2", "")
+	}
+}
+
 func TestDamageInADialectCostsNoOtherRecord(t *testing.T) {
 	for name, write := range dialects {
 		for at, ids := range []string{"2 3", "1 3", "1 2"} {

@@ -32,7 +32,8 @@ func (m marcEdit) parse(s *source, lines []textLine, marc8 bool) error {
 		}
 		tag, content := m.tag(line), slices.Clip(trimOneBlank(trimOneBlank(line[4:])))
 		lines = lines[1:]
-		for len(lines) > 0 && hasSubfields(content) && isWrapped(lines[0].text) {
+		wraps := len(lines) > 0 && isWrapped(lines[0].text) && hasSubfields(content)
+		for wraps && len(lines) > 0 && isWrapped(lines[0].text) {
 			builder.noteRepair(joinedLines)
 			content = joinWrapped(content, lines[0].text)
 			lines = lines[1:]

@@ -226,3 +226,12 @@ func TestYAZsRemarksAreNoRecords(t *testing.T) {
 	const remark = "(Length implementation at offset 22 should hold a number. Assuming 0)\n"
 	read(remark+asYAZ(book("1"))+remark+asYAZ(book("2"))).expect(t, "1 2", "")
 }
+
+// The blanks were once read again for each line, which took minutes.
+func TestAFieldWrappedOverVeryManyLines(t *testing.T) {
+	const lines = 100_000
+	got := read("=001  1\n=500  00" + strings.Repeat(" ", 1<<20) + "$aA\n" + strings.Repeat("b\n", lines))
+	if len(got.records) != 1 || got.records[0].Field("500").Subfield('a') != "A"+strings.Repeat(" b", lines) {
+		t.Errorf("got %d records and %q", len(got.records), got.said())
+	}
+}
