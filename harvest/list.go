@@ -80,7 +80,7 @@ func (r *run) list(ctx context.Context, source Lister, state listState) (Result,
 		if err != nil || page.Done {
 			return Result{
 				Received: state.Received, Expected: page.Total, Shortfall: page.Shortfall, Changed: page.Changed,
-				MaySkip: page.Changed, Estimate: page.Estimate, DateGaps: page.DateGaps,
+				MaySkip: page.Changed || page.MaySkip, Estimate: page.Estimate, DateGaps: page.DateGaps,
 				Watermark: page.Watermark, KeepsDeletions: page.KeepsDeletions,
 			}, err
 		}

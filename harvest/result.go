@@ -1,6 +1,7 @@
 package harvest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,6 +28,10 @@ func (s *search) result(ctx context.Context) (Result, error) {
 	if state.Estimated && state.StoppedAtEstimate && !s.Since.IsZero() {
 		return Result{}, fmt.Errorf("%w: it only estimates their number, and stops there", ErrNeedsFull)
 	}
+	if state.StoppedAtEstimate && state.CutsAtEstimate && (state.Estimated || received < total) {
+		state.Shortfall = cmp.Or(state.Shortfall, "the server only estimates its count, often too low, and delivers nothing past it; "+
+			"write query and the indexes in PQF, which it counts exactly, or leave them out")
+	}
 	// Slices that stopped at their estimates can only be checked against the whole, even if that is one too.
 	lacksCount := state.Estimated && state.Shortfall == "" && (state.Split == nil || !state.StoppedAtEstimate)
 	if lacksCount && received > 0 {
@@ -50,8 +55,8 @@ func (s *search) result(ctx context.Context) (Result, error) {
 func (s *search) judge(result Result) Result {
 	state, received := &s.state, result.Received
 	result.Gaps = max(result.Expected-received, state.Done.Gaps)
-	// In a growing catalogue, new records could hide the unreachable ones in the count.
-	if state.Split != nil && result.Changed {
+	// New records or an estimate could hide the unreachable ones in the count.
+	if state.Split != nil && (result.Changed || result.Estimate != "") {
 		result.Gaps = max(result.Gaps, state.Split.Unreachable)
 	}
 	// A withheld record stays a gap, but a change that an update misses would not be asked for again.
@@ -61,7 +66,11 @@ func (s *search) judge(result Result) Result {
 	if cause == "" && (nothingCame || result.Gaps*recordsPerGap > max(result.Expected, s.Held)) {
 		cause = s.explainGaps(result)
 	}
-	if cause != "" {
+	switch {
+	case cause == "":
+	case received >= result.Expected:
+		result.Shortfall = fmt.Sprintf("%d records arrived, and there may be more: %s", received, cause)
+	default:
 		result.Shortfall = fmt.Sprintf("only %d of %d records arrived: %s", received, result.Expected, cause)
 	}
 	return result

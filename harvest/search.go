@@ -52,10 +52,12 @@ type searchState struct {
 	Done      tally  `json:"Done"`
 	Changed   bool   `json:"Changed"`
 	Shortfall string `json:"Shortfall"`
-	// Estimated says that the server has called Total an estimate.
+	// Estimated says that the server has called Total an estimate, or has shown it to be one.
 	Estimated bool `json:"Estimated,omitempty"`
 	// StoppedAtEstimate says that some slice ended just at its estimated count.
 	StoppedAtEstimate bool `json:"StoppedAtEstimate,omitempty"`
+	// CutsAtEstimate is as in [SearchPage].
+	CutsAtEstimate bool `json:"CutsAtEstimate,omitempty"`
 }
 
 // tally counts the positions of a slice, or of several.
@@ -172,6 +174,7 @@ func (s *search) ask(ctx context.Context, request SearchRequest, retries int, ch
 	err = s.request(ctx, retries, func() (err error) {
 		page, err = s.source.Search(ctx, request)
 		s.state.Estimated = s.state.Estimated || whole && page.Estimated
+		s.state.CutsAtEstimate = s.state.CutsAtEstimate || page.CutsAtEstimate
 		switch {
 		case err == nil && page.Partial && whole && len(s.query) > 0:
 			return fmt.Errorf("%w: it cut its search short", ErrNeedsFull)

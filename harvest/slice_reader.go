@@ -64,7 +64,7 @@ func newSliceReader(s *search) *sliceReader {
 // delivering early.
 func (r *sliceReader) readToEnd(ctx context.Context) error {
 	// After a full page the count is not trusted, since it can be an estimate.
-	for r.at.Total == unknownTotal || r.at.Next <= r.at.Total || r.at.LastPageFull {
+	for r.at.Total == unknownTotal || r.at.Next <= r.at.Total || r.at.LastPageFull || r.at.isPastEstimate() {
 		if r.Window > 0 && r.at.Next > r.Window {
 			return r.stopAtWindow(errors.New("the configured window ends there"))
 		}
@@ -82,7 +82,7 @@ func (r *sliceReader) readToEnd(ctx context.Context) error {
 }
 
 func (r *sliceReader) stopAtWindow(cause error) error {
-	if r.at.Next > r.at.Total {
+	if r.at.Next > r.at.Total && !r.at.Estimated {
 		return nil
 	}
 	return &Error{Kind: Window, Err: cause}
@@ -215,7 +215,7 @@ func (r *sliceReader) recount(ctx context.Context) (page SearchPage, err error) 
 // handleStall deals with a page that brought nothing new.
 func (r *sliceReader) handleStall(ctx context.Context, empty bool) error {
 	r.at.LastPageFull = false
-	if r.at.Next > r.at.Total {
+	if r.at.Next > r.at.Total && !r.at.isPastEstimate() {
 		return nil
 	}
 	if empty && r.size > 1 {

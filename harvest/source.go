@@ -26,6 +26,8 @@ type Entry struct {
 	Place string
 	// StartsFile marks the first entry of each file of a dump.
 	StartsFile bool
+	// Member names the file in an archive that the entry is from. An archive's files may come in any order.
+	Member string
 }
 
 // Searcher is a catalogue whose result sets are fetched by position, as in SRU and Z39.50.
@@ -82,6 +84,9 @@ type SearchPage struct {
 	Partial bool
 	// Estimated says that the result set is whole, but may be larger or smaller than Total.
 	Estimated bool
+	// CutsAtEstimate says that the server is known to deliver nothing past an estimate, however much more
+	// matches, and that it would count a query in PQF exactly.
+	CutsAtEstimate bool
 }
 
 // Hit is what stands at one position of a result set.
@@ -138,6 +143,8 @@ type ListPage struct {
 	// Changed says that edits during the harvest may have made the list skip a record. A record that is
 	// missing from the list may then still be in the catalogue.
 	Changed bool
+	// MaySkip says that the list may have skipped a record although no edit was seen.
+	MaySkip bool
 	// Estimate is as in [Result].
 	Estimate string
 	// DateGaps are the stretches that could not be listed. Without a Shortfall they are few enough for a

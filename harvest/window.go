@@ -66,14 +66,18 @@ func (s *search) handleWindow(ctx context.Context, cause error) error {
 	c, state := s.state.Cursor, &s.state
 	reached := max(min(c.Positions+c.Gaps, c.Next-1), 1)
 	atKnownWindow := state.Window > 0 && reached >= state.Window || errors.Is(cause, errSplit)
-	mayBeEnd := c.endsEstimate() && !atKnownWindow && !errors.Is(cause, errUnstableOrder) && !errors.Is(cause, errSamePage)
+	pagingFails := errors.Is(cause, errUnstableOrder) || errors.Is(cause, errSamePage)
+	mayBeEnd := !atKnownWindow && !pagingFails && c.mayEndEstimate() && s.confirmsEnd(ctx)
 	switch {
+	case ctx.Err() != nil:
+		return ctx.Err()
 	case mayBeEnd && s.endSeenAt != c.Next:
 		// An outage may have ended just before the server was seen to work, so the end is tried once more.
 		s.endSeenAt = c.Next
 		return nil
 	case mayBeEnd:
 		s.endSeenAt = 0
+		state.Estimated = state.Estimated || !c.Estimated
 	case s.SplitIndex == "":
 		state.Shortfall = fmt.Sprintf("the server stops at position %d (%s); set split_index to get past its result window", reached, cause)
 	case state.Split == nil:

@@ -162,6 +162,9 @@ func (f *Files) next(ctx context.Context) (entry harvest.Entry, size int, err er
 	info := f.reader.Info()
 	entry.Identifier, entry.Deleted, entry.Unreadable = info.Identifier, info.Deleted, err
 	entry.StartsFile = f.at.Position == 0
+	if f.name != f.paths[f.at.File] {
+		entry.Member = f.name
+	}
 	f.at.Position = info.Position
 	if err != nil || identity.IsEmpty(entry.Record) {
 		entry.Place = fmt.Sprintf("record %d of %s", info.Position, filepath.Base(path))

@@ -1,7 +1,6 @@
 package oai
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -69,6 +68,12 @@ func (c *Client) listsToCheck(at *checkpoint) (lists []trialList) {
 		}
 	}
 	lists = append(lists, trialList{})
+	// The list of all records may fail on one of the oldest.
+	for _, length := range lookBack[1:] {
+		if from := w.Start.Add(-length); from.After(w.Until) && !w.Until.IsZero() {
+			lists = append(lists, trialList{dates: harvest.DateGap{From: from}})
+		}
+	}
 	if c.set != "" {
 		// The set may really be empty.
 		lists = append(lists, trialList{outsideSet: true})
@@ -180,8 +185,7 @@ func (c *Client) checkAgain(ctx context.Context, at *checkpoint, lists []trialLi
 	case state.Unclear:
 		return harvest.ListPage{}, errors.New(state.Failure)
 	}
-	answer := cmp.Or(err, fmt.Errorf("%s answered with an empty list", c.http.URL()))
-	return harvest.ListPage{}, temporary(fmt.Errorf("%w even when asked for all its records, so it is taken to be out of order; harvest again later", answer))
+	return harvest.ListPage{}, temporary(fmt.Errorf("%w even when asked for all its records, so it is taken to be out of order; harvest again later", c.emptyAnswer(err)))
 }
 
 // passCheck ends a check that has seen the server work. A window that failed is set aside for narrowing.

@@ -15,6 +15,8 @@ const maxPasses = 4
 type checkpoint struct {
 	Window         dateWindow `json:"Calendar"`
 	KeepsDeletions bool       `json:"KeepsDeletions,omitempty"`
+	// HidesDeletions marks a server that announces none, so that a list can shift without a trace.
+	HidesDeletions bool `json:"HidesDeletions,omitempty"`
 	// ReusesToken marks a server that gives the same token for every page. It keeps the position itself, and
 	// moves on even if its answer is lost.
 	ReusesToken bool `json:"ReusesToken,omitempty"`
@@ -33,6 +35,10 @@ type checkpoint struct {
 	// Filled is the last window that brought records.
 	Filled *harvest.DateGap `json:"Filled,omitempty"`
 	Check  *check           `json:"Check,omitempty"`
+	// CrossCheck is under way for a window that came back empty after a check.
+	CrossCheck *crossCheck `json:"CrossCheck,omitempty"`
+	// Empty is the stretch that a cross-check has last shown to hold nothing, less a day for time zones.
+	Empty *harvest.DateGap `json:"Empty,omitempty"`
 	// Unproven are the windows that came back empty while the server could not be seen to work.
 	Unproven []harvest.DateGap `json:"Unproven,omitempty"`
 	// Longest is the most records that one list has brought.

@@ -45,6 +45,7 @@ func (c *Client) List(ctx context.Context, request harvest.ListRequest) (harvest
 		result.Watermark, result.KeepsDeletions, result.Estimate = at.Window.Start, at.KeepsDeletions, at.estimate()
 		result.DateGaps, result.Shortfall = at.gaps(c.options.Gaps)
 		result.Changed = at.MaySkip && at.Edited
+		result.MaySkip = at.MaySkip && at.HidesDeletions
 	}
 	encoded, err := json.Marshal(at)
 	c.unusedCheckpoint, result.Checkpoint = string(encoded), string(encoded)
@@ -59,8 +60,12 @@ func (c *Client) start(ctx context.Context, since time.Time) (checkpoint, error)
 	if identity.Now.IsZero() {
 		return checkpoint{}, temporary(fmt.Errorf("%s does not tell its time in responseDate, so updates could miss records; tell its administrator", c.http.URL()))
 	}
-	// A record that leaves a set is not deleted, so nothing announces it.
-	return checkpoint{Window: newDateWindow(identity, since, c.options.Gaps), KeepsDeletions: identity.DeletedRecords == "persistent" && c.set == ""}, nil
+	return checkpoint{
+		Window: newDateWindow(identity, since, c.options.Gaps),
+		// A record that leaves a set is not deleted, so nothing announces it.
+		KeepsDeletions: identity.DeletedRecords == "persistent" && c.set == "",
+		HidesDeletions: identity.DeletedRecords == "no",
+	}, nil
 }
 
 // proceed makes the next request of the list or of a check, and decides what follows a failure.
@@ -69,6 +74,9 @@ func (c *Client) proceed(ctx context.Context, at *checkpoint, since time.Time, r
 		c.startCheck(at, c.failure)
 	}
 	c.failure, c.recovering = nil, false
+	if at.CrossCheck != nil {
+		return c.crossCheckWindow(ctx, at)
+	}
 	if at.Check != nil {
 		exhausted := len(at.Check.Search) == 0 && at.Check.Step >= len(c.listsToCheck(at))
 		if exhausted && repeated && c.rechecks == 0 {
@@ -152,6 +160,11 @@ func (c *Client) accept(at *checkpoint, p page, repeated, abrupt bool) (harvest.
 	case !justChecked:
 		at.Check, c.rechecks = &check{}, 0
 		return harvest.ListPage{}, nil
+	case at.Pass.Announced == 0 && !abrupt:
+		at.CrossCheck = newCrossCheck(at)
+		if at.CrossCheck != nil {
+			return harvest.ListPage{}, nil
+		}
 	}
 	c.listedWindow = true
 	return harvest.ListPage{Entries: p.entries, Done: at.endPass(abrupt)}, nil

@@ -52,6 +52,8 @@ type Client struct {
 	failedWindows int
 	listedWindow  bool
 	rechecks      int
+	// falseEmpties counts the empty windows that a cross-check has shown to fail in this run.
+	falseEmpties int
 	// pastOldToken says that no token of an earlier run is left to try.
 	pastOldToken     bool
 	oldTokenFailures int

@@ -208,6 +208,10 @@ func (w *dateWindow) isSinceStart(stamp time.Time) bool {
 	return !stamp.Before(w.Start.Truncate(w.Unit))
 }
 
+func (w *dateWindow) isInside(stamp time.Time) bool {
+	return stamp.After(w.From) && stamp.Before(w.Until)
+}
+
 // isPastUntil reports whether a datestamp shows that the server ignores until. It allows for time zones,
 // and for records that changed while they were being listed.
 func (w *dateWindow) isPastUntil(stamp time.Time) bool {

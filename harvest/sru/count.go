@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/marcaudit/marcaudit/harvest"
 )
@@ -25,19 +26,34 @@ func (c *Client) tryVersion2(ctx context.Context, request harvest.SearchRequest,
 	return first
 }
 
-// tryExactCount repeats a PQF request with Zebra's attribute for exact counts. Zebra's estimate can be far
-// too low, and by SRU it delivers nothing past it.
+// tryExactCount repeats a request with Zebra's attribute for exact counts. Zebra's estimate can be far too
+// low, and by SRU it delivers nothing past it. CQL has no such attribute, so for a query that cannot be put
+// in PQF this only finds out whether the server is of that kind.
 func (c *Client) tryExactCount(ctx context.Context, request harvest.SearchRequest, first harvest.SearchPage) harvest.SearchPage {
-	if !c.options.PQF || c.exactCounts || c.lacksExactCounts {
+	if c.exactCounts || c.lacksExactCounts {
 		return first
 	}
 	c.exactCounts = true
-	page, err := c.search(ctx, request, c.versions[0], c.schemas[0])
-	if err == nil && page.Total > 0 {
+	trial := request
+	if !c.sendsPQF(request) {
+		trial = harvest.SearchRequest{Start: 1, AllRecords: true}
+	}
+	page, err := c.search(ctx, trial, c.versions[0], c.schemas[0])
+	isExact := err == nil && page.Total > 0 && !page.Partial && !page.Estimated
+	switch {
+	case !isExact:
+		c.exactCounts, c.lacksExactCounts = false, isRefusal(err) || page.Total > 0
+	case c.sendsPQF(request):
 		return page
 	}
-	c.exactCounts, c.lacksExactCounts = false, isRefusal(err)
 	return first
+}
+
+// sendsPQF is true of a CQL source too, where it asks for all records and only PQF gets their exact count.
+func (c *Client) sendsPQF(request harvest.SearchRequest) bool {
+	query := strings.ReplaceAll(c.options.Query, " ", "")
+	allRecords := request.AllRecords || query == "" || strings.EqualFold(query, cqlAllRecords)
+	return c.options.PQF || c.exactCounts && allRecords && len(request.Conditions) == 0
 }
 
 func isRefusal(err error) bool {

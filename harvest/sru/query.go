@@ -9,6 +9,8 @@ import (
 	"github.com/marcaudit/marcaudit/harvest"
 )
 
+const cqlAllRecords = "cql.allRecords=1"
+
 var (
 	sortClause = regexp.MustCompile(`(?i)\s+sortby\s+[^"]*$`)
 	hasOr      = regexp.MustCompile(`(?i)\bor\b`)

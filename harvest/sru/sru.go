@@ -84,6 +84,7 @@ func (c *Client) Search(ctx context.Context, request harvest.SearchRequest) (har
 	if err == nil && (page.Partial || page.Estimated) {
 		page = c.tryExactCount(ctx, request, page)
 	}
+	page.CutsAtEstimate = c.exactCounts && !c.options.PQF
 	return page, err
 }
 
@@ -153,13 +154,13 @@ func (c *Client) parameters(request harvest.SearchRequest, version, schema strin
 		"recordSchema":   {schema},
 	}
 	query := c.options.Query
-	if request.AllRecords {
+	if request.AllRecords || c.sendsPQF(request) && !c.options.PQF {
 		query = ""
 	}
-	if c.options.PQF {
+	if c.sendsPQF(request) {
 		parameters.Set("x-pquery", narrowPQF(query, request.Conditions, c.exactCounts))
 	} else {
-		parameters.Set("query", narrowCQL(cmp.Or(query, "cql.allRecords=1"), request.Conditions))
+		parameters.Set("query", narrowCQL(cmp.Or(query, cqlAllRecords), request.Conditions))
 	}
 	packing := "recordPacking"
 	if version == "2.0" {

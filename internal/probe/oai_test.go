@@ -48,7 +48,7 @@ func TestARepositoryThatListsOnlyBySet(t *testing.T) {
 }
 
 func TestOtherFormats(t *testing.T) {
-	initialise(t, serve(t, newRepository(unimarcRecord).ServeHTTP), Options{}, "Warning: This server delivers UNIMARC")
+	initialise(t, serve(t, newRepository(unimarcRecord).ServeHTTP), Options{}, "Warning: This source delivers UNIMARC")
 	wantRefusal(t, serve(t, newRepository("<dc>%d</dc>").ServeHTTP), Options{}, "sends no MARC (it lists oai_dc, marc21)")
 }
 

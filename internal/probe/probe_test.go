@@ -189,8 +189,9 @@ func TestAServerThatEstimatesIsAskedInAWayThatCountsExactly(t *testing.T) {
 	zebra := testenv.StartEstimatingZebra(t, 10, marcfile.XML(t, invented.National(catalogueSize, time.Date(2026, 5, 1, 0, 0, 0, 0, time.UTC))))
 	c, _ := initialise(t, zebra.URL, Options{}, "_ALLRECORDS")
 	wantHarvests(t, c, catalogueSize)
-	c, _ = initialise(t, zebra.URL, Options{Query: "cql.allRecords=1"}, `version = "2.0"`, "only estimates its counts")
+	c, _ = initialise(t, zebra.URL, Options{Query: "cql.allRecords=1"})
 	wantHarvests(t, c, catalogueSize)
+	initialise(t, zebra.URL, Options{Query: "rec.id>0"}, "no harvest will be complete")
 }
 
 func TestAKeyInThePathAndParametersAreKeptAsWritten(t *testing.T) {

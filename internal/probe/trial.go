@@ -41,7 +41,8 @@ type selection struct {
 	total int
 	// harvestable is false for a query that only finds a sample, or that the server cuts short.
 	harvestable, exact bool
-	estimated          bool
+	// estimated and cutsAtEstimate are as in [harvest.SearchPage].
+	estimated, cutsAtEstimate bool
 }
 
 func (p *prober) search(ctx context.Context, client searcher, request harvest.SearchRequest) (page harvest.SearchPage, err error) {
@@ -62,12 +63,12 @@ func (p *prober) chooseQuery(ctx context.Context, q queries, open func(query str
 		for _, query := range candidates {
 			page, err := p.countWith(ctx, open, query)
 			refusal, answered = cmp.Or(refusal, err), answered || err == nil
-			found := selection{query: query, total: page.Total, exact: group == 0, harvestable: group < 2 && !page.Partial, estimated: page.Estimated}
+			found := selection{query: query, total: page.Total, exact: group == 0, harvestable: group < 2 && !page.Partial, estimated: page.Estimated, cutsAtEstimate: page.CutsAtEstimate}
 			if found.betterThan(best) {
 				best = found
 			}
 			// Of the broad queries, the one that finds most is nearest to all.
-			if best.harvestable && best.exact && !best.estimated || best.total > 0 && group == 2 {
+			if best.harvestable && best.exact && best.countsExactly() || best.total > 0 && group == 2 {
 				return best, nil
 			}
 		}
@@ -94,11 +95,14 @@ func (s selection) betterThan(other selection) bool {
 	if s.total > 0 && s.harvestable != other.harvestable {
 		return s.harvestable
 	}
-	if s.total > 0 && s.exact && other.exact && s.estimated != other.estimated {
-		return other.estimated
+	if s.total > 0 && s.exact && other.exact && s.countsExactly() != other.countsExactly() {
+		return s.countsExactly()
 	}
 	return s.total > other.total
 }
+
+// countsExactly reports whether updates and slices will have exact counts too.
+func (s selection) countsExactly() bool { return !s.estimated && !s.cutsAtEstimate }
 
 func (s selection) describe(r *Report) {
 	if s.total == 0 {
@@ -113,7 +117,9 @@ func (s selection) describe(r *Report) {
 	}
 	r.fact("Records", "%d, by the query %s", s.total, s.query)
 	r.set("query", s.query, "")
-	if s.estimated {
+	if s.estimated && s.cutsAtEstimate {
+		r.warn("The server only estimates the count of this query, and delivers nothing past it, so no harvest will be complete. Probe again with the --query in PQF.")
+	} else if s.estimated {
 		r.warn("The server only estimates its counts, so no record will be deleted for being absent. Ask the library for exact counts.")
 	}
 	if !s.exact {

@@ -43,6 +43,8 @@ type Harvest struct {
 	seen, missed *recordSet
 	// inFile has the rows of the file that is being read.
 	inFile *recordSet
+	// members has, for a row, the file in an archive that this run has its version from.
+	members memberNames
 	// successors has, for a stored row, the row of another record that this run brought under its identifier.
 	successors map[serial]serial
 	// shielded has the rows for which this run brought a placeholder.

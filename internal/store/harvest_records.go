@@ -63,7 +63,11 @@ func (w *recordWriter) put(entry harvest.Entry, changing bool) {
 	case w.setup.Live:
 		n = w.putFromServer(identifier, digest, entry, changing)
 	default:
-		n = w.putFromFile(identifier, digest, entry)
+		var current bool
+		n, current = w.putFromFile(identifier, digest, entry)
+		if current {
+			w.members.set(n, entry.Member)
+		}
 		w.inFile.put(n, true)
 	}
 	w.missed.put(n, false)

@@ -22,34 +22,71 @@ type notice struct {
 	entry      harvest.Entry
 }
 
-// putFromFile stores a record of a dump, and returns its row.
-func (w *recordWriter) putFromFile(identifier string, digest uint64, entry harvest.Entry) serial {
+// putFromFile stores a record of a dump, and returns its row. current is false if a later version is there.
+func (w *recordWriter) putFromFile(identifier string, digest uint64, entry harvest.Entry) (n serial, current bool) {
 	same := w.keys.find(keyOf(identifier), digest)
 	if same != 0 && !w.seen.has(same) {
-		return same
+		return same, true
 	}
 	all := w.namesakes(identifier)
 	// A namesake's record is its waiting version if it has one, so it may differ from what the row holds.
 	i := slices.IndexFunc(all, func(old namesake) bool { return old.live && w.digester.Digest(old.record) == digest })
 	if i >= 0 {
-		return all[i].serial
+		return all[i].serial, true
 	}
 	if same != 0 && w.waitingVersion(same) == nil {
-		return same
+		return same, true
 	}
 	i = slices.IndexFunc(all, func(old namesake) bool { return old.live && w.isVersionInFiles(old, entry) })
 	if i < 0 {
-		return w.addBeside(all, identifier, digest, entry.Record)
+		return w.addBeside(all, identifier, digest, entry.Record), true
 	}
 	old := all[i]
 	switch {
-	case w.seen.has(old.serial) && identity.IsOlder(entry.Record, old.record) && !identity.IsPlaceholder(old.record):
+	case w.seen.has(old.serial) && w.isEarlierVersion(entry, old) && !identity.IsPlaceholder(old.record):
+		return old.serial, false
 	case old.serial == same:
 		w.exec(`DELETE FROM waiting_versions WHERE source_id = ? AND serial = ?`, w.source.ID, same)
 	default:
 		w.exec(`INSERT OR REPLACE INTO waiting_versions VALUES (?, ?, ?)`, w.source.ID, old.serial, w.encoder.encode(entry.Record))
 	}
-	return old.serial
+	return old.serial, true
+}
+
+// isEarlierVersion goes by 005, and else by the names of the files. Only those in an archive come out of order.
+func (w *recordWriter) isEarlierVersion(entry harvest.Entry, old namesake) bool {
+	if identity.IsOlder(old.record, entry.Record) {
+		return false
+	}
+	earlierName := entry.Member != "" && entry.Member < w.members.of(old.serial)
+	return earlierName || identity.IsOlder(entry.Record, old.record)
+}
+
+// memberNames holds a name for each row in four bytes, since a dump has millions of rows and few files.
+type memberNames struct {
+	names []string
+	// byRow counts the names from 1.
+	byRow []uint32
+}
+
+func (m *memberNames) set(n serial, name string) {
+	if name == "" {
+		return
+	}
+	if len(m.names) == 0 || m.names[len(m.names)-1] != name {
+		m.names = append(m.names, name)
+	}
+	for len(m.byRow) <= int(n) {
+		m.byRow = append(m.byRow, 0)
+	}
+	m.byRow[n] = uint32(len(m.names))
+}
+
+func (m *memberNames) of(n serial) string {
+	if int(n) >= len(m.byRow) || m.byRow[n] == 0 {
+		return ""
+	}
+	return m.names[m.byRow[n]-1]
 }
 
 // isVersionInFiles keeps apart two records that one file has under one number, however alike they are.

@@ -75,6 +75,57 @@ func TestOneBadRecordCostsOnlyItself(t *testing.T) {
 	}
 }
 
+// FOLIO words a page that it cannot build as no records. A window that starts with such a page looks empty.
+func TestABadRecordWordedAsNoRecordsIsAGap(t *testing.T) {
+	t.Parallel()
+	var bad int
+	failing := func(_ http.ResponseWriter, _ oaiRequest, proper string) string {
+		if strings.Contains(proper, oaiIdentifier(bad)) {
+			return noRecords
+		}
+		return ""
+	}
+	for harvest, number := range map[string]int{"full": 33, "update": 33, "full, from the oldest": 0} {
+		bad = number
+		server := newRepository(t, 30, 2*day)
+		server.Earliest = today.Add(-70 * day)
+		site := newSite(t, "oai", server.url, "retries = 1")
+		if harvest == "update" {
+			site.wantComplete(options{}, server.catalogue())
+		}
+		for i := 30; i < 36; i++ {
+			server.put(i, book(oaiIdentifier(i)), today.Add(time.Duration(i)*time.Hour+time.Minute))
+		}
+		server.Advance(3 * day)
+		server.setHook(failing)
+		site.wantUnfinished(options{}, store.StateIncomplete, "a gap", "storage is unavailable")
+		site.wantRecords(server.catalogue(bad))
+		for range 2 {
+			server.Advance(3 * day)
+			site.wantComplete(options{}, server.catalogue(bad))
+		}
+		server.setHook(nil)
+		site.wantComplete(options{}, server.catalogue())
+	}
+}
+
+func TestAWindowIsNotEmptyIfALongerListHasItsRecords(t *testing.T) {
+	server := newRepository(t, 30, 2*day)
+	site := newSite(t, "oai", server.url, `overlap = "0s"`)
+	site.wantComplete(options{}, server.catalogue())
+	server.put(30, book("new"), today.Add(day))
+	server.Advance(3 * day)
+	lies := 2
+	server.setHook(func(_ http.ResponseWriter, r oaiRequest, _ string) string {
+		if lies > 0 && slices.Equal(r.matches, []int{30}) {
+			lies--
+			return noRecords
+		}
+		return ""
+	})
+	site.wantComplete(options{}, server.catalogue())
+}
+
 func TestALongBadStretchCostsOnlyItselfAndIsNeverBorne(t *testing.T) {
 	t.Parallel()
 	server := newRepository(t, 200, 12*time.Hour)

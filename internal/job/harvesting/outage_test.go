@@ -78,15 +78,15 @@ func TestAnOutageKeepsTheWatermarkAndDrawsFewRequests(t *testing.T) {
 
 func TestAnAbsentRecordGoesOnlyWhenThatIsConfirmed(t *testing.T) {
 	server := newRepository(t, 60, 5*day)
-	server.ForgetsDeletions, server.HidesSize = true, true
+	server.ForgetsDeletions, server.HidesSize, server.PageSize = true, true, 100
 	site := newSite(t, "oai", server.url)
 	site.wantComplete(options{}, server.catalogue())
 
-	// One window keeps coming back empty, on a server that works otherwise.
+	// The lists leave out a record that the server has.
 	server.remove(50)
-	server.setHook(func(_ http.ResponseWriter, r oaiRequest, _ string) string {
-		if r.verb == "ListRecords" && slices.Contains(r.matches, 0) && len(r.matches) < 30 {
-			return noRecords
+	server.setHook(func(_ http.ResponseWriter, r oaiRequest, proper string) string {
+		if r.verb == "ListRecords" {
+			return without(proper, 5)
 		}
 		return ""
 	})
@@ -169,6 +169,25 @@ func TestTheNextHarvestMakesUpForPagingThatMaySkip(t *testing.T) {
 		now = now.Add(time.Hour)
 		server.Advance(time.Hour)
 	}
+}
+
+func TestTheNextHarvestMakesUpForADeletionWithoutATrace(t *testing.T) {
+	server := newRepository(t, 30, time.Minute)
+	server.Earliest, server.HidesSize, server.ForgetsDeletions = today.Add(-day), true, true
+	server.setHook(func(_ http.ResponseWriter, r oaiRequest, proper string) string {
+		if !r.hasToken && len(r.matches) == 30 {
+			server.remove(0)
+		}
+		return proper
+	})
+	site := newSite(t, "oai", server.url, `overlap = "0s"`)
+	must(t, site.harvest(options{}))
+	if site.source().Records != 29 || site.difference(server.catalogue()) == "" {
+		t.Fatal("the test's server skipped no record")
+	}
+	site.wantComplete(options{}, server.catalogue())
+	site.wantComplete(options{}, server.catalogue())
+	wantWords(t, site.log.String(), "fetching the changes")
 }
 
 func TestManyEmptyPagesInARow(t *testing.T) {

@@ -1,6 +1,8 @@
 package harvesting_test
 
 import (
+	"archive/tar"
+	"bytes"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -112,6 +114,24 @@ func TestVersionsAmongFiles(t *testing.T) {
 				t.Errorf("the same files changed the records again:\n%s", &site.log)
 			}
 		})
+	}
+}
+
+func TestTheFilesOfATarArchiveGoByNameWhateverTheirOrder(t *testing.T) {
+	version := func(name string) marc.Record { return book("1", "500 ## $a"+name) }
+	site := newSite(t, "file", "dump.tar")
+	for _, order := range []string{"c a b", "b c a", "a b c"} {
+		var packed bytes.Buffer
+		archive := tar.NewWriter(&packed)
+		for name := range strings.FieldsSeq(order) {
+			data := encode(t, marc.MARCXML, version(name))
+			must(t, archive.WriteHeader(&tar.Header{Name: name, Size: int64(len(data))}))
+			_, err := archive.Write(data)
+			must(t, err)
+		}
+		must(t, archive.Close())
+		site.write("dump.tar", packed.Bytes())
+		site.wantComplete(options{}, []marc.Record{version("c")})
 	}
 }
 
