@@ -23,10 +23,10 @@ const yazShortField = "(No separator at end of field length=1)"
 
 var (
 	leaderLabel = regexp.MustCompile(`^(?i:leader|ldr)\b:?`)
-	// bareLeader matches a leader on a line of its own. Its first blanks may be lost with the indentation.
-	bareLeader = regexp.MustCompile(`^(\d{5}[a-z ][a-z].{13}45.{0,2}|[\d#^-]{0,5}[a-z]{3}.{2}22.{8}450.?)\s*$`)
+	// bareLeader matches a leader on a line of its own. Its first blanks may be lost with the indentation, and others collapsed.
+	bareLeader = regexp.MustCompile(`^(\d{5}[a-z ][a-z].{13}45.{0,2}|[\d#^-]{0,5}[a-z]{3}.{2}22.{1,8}450.?)\s*$`)
 	// yazLeaderRemark matches what yaz-marcdump says before a record whose leader it had to mend.
-	yazLeaderRemark = regexp.MustCompile(`^\([A-Z].* offset \d+ .*\. Assuming \d\)\s*$`)
+	yazLeaderRemark = regexp.MustCompile(`^\([A-Z].* offsets? \d.*\. (Assuming \d+|Setting value to '.')\)\s*$`)
 	// damagedField matches a line that is more like a field with a wrong tag than like the rest of a sentence.
 	damagedField = regexp.MustCompile(`^\W?\w{1,4}(\s\s|\t|\s?[\d#_\\ ]{2}\s?[$|‡ǂ])|^\d{1,4} [\d ]{2} |^\W\S{0,6} ?\d{3} ([\d#_\\ ]{2}[ $|‡ǂ])`)
 	// localField matches a field whose tag has letters, which a word in capitals must not be taken for.
@@ -160,7 +160,7 @@ func appendDisplayedValue(to, tag, text []byte) []byte {
 	// A letter at the start shows that the record's length, or the date in 008, was left blank.
 	if len(value) > 0 && isLetter(value[0]) {
 		switch {
-		case string(tag) == "LDR" && hasPrefix(value[min(len(value), 5):], "22"):
+		case string(tag) == "LDR" && hasPrefix(value[min(len(value), 5):], "22") && len(value) >= leaderSize-6:
 			value = append([]byte("     "), value...)
 		case string(tag) == "008" && len(text)-len(value) > 6:
 			value = append([]byte("      "), value...)

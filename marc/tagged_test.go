@@ -235,3 +235,20 @@ func TestAFieldWrappedOverVeryManyLines(t *testing.T) {
 		t.Errorf("got %d records and %q", len(got.records), got.said())
 	}
 }
+
+func TestYAZLinesOfRecordsWithDamagedLeaders(t *testing.T) {
+	got := read(`(Base address at offsets 12..16 should hold a number. Assuming 0)
+-----nam-a22------a-4500
+001 1
+245 00 $a A
+
+(Leader character at offset 8 is non-ASCII. Setting value to '#')
+nam a22 a 4500
+001 2
+245 00 $a B
+`)
+	got.expect(t, "1 2", "")
+	if leader := got.records[1].Leader(); leader != "nam a22 a 4500" {
+		t.Errorf("the leader is %q", leader)
+	}
+}
