@@ -26,10 +26,12 @@ func hyphenation(r *rule.Record) string {
 }
 
 // isHyphenationGuessed reports whether a record is taken to be catalogued in English only
-// because it does not say otherwise, although its item is not in English.
+// because it does not say otherwise, although its item is in another language.
 func isHyphenationGuessed(r *rule.Record) bool {
 	namesNoLanguage := strings.TrimSpace(marc21.CataloguingLanguage(r.MARC)) == ""
-	return r.ISBNHyphens == profile.HyphensByLanguage && namesNoLanguage && r.Language() != "eng"
+	item := strings.Trim(r.Language(), " |")
+	isForeign := item != "" && item != "eng"
+	return r.ISBNHyphens == profile.HyphensByLanguage && namesNoLanguage && isForeign
 }
 
 // appendISBN appends a valid ISBN as the profile wants it. Where the table
