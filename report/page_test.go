@@ -127,9 +127,9 @@ func TestLanguagesHaveTheirPluralsNumbersAndDates(t *testing.T) {
 		{"en", 2_000_000, "Audit of 1 June 2026 | 2,000,000 records checked | < 0.01%"},
 		{"cs", 3, "Kontrola ze dne 1. června 2026 | 3 zkontrolované záznamy | 33,3 %"},
 		{"cs", 1022, "Kontrola ze dne 1. června 2026 | 1 022 zkontrolovaných záznamů | 0,10 %"},
-		{"uk", 21, "Перевірка від 1 червня 2026 р. | перевірено 21 запис | 4,8%"},
-		{"uk", 22, "Перевірка від 1 червня 2026 р. | перевірено 22 записи | 4,5%"},
-		{"uk", 11, "Перевірка від 1 червня 2026 р. | перевірено 11 записів | 9,1%"},
+		{"uk", 21, "Перевірка від 1 червня 2026 р. | Перевірено 21 запис | 4,8%"},
+		{"uk", 22, "Перевірка від 1 червня 2026 р. | Перевірено 22 записи | 4,5%"},
+		{"uk", 11, "Перевірка від 1 червня 2026 р. | Перевірено 11 записів | 9,1%"},
 	} {
 		in := library("A", "", c.records, faults("A", errorRule, 1))
 		in.Language = c.language
