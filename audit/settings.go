@@ -62,6 +62,8 @@ type Waiver struct {
 	Until time.Time
 	// Source names the catalogue that the waiver is for, or is empty for all. The caller gives an auditor only its own.
 	Source string
+	// FaultyText, if set, makes the waiver lapse once [Finding.FaultyText] is another.
+	FaultyText string
 }
 
 // Institution is a member library and the codes under which records name it.

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -11,6 +12,31 @@ import (
 // Expired reports whether the waiver's last day is over.
 func (w Waiver) Expired(now time.Time) bool {
 	return !w.Until.IsZero() && now.Format(time.DateOnly) > w.Until.Format(time.DateOnly)
+}
+
+// linkage matches $6 and $8, which a system renumbers by itself.
+var linkage = regexp.MustCompile(`\$[68][^$]*`)
+
+// FaultyText returns the subfields or the positions at fault, or the whole field where the fault is in
+// no one subfield. It is empty for a missing field. Unlike the ID, it changes with case and punctuation.
+func (f Finding) FaultyText() string {
+	field := []rune(f.Field)
+	end := min(max(f.Span.End, 0), len(field))
+	start := min(max(f.Span.Start, 0), end)
+	isControl := strings.HasPrefix(f.Tag, "00") || f.Tag == "LDR"
+	switch {
+	case isControl && start < end:
+		return string(field[start:end])
+	case f.Subfield == "":
+		return linkage.ReplaceAllString(f.Field, "")
+	}
+	for start > 0 && (start == end || field[start] != '$') {
+		start--
+	}
+	for end < len(field) && field[end] != '$' {
+		end++
+	}
+	return string(field[start:end])
 }
 
 // waivers holds those in force. A team may have thousands, so they are found by finding and by record.
@@ -48,7 +74,8 @@ func (ws *waivers) charge(f Finding, record string, institutions []string) (c Ch
 		otherRule := w.Rule != "" && w.Rule != f.Rule
 		otherRecord := w.Record != "" && w.Record != record
 		otherInstitution := w.Institution != "" && !slices.Contains(institutions, w.Institution)
-		if otherRule || otherRecord || otherInstitution {
+		otherText := w.FaultyText != "" && w.FaultyText != f.FaultyText()
+		if otherRule || otherRecord || otherInstitution || otherText {
 			continue
 		}
 		used = append(used, i)

@@ -107,7 +107,7 @@ func (w *Writer) stageInstitution(ctx context.Context, stage *staging.Stage, pat
 		}
 		err = in.each(func(f Finding) error {
 			list.add(f)
-			r := l.row(f)
+			r := l.row(in.Code, f)
 			return errors.Join(ctx.Err(), table.add(r), book.add(r))
 		})
 		return errors.Join(err, table.flush())

@@ -36,6 +36,10 @@ const (
 	columnLink
 	columnEvidence
 	columnShared
+	// columnLibrary tells whose answer a returned row is, since a finding can be charged to several libraries.
+	columnLibrary
+	columnAnswer
+	columnComment
 	columnCount
 )
 
@@ -63,6 +67,9 @@ var columns = [columnCount]struct {
 	columnLink:        {"report.column.link", 44},
 	columnEvidence:    {"report.column.evidence", 50},
 	columnShared:      {"report.column.shared", 14},
+	columnLibrary:     {"report.library", 12},
+	columnAnswer:      {"answer.column.answer", 22},
+	columnComment:     {"answer.column.comment", 50},
 }
 
 // row is a finding as both spreadsheets show it.
@@ -72,7 +79,7 @@ type row struct {
 	firstSeen time.Time
 }
 
-func (l *locale) row(f Finding) row {
+func (l *locale) row(code string, f Finding) row {
 	shown := view.Of(&f.Finding)
 	r := row{field: shown.Field, cells: [columnCount]string{
 		columnRecord: f.Record, columnLocalNumber: f.LocalNumber, columnTitle: f.Title,
@@ -80,7 +87,7 @@ func (l *locale) row(f Finding) row {
 		columnField: f.Field, columnFix: shown.Cell(l.action), columnMessage: f.Message.Text(l.Language()),
 		columnSafe: l.yesNo(f.Safe), columnNew: l.yesNo(f.New), columnRecent: l.yesNo(f.Recent),
 		columnTag: f.Tag, columnSource: f.Source, columnRule: f.Rule, columnFinding: f.ID, columnLink: webLink(f.URL),
-		columnEvidence: cmp.Or(shown.Compared.String(), shown.Related.String()), columnShared: l.yesNo(f.Shared),
+		columnEvidence: cmp.Or(shown.Compared.String(), shown.Related.String()), columnShared: l.yesNo(f.Shared), columnLibrary: code,
 	}}
 	if f.Related != nil {
 		r.cells[columnRelated] = f.Related.Record

@@ -9,6 +9,7 @@ import (
 	"github.com/klauspost/compress/zip"
 	"github.com/xuri/excelize/v2"
 
+	"github.com/marcaudit/marcaudit/internal/answer"
 	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
@@ -26,14 +27,14 @@ type workbook struct {
 	rows, rowsPerSheet int
 }
 
-type cellStyles struct{ header, text, wrapped, date, link int }
+type cellStyles struct{ header, text, wrapped, date, link, typed int }
 
 func (w *Writer) newWorkbook(in Institution) (*workbook, error) {
 	l := w.locale(in.Language)
 	b := &workbook{File: excelize.NewFile(), locale: l, rowsPerSheet: excelize.TotalRows}
 	b.SetZipWriter(quickZip)
 	b.about = []string{l.name(in), l.Name, l.Text("report.audit-of", message.With("Date", l.day(w.report.Time))),
-		l.label("report.object.how"), w.contact.Text}
+		l.label("answer.how"), l.label("answer.meaning"), w.contact.Text}
 	err := errors.Join(b.defineStyles(),
 		b.SetDocProps(&excelize.DocProperties{Title: l.name(in), Creator: "marcaudit", Language: l.Language()}),
 		b.SetSheetName("Sheet1", l.label("report.sheet.findings")))
@@ -67,7 +68,9 @@ func (b *workbook) defineStyles() error {
 		// Old versions of Excel show a long cell in the text format as ####.
 		wrapped: define(excelize.Style{Alignment: wrapped}),
 		date:    define(excelize.Style{CustomNumFmt: &isoDate, Alignment: top}),
-		link:    define(excelize.Style{NumFmt: asText, Alignment: top, Font: &excelize.Font{Color: "1A5594", Underline: "single"}}),
+		typed: define(excelize.Style{NumFmt: asText, Alignment: wrapped, Fill: excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"FFF9E5"}},
+			Border: []excelize.Border{{Type: "bottom", Style: 1, Color: "DFDCD4"}, {Type: "left", Style: 1, Color: "DFDCD4"}}}),
+		link: define(excelize.Style{NumFmt: asText, Alignment: top, Font: &excelize.Font{Color: "1A5594", Underline: "single"}}),
 	}
 	return failed
 }
@@ -100,7 +103,25 @@ func (b *workbook) endSheet() error {
 	if err := b.AutoFilter(b.sheet.Sheet, "A1:"+cellName(columnCount-1, b.rows), nil); err != nil {
 		return err
 	}
+	if err := b.offerAnswers(); err != nil {
+		return err
+	}
 	return b.sheet.Flush()
+}
+
+// offerAnswers makes the column of answers a drop-down.
+func (b *workbook) offerAnswers() error {
+	var labels []string
+	for _, kind := range answer.Kinds {
+		labels = append(labels, kind.Label(b.locale.Language()))
+	}
+	list := excelize.NewDataValidation(true)
+	list.SetSqref(cellName(columnAnswer, 2) + ":" + cellName(columnAnswer, max(b.rows, 2)))
+	list.SetError(excelize.DataValidationErrorStyleStop, b.locale.label("answer.column.answer"), b.locale.label("answer.choose"))
+	if err := list.SetDropList(labels); err != nil {
+		return err
+	}
+	return b.AddDataValidation(b.sheet.Sheet, list)
 }
 
 func cellName(column, row int) string { return string(rune('A'+column)) + strconv.Itoa(row) }
@@ -121,6 +142,7 @@ func (b *workbook) add(r row) error {
 			cells[i] = b.cell(r, i)
 		}
 	}
+	cells[columnAnswer], cells[columnComment] = excelize.Cell{StyleID: b.styles.typed}, excelize.Cell{StyleID: b.styles.typed}
 	if link := r.cells[columnLink]; link != "" && b.rows <= clickableRows+1 {
 		cells[columnLink] = excelize.Cell{StyleID: b.styles.link, Value: link}
 		if err := b.SetCellHyperLink(b.sheet.Sheet, cellName(columnLink, b.rows), link, "External"); err != nil {

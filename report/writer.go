@@ -106,7 +106,7 @@ func (w *Writer) CSV(out io.Writer, in Institution) error {
 
 func (w *Writer) eachRow(in Institution, add func(row) error) error {
 	l := w.locale(in.Language)
-	return in.each(func(f Finding) error { return add(l.row(f)) })
+	return in.each(func(f Finding) error { return add(l.row(in.Code, f)) })
 }
 
 func (in Institution) each(visit func(Finding) error) error {

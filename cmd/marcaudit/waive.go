@@ -28,7 +28,7 @@ func waiveCommand(a *app) *cobra.Command {
 		Short: "Silence findings that are no faults, or take that back",
 		Long: `Silence findings, with a reason. The waivers are kept in the database. They show
 at once in findings, and in the next report and mail. A waiver lapses when the
-faulty text is edited, since the finding then gets another ID.`,
+faulty text is edited.`,
 		Example: `  marcaudit waive k3f9x2qa7m --reason "Printed so in the book"
   marcaudit waive k3f9x2qa7m --reason "Until their new system runs" --until 2027-06-30
   marcaudit waive k3f9x2qa7m --remove`,

@@ -9,30 +9,9 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/unicode/norm"
-
+	"github.com/marcaudit/marcaudit/internal/spreadsheet"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
-
-// clean drops what cannot be seen in a cell: blanks around it, and the invisible characters that pasting brings.
-func clean(cell string) string {
-	cell = strings.TrimSpace(strings.Map(func(r rune) rune {
-		switch {
-		case r == '\n':
-			return r
-		case unicode.IsSpace(r):
-			return ' '
-		case unicode.IsControl(r) || unicode.Is(unicode.Cf, r) && r != '\u200d':
-			return -1
-		}
-		return r
-	}, norm.NFC.String(cell)))
-	// This is how exports keep Excel from dropping leading zeros.
-	if len(cell) > 2 && strings.HasPrefix(cell, `="`) && strings.HasSuffix(cell, `"`) {
-		return cell[2 : len(cell)-1]
-	}
-	return cell
-}
 
 func quote(text string) string {
 	const most = 60
@@ -47,11 +26,11 @@ func isPlaceholder(cell string) bool {
 }
 
 // institution reads a row, and says all that is wrong with it.
-func (c columns) institution(r row) (institution Institution, problems []error) {
-	if extra := strings.Join(r.cells[min(len(c), len(r.cells)):], ""); extra != "" {
+func (c columns) institution(r spreadsheet.Row) (institution Institution, problems []error) {
+	if extra := strings.Join(r.Cells[min(len(c), len(r.Cells)):], ""); extra != "" {
 		return institution, []error{fmt.Errorf("it has more cells than there are headings (%s); give each column a heading, and in CSV put quotes around a cell that has the separator in it", quote(extra))}
 	}
-	for i, cell := range r.cells[:min(len(c), len(r.cells))] {
+	for i, cell := range r.Cells[:min(len(c), len(r.Cells))] {
 		if c[i] != ignored && !isPlaceholder(cell) {
 			if err := institution.set(c[i], cell); err != nil {
 				problems = append(problems, err)

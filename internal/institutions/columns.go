@@ -9,6 +9,8 @@ import (
 
 	"github.com/agnivade/levenshtein"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/marcaudit/marcaudit/internal/spreadsheet"
 )
 
 // column is what a column holds, by its English heading.
@@ -77,9 +79,9 @@ func columnOf(heading string) column {
 // columns says what each cell of a row holds.
 type columns []column
 
-func columnsOf(r row) columns {
-	found := make(columns, len(r.cells))
-	for i, cell := range r.cells {
+func columnsOf(r spreadsheet.Row) columns {
+	found := make(columns, len(r.Cells))
+	for i, cell := range r.Cells {
 		found[i] = columnOf(cell)
 	}
 	return found
@@ -119,7 +121,7 @@ type header struct {
 }
 
 // findHeader returns the first of the rows that are most surely the header.
-func findHeader(rows []row) (best header) {
+func findHeader(rows []spreadsheet.Row) (best header) {
 	const deepest = 50
 	for i, r := range rows[:min(len(rows), deepest)] {
 		usual := columnsOf(r)
@@ -143,40 +145,40 @@ func findHeader(rows []row) (best header) {
 }
 
 // isDoubtful reports whether a sheet may well list something else, such as people by their ID and name.
-func (h header) isDoubtful(s sheet) bool {
-	hasUsualCode := slices.Contains(columnsOf(s.rows[h.at]), codeColumn)
+func (h header) isDoubtful(s spreadsheet.Sheet) bool {
+	hasUsualCode := slices.Contains(columnsOf(s.Rows[h.at]), codeColumn)
 	hasCodeAndEmail := slices.Contains(h.columns, codeColumn) && slices.Contains(h.columns, emailColumn)
 	return h.certainty != usualHeadings && !hasUsualCode && !hasCodeAndEmail
 }
 
-func (c columns) repeatsHeader(header, r row) bool {
+func (c columns) repeatsHeader(header, r spreadsheet.Row) bool {
 	code := slices.Index(c, codeColumn)
-	if code >= len(r.cells) {
+	if code >= len(r.Cells) {
 		return false
 	}
-	if columnOf(r.cells[code]) == codeColumn && columnsOf(r).known() == c.known() {
+	if columnOf(r.Cells[code]) == codeColumn && columnsOf(r).known() == c.known() {
 		return true
 	}
-	return slices.EqualFunc(header.cells, r.cells, strings.EqualFold)
+	return slices.EqualFunc(header.Cells, r.Cells, strings.EqualFold)
 }
 
 // check refuses headings that would have a column misread or passed over unnoticed.
-func (c columns) check(header row, rows []row) error {
+func (c columns) check(header spreadsheet.Row, rows []spreadsheet.Row) error {
 	hasEmail := slices.Contains(c, emailColumn)
 	for i, held := range c {
 		first := slices.Index(c, held)
 		if first < i && (held == codeColumn || held == nameColumn || held == languageColumn) {
 			return fmt.Errorf("the headings %s and %s both stand for the %s; rename the one that is not to be used",
-				quote(header.cells[first]), quote(header.cells[i]), held)
+				quote(header.Cells[first]), quote(header.Cells[i]), held)
 		}
 		if held != ignored {
 			continue
 		}
-		if meant := misspelt(header.cells[i]); meant != ignored && !slices.Contains(c, meant) {
-			return fmt.Errorf("the heading %s is not known; if it stands for the %s, write \"%s\"", quote(header.cells[i]), meant, meant)
+		if meant := misspelt(header.Cells[i]); meant != ignored && !slices.Contains(c, meant) {
+			return fmt.Errorf("the heading %s is not known; if it stands for the %s, write \"%s\"", quote(header.Cells[i]), meant, meant)
 		}
 		if !hasEmail && holdsAddresses(rows, i) {
-			return fmt.Errorf("the column %s holds addresses, but none is headed \"email\"; give that heading to the one that reports should go to", quote(header.cells[i]))
+			return fmt.Errorf("the column %s holds addresses, but none is headed \"email\"; give that heading to the one that reports should go to", quote(header.Cells[i]))
 		}
 	}
 	if !slices.Contains(c, codeColumn) {

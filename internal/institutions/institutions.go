@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/marcaudit/marcaudit/internal/input"
+	"github.com/marcaudit/marcaudit/internal/spreadsheet"
 )
 
 const maxFileSize = 16 << 20
@@ -21,23 +22,11 @@ type Institution struct {
 	Aliases    []string
 }
 
-// row is a row of a sheet, with the number that a spreadsheet shows for it.
-type row struct {
-	number int
-	cells  []string
-}
-
-// sheet is a worksheet, or with no name a CSV file.
-type sheet struct {
-	name string
-	rows []row
-}
-
-func (s sheet) place(r row) string {
-	if s.name == "" {
-		return fmt.Sprintf("row %d", r.number)
+func place(s spreadsheet.Sheet, r spreadsheet.Row) string {
+	if s.Name == "" {
+		return fmt.Sprintf("row %d", r.Number)
 	}
-	return fmt.Sprintf("sheet %s, row %d", quote(s.name), r.number)
+	return fmt.Sprintf("sheet %s, row %d", quote(s.Name), r.Number)
 }
 
 // Column is a column of the list.
@@ -86,7 +75,7 @@ func parse(content []byte) (list, []error) {
 	}
 	headers, best := make([]header, len(sheets)), noHeader
 	for i, s := range sheets {
-		headers[i] = findHeader(s.rows)
+		headers[i] = findHeader(s.Rows)
 		best = max(best, headers[i].certainty)
 	}
 	l := list{owners: map[string]string{}}
@@ -107,7 +96,7 @@ func parse(content []byte) (list, []error) {
 	return l, nil
 }
 
-func readSheets(content []byte) ([]sheet, error) {
+func readSheets(content []byte) ([]spreadsheet.Sheet, error) {
 	switch {
 	case len(content) > maxFileSize:
 		return nil, errors.New("the file is larger than the limit of 16 MiB; keep only the list of libraries in it")
@@ -117,7 +106,7 @@ func readSheets(content []byte) ([]sheet, error) {
 		return nil, errors.New("this is a workbook in the old XLS format, or one with a password; save it as XLSX without a password, or as CSV")
 	}
 	only, err := readCSV(content)
-	return []sheet{only}, err
+	return []spreadsheet.Sheet{only}, err
 }
 
 // list gathers the institutions of all sheets.
@@ -129,15 +118,15 @@ type list struct {
 	problems []error
 }
 
-func (l *list) addSheet(s sheet, h header) {
-	columns, headings, rows := h.columns, s.rows[h.at], s.rows[h.at+1:]
+func (l *list) addSheet(s spreadsheet.Sheet, h header) {
+	columns, headings, rows := h.columns, s.Rows[h.at], s.Rows[h.at+1:]
 	if err := columns.check(headings, rows); err != nil {
-		l.problems = append(l.problems, fmt.Errorf("%s: %w", s.place(headings), err))
+		l.problems = append(l.problems, fmt.Errorf("%s: %w", place(s, headings), err))
 		return
 	}
-	for i, heading := range headings.cells {
+	for i, heading := range headings.Cells {
 		if heading != "" {
-			l.columns = append(l.columns, Column{Sheet: s.name, Heading: heading, Use: string(columns[i])})
+			l.columns = append(l.columns, Column{Sheet: s.Name, Heading: heading, Use: string(columns[i])})
 		}
 	}
 	for _, r := range rows {
@@ -145,8 +134,8 @@ func (l *list) addSheet(s sheet, h header) {
 			continue
 		}
 		institution, problems := columns.institution(r)
-		for _, problem := range append(problems, l.claim(institution, s.place(r))...) {
-			l.problems = append(l.problems, fmt.Errorf("%s: %w", s.place(r), problem))
+		for _, problem := range append(problems, l.claim(institution, place(s, r))...) {
+			l.problems = append(l.problems, fmt.Errorf("%s: %w", place(s, r), problem))
 		}
 		l.institutions = append(l.institutions, institution)
 	}
@@ -169,6 +158,6 @@ func (l *list) claim(institution Institution, place string) (problems []error) {
 	return problems
 }
 
-func isBlankOrComment(r row) bool {
-	return strings.Join(r.cells, "") == "" || strings.HasPrefix(r.cells[0], "# ")
+func isBlankOrComment(r spreadsheet.Row) bool {
+	return strings.Join(r.Cells, "") == "" || strings.HasPrefix(r.Cells[0], "# ")
 }

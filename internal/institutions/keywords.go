@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/marcaudit/marcaudit/internal/spreadsheet"
 )
 
 // A heading that is not one of the usual ones is known by its key word. In these lists a word that ends in *
@@ -91,9 +93,9 @@ func hasWord(words []string, list string) bool {
 
 // withGuesses adds the columns that are known by a key word. A usual heading leaves no room for a guess,
 // so that "Email of the director" beside "Email" gets no reports.
-func (c columns) withGuesses(header row, below []row) columns {
+func (c columns) withGuesses(header spreadsheet.Row, below []spreadsheet.Row) columns {
 	guesses, best := make([]guess, len(c)), map[column]int{}
-	for i, heading := range header.cells[:min(len(c), widestHeader)] {
+	for i, heading := range header.Cells[:min(len(c), widestHeader)] {
 		if c[i] != ignored {
 			continue
 		}
@@ -115,6 +117,6 @@ func (c columns) withGuesses(header row, below []row) columns {
 	return guessed
 }
 
-func holdsAddresses(rows []row, i int) bool {
-	return slices.ContainsFunc(rows, func(r row) bool { return i < len(r.cells) && strings.Contains(r.cells[i], "@") })
+func holdsAddresses(rows []spreadsheet.Row, i int) bool {
+	return slices.ContainsFunc(rows, func(r spreadsheet.Row) bool { return i < len(r.Cells) && strings.Contains(r.Cells[i], "@") })
 }

@@ -17,6 +17,8 @@ type SourceAudit struct {
 	Revision int64 `json:"revision"`
 	// Complete tells whether the last harvest was.
 	Complete bool `json:"complete"`
+	// HarvestStarted is when the last harvest began, to the nanosecond.
+	HarvestStarted time.Time `json:"harvest_started,omitzero"`
 	// Partial tells that no harvest had ever been complete. The records after LastRecord
 	// then come with the rest of the first harvest, and their findings are not new.
 	Partial    bool                 `json:"partial,omitempty"`
@@ -188,6 +190,7 @@ func (d *Draft) Commit(ctx context.Context, at time.Time, settings string, sameP
 		// A source that has left the configuration leaves the figures too. Its findings wait for its return.
 		w.exec(`UPDATE tallies SET until_audit = ?1 WHERE until_audit IS NULL
 			AND source_id IN (SELECT source_id FROM source_audits WHERE audit_id < ?1)`, w.auditID)
+		w.settleAnswers(ctx)
 		return w.err
 	})
 }

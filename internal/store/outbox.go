@@ -29,6 +29,8 @@ type Message struct {
 	Queued     time.Time
 	Subject    string
 	Deliveries []Delivery
+	// Outcomes are the answers whose state the message tells. Only [Store.Queue] reads them.
+	Outcomes []Answer
 }
 
 // WaitingFor returns the addresses for which the message is still queued.
@@ -85,6 +87,9 @@ func (s *Store) Queue(ctx context.Context, m Message, to []string, body []byte) 
 			return err
 		}
 		if _, err := tx.ExecContext(ctx, `INSERT INTO outbox_bodies VALUES (?, ?)`, m.ID, body); err != nil {
+			return err
+		}
+		if err := noteOutcomes(ctx, tx, m); err != nil {
 			return err
 		}
 		return dropSpentBodies(ctx, tx)

@@ -52,6 +52,8 @@ func (r *Recharge) Apply(ctx context.Context, v *Snapshot, recharge func(audit.R
 	first, last := recordIDs(r.Source.ID)
 	findings, stop := newCursor(each(ctx, v.tx, scanBriefFinding, `
 		SELECT f.id, record_id, identifier, key, rule, detail ->> 'recent' IS 1, detail ->> 'shared' IS 1, coalesce(detail ->> 'related_id', 0), waived,
+			coalesce(detail ->> 'tag', ''), coalesce(detail ->> 'subfield', ''), coalesce(detail ->> 'field', ''),
+			coalesce(detail ->> '$.span.start', 0), coalesce(detail ->> '$.span.end', 0),
 			(SELECT coalesce(group_concat(institution, char(31)), '') FROM charges WHERE finding_id = f.id AND closed IS NULL)
 		FROM findings f CROSS JOIN records r ON r.id = record_id WHERE record_id BETWEEN ? AND ? AND present ORDER BY record_id`, first, last))
 	defer stop()
@@ -76,7 +78,8 @@ func (f briefFinding) record() int64 { return f.recordID }
 func scanBriefFinding(rows *sql.Rows) (f briefFinding, err error) {
 	var waived, charged string
 	c := &f.charge
-	err = rows.Scan(&f.id, &f.recordID, &f.identifier, &c.ID, &c.Rule, &f.recent, &c.Shared, &c.RelatedKey, &waived, &charged)
+	err = rows.Scan(&f.id, &f.recordID, &f.identifier, &c.ID, &c.Rule, &f.recent, &c.Shared, &c.RelatedKey, &waived,
+		&c.Tag, &c.Subfield, &c.Field, &c.Span.Start, &c.Span.End, &charged)
 	c.Waived, c.Institutions = splitCodes(waived), splitCodes(charged)
 	return f, err
 }
@@ -101,6 +104,7 @@ func (s *Store) CommitRecharges(ctx context.Context, last Audit, changes []*Rech
 				return err
 			}
 		}
+		w.settleAnswers(ctx)
 		return w.err
 	})
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/job"
+	"github.com/marcaudit/marcaudit/internal/job/answers"
 	"github.com/marcaudit/marcaudit/internal/job/auditing"
 	"github.com/marcaudit/marcaudit/internal/job/export"
 	"github.com/marcaudit/marcaudit/internal/job/findings"
@@ -53,6 +54,7 @@ type Jobs struct {
 	Libraries *libraries.Job
 	Upkeep    *upkeep.Job
 	Waivers   *waivers.Job
+	Answers   *answers.Job
 	Routine   *service.Routine
 	Service   *service.Service
 
@@ -116,6 +118,7 @@ func newJobs(ctx context.Context, c *config.Config, db *store.Store, o Options) 
 	j.Export = &export.Job{Auditor: auditor, Store: db, Clock: clock, Log: o.Log, Progress: o.Progress}
 	j.Findings = &findings.Job{Institutions: c.Institutions, Auditor: auditor, ApplyWaivers: j.Audit.ApplyWaivers, Store: db, Log: o.Log}
 	j.Waivers = &waivers.Job{Configured: configured, Apply: j.Audit.ApplyWaivers, Store: db, Clock: clock, Log: o.Log}
+	j.Answers = &answers.Job{Institutions: c.Institutions, ApplyWaivers: j.Audit.ApplyWaivers, Store: db, Clock: clock, Log: o.Log}
 	j.Status = &status.Job{Changes: j.Audit.Changes, Sources: sources, Profile: c.ProfileOf, Schedule: &c.Schedule, Waivers: configured, Store: db, Locks: locks, Clock: clock}
 	j.Libraries = &libraries.Job{Institutions: c.Institutions, File: c.InstitutionsFile, Store: db}
 	j.Upkeep = &upkeep.Job{Store: db, Locks: locks, Now: o.Now, Log: o.Log}

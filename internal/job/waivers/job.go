@@ -73,7 +73,8 @@ func (j *Job) Waive(ctx context.Context, r Request) error {
 			}
 			refused = append(refused, err)
 			waivers = append(waivers, store.Waiver{Who: r.Who, At: j.Clock.Now(), Waiver: audit.Waiver{
-				Source: f.Source, Finding: f.ID, Record: f.Identifier, Rule: f.Rule, Reason: strings.TrimSpace(r.Reason), Until: r.Until}})
+				Source: f.Source, Finding: f.ID, Record: f.Identifier, Rule: f.Rule, FaultyText: f.FaultyText(),
+				Reason: strings.TrimSpace(r.Reason), Until: r.Until}})
 		}
 		return errors.Join(refused...)
 	})
@@ -97,13 +98,13 @@ func (j *Job) Remove(ctx context.Context, ids []string, source string) error {
 	for _, id := range ids {
 		id = findings.TidyID(id)
 		own := slices.DeleteFunc(slices.Clone(stored), func(w store.Waiver) bool { return w.Finding != id || source != "" && w.Source != source })
-		switch {
-		case len(own) > 1:
-			return fmt.Errorf("the finding %s is waived in %s and in %s; choose with --source", id, own[0].Source, own[1].Source)
-		case len(own) == 0:
+		if len(own) == 0 {
 			return j.notStored(id, stored)
 		}
-		removed = append(removed, own[0])
+		if i := slices.IndexFunc(own, func(w store.Waiver) bool { return w.Source != own[0].Source }); i >= 0 {
+			return fmt.Errorf("the finding %s is waived in %s and in %s; choose with --source", id, own[0].Source, own[i].Source)
+		}
+		removed = append(removed, own...)
 	}
 	if err := j.Store.RemoveWaivers(ctx, removed); err != nil {
 		return job.Unfinished(err)

@@ -50,6 +50,7 @@ func (j *Job) List(ctx context.Context) ([]Entry, error) {
 		}
 		for _, w := range stored {
 			e := j.entry(w.ForAudit(), "database", last)
+			w.FaultyText = ""
 			e.Record, e.Rule, e.Who, e.When, e.name = w.Record, w.Rule, w.Who, j.Clock.Local(w.At), Name(w.Waiver)
 			entries = append(entries, e)
 		}

@@ -13,7 +13,7 @@ import (
 // Name says what a waiver is for. Audits store these names, so their form must not change.
 func Name(w audit.Waiver) string {
 	var parts []string
-	for _, part := range [][2]string{{"rule", w.Rule}, {"institution", w.Institution}, {"record", w.Record}, {"finding", w.Finding}, {"source", w.Source}} {
+	for _, part := range [][2]string{{"rule", w.Rule}, {"institution", w.Institution}, {"record", w.Record}, {"finding", w.Finding}, {"source", w.Source}, {"text", w.FaultyText}} {
 		if part[1] != "" {
 			parts = append(parts, part[0]+" "+part[1])
 		}

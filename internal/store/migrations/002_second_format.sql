@@ -72,5 +72,49 @@ CREATE TABLE waivers (
     until     TEXT NOT NULL,
     who       TEXT NOT NULL,
     at        INTEGER NOT NULL,
-    PRIMARY KEY (source_id, finding)
+    -- Empty for all the record's institutions.
+    institution TEXT NOT NULL,
+    -- The waiver holds while the finding's faulty text is this.
+    faulty_text TEXT NOT NULL,
+    -- The accepted answer that it comes from, or 0.
+    answer_id INTEGER NOT NULL,
+    PRIMARY KEY (source_id, finding, faulty_text, answer_id)
 ) STRICT, WITHOUT ROWID;
+
+-- Answers.
+
+-- What a library has said of a finding. Times are Unix nanoseconds.
+CREATE TABLE answers (
+    id          INTEGER PRIMARY KEY AUTOINCREMENT,
+    source_id   INTEGER NOT NULL REFERENCES sources ON DELETE CASCADE,
+    finding     TEXT NOT NULL,
+    institution TEXT NOT NULL,
+    -- The finding's row, which stays when an edit gives it another ID.
+    finding_id  INTEGER REFERENCES findings ON DELETE SET NULL,
+    -- These four are as they were when the answer came.
+    record      TEXT NOT NULL,
+    title       TEXT NOT NULL,
+    rule        TEXT NOT NULL,
+    faulty_text TEXT NOT NULL,
+    -- right, mended or cannot-mend.
+    answer      TEXT NOT NULL,
+    comment     TEXT NOT NULL,
+    file        TEXT NOT NULL,
+    received    INTEGER NOT NULL,
+    -- 1 once the library has given another answer to the finding.
+    replaced    INTEGER NOT NULL DEFAULT 0,
+    -- waiting, accepted, rejected or closed.
+    state       TEXT NOT NULL DEFAULT 'waiting',
+    reason      TEXT NOT NULL DEFAULT '',
+    who         TEXT NOT NULL DEFAULT '',
+    decided     INTEGER NOT NULL DEFAULT 0,
+    -- The last audit before the state changed.
+    after_audit INTEGER NOT NULL DEFAULT 0,
+    -- The last message that tells the library of this state.
+    message_id  INTEGER
+) STRICT;
+CREATE UNIQUE INDEX answers_in_force ON answers (source_id, finding, institution) WHERE NOT replaced;
+CREATE INDEX answers_by_finding ON answers (finding_id);
+
+-- Digests of the sheets that have been imported, by which an old answer is told from a repeated one.
+CREATE TABLE answer_sheets (digest TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;

@@ -207,13 +207,12 @@ func (s *sample) mayBeMARC8(labelled bool) bool {
 	return labelled && !own.undefined && 3*own.flaws <= s.total
 }
 
-// DetectCodePage returns the Windows code page, or KOI8-U, of a text that is not UTF-8, or nil if none reads well.
+// DetectCodePage returns the Windows code page, ISO-8859-2 or KOI8-U of a text that is not UTF-8, or nil if none reads well.
 func DetectCodePage(text []byte) *Set {
 	s := newSample(text)
 	best := -1
 	for c, set := range candidates {
-		isCandidate := set == CP1250 || set == CP1251 || set == KOI8U || set == CP1252
-		if isCandidate && s.plausible(c) && (best < 0 || s.isBetter(c, best)) {
+		if set != MARC8 && s.plausible(c) && (best < 0 || s.isBetter(c, best)) {
 			best = c
 		}
 	}

@@ -1,0 +1,142 @@
+package answers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/answer"
+	"github.com/marcaudit/marcaudit/internal/job"
+	"github.com/marcaudit/marcaudit/internal/job/findings"
+	"github.com/marcaudit/marcaudit/internal/job/waivers"
+	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/suggest"
+)
+
+// The errors of a decision wrap one of these.
+var (
+	ErrNoAnswer  = errors.New("there is no answer")
+	ErrAmbiguous = errors.New("there are several answers")
+	// ErrNeedsNoDecision is for a Mended, and for an answer whose finding has gone.
+	ErrNeedsNoDecision = errors.New("needs no decision")
+)
+
+// Decision is the QA team's, on the answers to some findings.
+type Decision struct {
+	IDs []string
+	// Source and Institution may be empty where each ID has only one answer.
+	Source, Institution string
+	// Reason is for a rejection, and is sent to the library.
+	Reason, Who string
+}
+
+// Accept waives the findings, or none if any is refused. Right waives a finding for all the libraries
+// of its record, and CannotMend only for the one that answered. A rejected answer can still be accepted.
+func (j *Job) Accept(ctx context.Context, d Decision) error {
+	return j.decide(ctx, d, store.Decision{State: answer.Accepted, Who: d.Who, At: j.Clock.Now()})
+}
+
+// Reject keeps the findings open, and takes back the waiver of an answer that had been accepted.
+func (j *Job) Reject(ctx context.Context, d Decision) error {
+	if err := waivers.CheckReason(d.Reason); err != nil {
+		return err
+	}
+	return j.decide(ctx, d, store.Decision{State: answer.Rejected, Reason: strings.TrimSpace(d.Reason), Who: d.Who, At: j.Clock.Now()})
+}
+
+func (j *Job) decide(ctx context.Context, d Decision, outcome store.Decision) error {
+	stored, err := j.inForce(ctx, Filter{Source: d.Source, Institution: d.Institution})
+	if err != nil {
+		return err
+	}
+	var changed []store.Answer
+	var made []store.Waiver
+	var refused []error
+	for _, id := range d.IDs {
+		a, err := pick(stored, findings.TidyID(id))
+		refused = append(refused, err)
+		if err != nil || a.State == outcome.State && a.Reason == outcome.Reason {
+			continue
+		}
+		changed = append(changed, a)
+		if outcome.State == answer.Accepted {
+			made = append(made, waiverFor(a, outcome))
+		}
+	}
+	if err := errors.Join(refused...); err != nil {
+		return err
+	}
+	if err := j.Store.DecideAnswers(ctx, changed, outcome, made); err != nil {
+		return job.Unfinished(err)
+	}
+	for _, a := range changed {
+		j.Log.Info(string(outcome.State), "finding", a.Finding, "answer", a.Kind, "institution", a.Institution, "source", a.Source)
+	}
+	if err := j.ApplyWaivers(ctx); err != nil {
+		j.Log.Warn("this is stored, and will show in the next list, report or mail", "cause", err)
+	}
+	return nil
+}
+
+// pick returns the one answer to a finding that the team can decide on.
+func pick(stored []store.Answer, id string) (store.Answer, error) {
+	var own, decidable []store.Answer
+	for _, a := range stored {
+		if a.Finding != id {
+			continue
+		}
+		own = append(own, a)
+		if a.Kind != answer.Mended && a.State != answer.Closed {
+			decidable = append(decidable, a)
+		}
+	}
+	// Answers that are decided count as rivals too, so that a repeated command cannot fall on another library's answer.
+	switch {
+	case len(decidable) == 1:
+		return decidable[0], nil
+	case len(decidable) > 1:
+		return store.Answer{}, ambiguous(id, decidable)
+	case len(own) == 0:
+		return store.Answer{}, noAnswer(id, stored)
+	case own[0].Kind == answer.Mended:
+		return store.Answer{}, fmt.Errorf("the answer to %s %w: it is Mended, which a harvest checks", id, ErrNeedsNoDecision)
+	}
+	return store.Answer{}, fmt.Errorf("the answer to %s %w: the finding has closed, or its text has changed", id, ErrNeedsNoDecision)
+}
+
+func ambiguous(id string, rivals []store.Answer) error {
+	var list strings.Builder
+	for _, a := range rivals {
+		list.WriteString("\n  " + plaintext.Line(fmt.Sprintf("%s in %s: %s, %s", a.Institution, a.Source, a.Kind.Label("en"), a.State)))
+	}
+	return fmt.Errorf("%w to %s; choose with --institution or --source:%s", ErrAmbiguous, id, list.String())
+}
+
+func noAnswer(id string, stored []store.Answer) error {
+	var ids []string
+	for _, a := range stored {
+		ids = append(ids, a.Finding)
+	}
+	slices.Sort(ids)
+	if nearest := suggest.Nearest(id, slices.Compact(ids)); nearest != "" {
+		return fmt.Errorf("%w to %q there; the nearest is %s, and `marcaudit answers` lists them all", ErrNoAnswer, id, nearest)
+	}
+	return fmt.Errorf("%w to %q there; `marcaudit answers` lists them all", ErrNoAnswer, id)
+}
+
+func waiverFor(a store.Answer, d store.Decision) store.Waiver {
+	reason := fmt.Sprintf("%s answered %q", a.Institution, a.Kind.Label("en"))
+	if a.Comment != "" {
+		reason = fmt.Sprintf("%.*s", waivers.LongestReason, reason+": "+a.Comment)
+	}
+	w := store.Waiver{Who: d.Who, At: d.At, AnswerID: a.ID,
+		Waiver: audit.Waiver{Source: a.Source, Finding: a.Finding, Record: a.Record, Rule: a.Rule, FaultyText: a.FaultyText, Reason: reason}}
+	if a.Kind == answer.CannotMend {
+		w.Institution = a.Institution
+	}
+	return w
+}
