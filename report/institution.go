@@ -35,6 +35,7 @@ type institutionPage struct {
 	// Mended counts by rule what was fixed.
 	Mended         []count
 	MendedExamples []example
+	Outcomes       outcomes
 }
 
 type ruleSection struct {
@@ -100,6 +101,7 @@ func (w *Writer) institutionPage(l *locale, in Institution, list *worklist) inst
 		Unfinished: w.unfinished(),
 		NotChecked: in.Tally.Records - in.Tally.Checked.Applicable,
 		Actions:    w.actions(l, in, list),
+		Outcomes:   l.outcomes(in, outcomesOnPage),
 	}
 	for _, g := range list.groups {
 		view.Findings += g.findings

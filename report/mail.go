@@ -64,6 +64,7 @@ type institutionMail struct {
 	Unfinished bool
 	Findings   int
 	Actions    []action
+	Outcomes   outcomes
 }
 
 // overviewMail is the data of mail/overview.html and .txt.
@@ -80,8 +81,10 @@ type overviewMail struct {
 	NoAddress        string
 	Libraries, Rules []barRow
 	// Waiting describes the first of Dispatch.Waiting, and MoreWaiting counts the rest.
-	Waiting     []waitingRow
-	MoreWaiting int
+	Waiting          []waitingRow
+	MoreWaiting      int
+	OftenWrong       []ruleRow
+	UndecidedAnswers int
 }
 
 type waitingRow struct {
@@ -135,7 +138,10 @@ func (w *Writer) InstitutionMail(in Institution, files MailFiles) (Mail, error) 
 	for _, a := range view.Actions {
 		sayOnce(a.Examples)
 	}
+	room := outcomesInMail
 	for examples := examplesPerAction; ; examples-- {
+		view.Outcomes = l.outcomes(in, room)
+		room.groups, room.described = room.groups/2, room.described/2
 		for i, a := range view.Actions {
 			view.Actions[i].Examples = a.Examples[:min(examples, len(a.Examples))]
 		}
@@ -179,6 +185,7 @@ func (w *Writer) OverviewMail(d Dispatch, files MailFiles) (Mail, error) {
 		Dispatch: d, Unfinished: overview.Unfinished, Sources: overview.Sources, NoAddress: l.nameList(d.NoAddress)}
 	view.Practices = overview.Practices[:min(len(overview.Practices), rowsPerMailTable)]
 	view.MorePractices = len(overview.Practices) - len(view.Practices)
+	view.OftenWrong, view.UndecidedAnswers = overview.OftenWrong[:min(len(overview.OftenWrong), rowsPerMailTable)], overview.UndecidedAnswers
 	view.Unused = w.unusedCodes(l, unusedPerMail)
 	for _, r := range d.Waiting[:min(len(d.Waiting), namesPerMail)] {
 		view.Waiting = append(view.Waiting, waitingRow{clip(l.name(r.Institution), 60), clip(strings.Join(r.Addresses, ", "), 100), r.Open, r.New, r.Fixed})

@@ -28,6 +28,9 @@ type Report struct {
 	UnusedCodes []UnusedCode
 	// StaleWaivers have expired or silence nothing.
 	StaleWaivers []audit.Waiver
+	// Disputes are by rule ID, and UndecidedAnswers counts the answers that wait for the QA team.
+	Disputes         map[string]Disputes
+	UndecidedAnswers int
 	// Archive is the earlier rounds that the overview of the folder links to, in the order in which to show them.
 	Archive []ArchivedRound
 	// History returns the serials connected with the record of a link finding, that record included.
@@ -105,6 +108,8 @@ type Institution struct {
 	Figures
 	// Idle means that it has had findings for three rounds, and has mended none in them.
 	Idle bool
+	// Answers are those that wait, and those whose outcome is news to the reader.
+	Answers []Answer
 	// Findings yields the open findings, notices too, grouped by rule and with the new ones of each
 	// rule first. It may be nil, may be run more than once, and runs beside those of other institutions.
 	Findings iter.Seq2[Finding, error]

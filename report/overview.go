@@ -47,6 +47,8 @@ type overviewPage struct {
 
 	// Rules found something, and QuietRules did not.
 	Rules, QuietRules []ruleRow
+	OftenWrong        []ruleRow
+	UndecidedAnswers  int
 }
 
 type sourceRow struct {
@@ -83,12 +85,13 @@ type ruleRow struct {
 	Link                 string
 	All, Recent, Backlog rate
 	Institutions         int
+	Disputes             Disputes
 }
 
 func (w *Writer) overview(l *locale, linked bool) overviewPage {
 	view := overviewPage{
 		page: w.page(l, l.label("report.overview.title"), w.report.Whole.Since), Linked: linked,
-		RulesInForce: len(w.rules), Shades: l.shades(), Practices: w.practiceRows(l),
+		RulesInForce: len(w.rules), Shades: l.shades(), Practices: w.practiceRows(l), UndecidedAnswers: w.report.UndecidedAnswers,
 		Unfinished: w.unfinished(), StaleWaivers: w.report.StaleWaivers, Standing: w.standing(l, w.report.Whole),
 	}
 	for _, s := range w.report.Sources {
@@ -183,6 +186,7 @@ func (w *Writer) addRules(view *overviewPage, l *locale) {
 			view.GridRules = append(view.GridRules, row)
 		}
 	}
+	view.OftenWrong = oftenWrong(rows)
 	view.GridIsCut = len(view.GridRules) > rulesInGrid
 	if view.GridIsCut {
 		view.GridRules = view.GridRules[:rulesInGrid]
@@ -191,6 +195,7 @@ func (w *Writer) addRules(view *overviewPage, l *locale) {
 
 func (w *Writer) ruleRow(l *locale, id string) ruleRow {
 	row := l.ruleRates(id, w.report.Whole.Tally)
+	row.Disputes = w.report.Disputes[id]
 	for _, in := range w.ranking {
 		if c := in.Tally.Rules[id]; c.Failing+c.Shared > 0 && w.tierOf(in) != noInstitution {
 			row.Institutions++

@@ -18,6 +18,7 @@ type summary struct {
 	Sources       []summarySource      `json:"sources"`
 	UnlistedCodes map[string]int       `json:"unlisted_codes,omitempty"`
 	Institutions  []summaryInstitution `json:"institutions"`
+	Disputes      map[string]Disputes  `json:"disputes"`
 }
 
 type period struct {
@@ -75,7 +76,7 @@ type summaryInstitution struct {
 func (w *Writer) writeSummary(out io.Writer) error {
 	r := w.report
 	s := summary{Period: period{r.Whole.Since, r.Time}, summaryFigures: summarise(r.Whole), UnlistedCodes: r.UnlistedCodes,
-		Sources: []summarySource{}, Institutions: []summaryInstitution{}}
+		Sources: []summarySource{}, Institutions: []summaryInstitution{}, Disputes: neverNull(r.Disputes)}
 	if len(w.medians) > 0 {
 		s.Median = &summaryMedian{w.medians[audit.Error], w.medians[audit.Warning]}
 	}

@@ -125,11 +125,14 @@ func play(ctx context.Context, c *config.Config, sources []source, months []samp
 		}
 		// The previews then tell each library what is new and fixed since last month's message.
 		if i == len(months)-2 {
-			if err := jobs.Mail.MarkMailed(ctx); err != nil {
+			if err := errors.Join(jobs.Mail.MarkMailed(ctx), answerAndReject(ctx, jobs)); err != nil {
 				return err
 			}
 		}
 		o.Played(month)
+	}
+	if err := leaveAnswersWaiting(ctx, jobs); err != nil {
+		return err
 	}
 	return jobs.Mail.Run(ctx, mailing.Options{DryRun: true, Out: filepath.Join(o.Dir, mailFolder)})
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/demo/sample"
+	"github.com/marcaudit/marcaudit/internal/job/answers"
 	"github.com/marcaudit/marcaudit/internal/job/findings"
 	"github.com/marcaudit/marcaudit/internal/terminal/listing"
 	"github.com/marcaudit/marcaudit/internal/wiring"
@@ -82,6 +83,14 @@ func TestFindingsEqualThePlantedFaults(t *testing.T) {
 	}
 	if !slices.ContainsFunc(summary.Institutions, func(i struct{ New, Fixed int }) bool { return i.New > 0 && i.Fixed > 0 }) {
 		t.Error("no library has both new and fixed findings to show")
+	}
+	jobs := must(wiring.Open(t.Context(), must(config.Load(result.Configuration)), wiring.Options{}))
+	defer jobs.Close()
+	if waiting := must(jobs.Answers.List(t.Context(), answers.Filter{Undecided: true})); len(waiting) != 4 {
+		t.Errorf("%d answers wait, want 4", len(waiting))
+	}
+	if page := must(os.ReadFile(filepath.Join(result.Mail, "FEN002.mail.html"))); !strings.Contains(string(page), "“Right”: rejected") {
+		t.Error("FEN002 is not told the outcome of its answer")
 	}
 	if previews := must(filepath.Glob(filepath.Join(result.Mail, "*.eml"))); len(previews) != 13 {
 		t.Errorf("%d previews for 12 libraries and the team", len(previews))

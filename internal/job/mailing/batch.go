@@ -40,6 +40,8 @@ type batch struct {
 
 	result *result.Result
 	writer *report.Writer
+	// outcomes holds, by institution, those of its answers that it has not been told.
+	outcomes map[string][]store.Answer
 	// picked is the code that Institution stands for.
 	picked string
 }
@@ -76,7 +78,7 @@ func (b *batch) compose(ctx context.Context, emit func(email) error) error {
 		if b.job.Settings != nil {
 			r.Contact = cmp.Or(r.Contact, b.settings.Addresses.ReplyTo.Address)
 		}
-		b.result = r
+		b.result, b.outcomes = r, r.ShowAnswers(func(a store.Answer) bool { return !a.Told })
 		b.writer, err = report.New(r.Report)
 		if err != nil {
 			return err
@@ -184,9 +186,10 @@ func (b *batch) dueState(code string) dueState {
 		addresses = append(addresses, d.Address)
 		reached = reached || d.State == mail.Sent
 	}
-	sameAudit := last.AuditID == b.result.Last.ID
+	hasNewOutcome := slices.ContainsFunc(b.outcomes[code], func(a store.Answer) bool { return !a.Queued })
+	sameNews := last.AuditID == b.result.Last.ID && !hasNewOutcome
 	sinceScheduled := !b.scheduled.IsZero() && !last.Queued.Before(b.scheduled)
-	sameReport := mailed && (sameAudit || sinceScheduled)
+	sameReport := mailed && (sameNews || sinceScheduled)
 	newAddress := slices.ContainsFunc(bareAddresses(b.book[code]), func(a string) bool { return !slices.Contains(addresses, a) })
 	sent, everSent := b.lastSent[code]
 	switch {
@@ -204,7 +207,7 @@ func (b *batch) emitReports(ctx context.Context, libraries []report.Institution,
 	alreadyMailed := 0
 	for _, in := range libraries {
 		state := b.dueState(in.Code)
-		clean := in.Open == 0 && in.Fixed == 0
+		clean := in.Open == 0 && in.Fixed == 0 && len(b.outcomes[in.Code]) == 0
 		switch {
 		case toAll && len(b.book[in.Code]) == 0:
 			d.NoAddress = append(d.NoAddress, in)

@@ -54,7 +54,7 @@ func (b *batch) fill(e *email, words report.Mail, files ...mail.Attachment) (boo
 // institutionEmail attaches as much as max_size allows: the workbook, else the zipped CSV, else a link.
 func (b *batch) institutionEmail(ctx context.Context, in report.Institution) (email, error) {
 	e := b.reportEmail(in.Code)
-	e.file = b.writer.FileName(in.Code)
+	e.file, e.Outcomes = b.writer.FileName(in.Code), b.outcomes[in.Code]
 	e.content.Unsubscribe, e.content.Topic = b.settings.Addresses.Team[0], in.Code
 	stem := b.dated(e.file)
 	try := func(page, list mail.Attachment, link string) (bool, error) {

@@ -36,6 +36,8 @@ type Result struct {
 	report.Report
 	Last   store.LastAudit
 	Rounds store.Rounds
+
+	answers []store.Answer
 }
 
 // Baseline returns the audit from which new and fixed findings count for an institution
@@ -60,7 +62,14 @@ func (b *Builder) Build(ctx context.Context, v *store.Snapshot, baseline Baselin
 	if err != nil {
 		return nil, err
 	}
-	return &Result{Report: *r, Last: last, Rounds: rounds}, nil
+	answers, err := v.Answers(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r.Disputes, r.UndecidedAnswers = countDisputes(answers), countUndecided(answers)
+	result := &Result{Report: *r, Last: last, Rounds: rounds, answers: answers}
+	result.ShowAnswers(func(a store.Answer) bool { return a.AfterAudit >= rounds.Back(1).Audit.ID })
+	return result, nil
 }
 
 // model reads the parts of one result from a snapshot.
