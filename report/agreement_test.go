@@ -123,7 +123,9 @@ func TestEveryFormShowsTheSameFigures(t *testing.T) {
 func compareLists(t *testing.T, dir string, in summaryEntry, page document) {
 	stem := filepath.Join(dir, strings.TrimSuffix(in.Page, ".html"))
 	rows := csvRows(t, stem+".csv")
-	if _, sheet := openWorkbook(t, stem+".xlsx"); !slices.EqualFunc(rows, sheet, slices.Equal) {
+	// A workbook's row ends at its last filled cell.
+	sameCells := func(a, b []string) bool { return slices.Equal(a, append(b, make([]string, max(0, len(a)-len(b)))...)) }
+	if _, sheet := openWorkbook(t, stem+".xlsx"); !slices.EqualFunc(rows, sheet, sameCells) {
 		t.Errorf("CSV and XLSX differ:\n%q\n%q", rows[:2], sheet[:2])
 	}
 	listed, ids, open := map[string]int{}, map[string]bool{}, 0
@@ -169,7 +171,7 @@ func TestSpreadsheetsSuitExcel(t *testing.T) {
 		t.Errorf("the header is not frozen: %+v, %v", panes, err)
 	}
 	sheet, _ := book.Pkg.Load("xl/worksheets/sheet1.xml")
-	if !strings.Contains(string(sheet.([]byte)), `<autoFilter ref="$A$1:$T$173"`) {
+	if !strings.Contains(string(sheet.([]byte)), `<autoFilter ref="$A$1:$W$173"`) {
 		t.Error("the filter does not cover the list")
 	}
 	if size, err := book.GetSheetDimension("Findings"); err != nil || size != "" {

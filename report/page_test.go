@@ -227,7 +227,8 @@ func TestRulePageTeachesAndShowsWhere(t *testing.T) {
 	page.want(t, `//p[@class="reason"]`, ruleNamed(acrossRule).Reason("en"))
 	page.want(t, `//div[@class="wrong-and-right"]//code[@class="right"]/*`, "Record A, 1950–1960 | 785 00 $tNew | Record B, 1961– | 780 00 $tOld")
 	page.want(t, `//div[@class="wrong-and-right"]//mark`, "780 00 $tOld")
-	page.want(t, `//div[@class="counts"]//dd`, "0.50% 5 of 1,000 | 4.0% 4 of 100 | 0.11% 1 of 900")
+	page.want(t, `//section[not(@id)]/div[@class="counts"]//dd`, "0.50% 5 of 1,000 | 4.0% 4 of 100 | 0.11% 1 of 900")
+	page.want(t, `//section[@id="disputes"]//dd`, "0 | 0 | 0")
 	page.want(t, `//tbody//a/@href`, "../institutions/AAA001.html#rule-"+acrossRule)
 	page.want(t, `//li/@data-finding`, "AAA001."+acrossRule+".0")
 }

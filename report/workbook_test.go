@@ -21,7 +21,7 @@ func TestFullSheetIsContinuedOnAnother(t *testing.T) {
 	defer book.Close()
 	book.rowsPerSheet = 3
 	for i := range 5 {
-		if err := book.add(w.locale("").row(Finding{Record: strconv.Itoa(i)})); err != nil {
+		if err := book.add(w.locale("").row("AAA", Finding{Record: strconv.Itoa(i)})); err != nil {
 			t.Fatal(err)
 		}
 	}
