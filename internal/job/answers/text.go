@@ -51,7 +51,9 @@ func (i Imported) WriteText(out io.Writer, name string) error {
 		}
 		fmt.Fprintf(&text, "%s: %s\n", place, p.Text("en"))
 	}
-	fmt.Fprintf(&text, "%s: %d new, %d changed, %d known already, %d passed over\n", plaintext.Line(name), i.Added, i.Changed, i.Unchanged, len(i.PassedOver))
+	if rows := i.Added + i.Changed + i.Unchanged + len(i.PassedOver); rows > 0 {
+		fmt.Fprintf(&text, "%s: %d new, %d changed, %d known already, %d passed over\n", plaintext.Line(name), i.Added, i.Changed, i.Unchanged, len(i.PassedOver))
+	}
 	_, err := io.WriteString(out, text.String())
 	return err
 }
