@@ -87,7 +87,8 @@ func (r *reader) part(f file, header textproto.MIMEHeader, body io.Reader) error
 func (r *reader) multipart(f file, parts *multipart.Reader) error {
 	for {
 		part, err := parts.NextRawPart()
-		if err == io.EOF { //nolint:errorlint // A message that is cut short gives a wrapped EOF.
+		// A message that is cut short gives a wrapped EOF.
+		if err == io.EOF {
 			return nil
 		}
 		if err != nil {

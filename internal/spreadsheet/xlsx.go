@@ -22,7 +22,7 @@ func ReadXLSX(content []byte, limit int64) (sheets []Sheet, err error) {
 		return nil, err
 	}
 	defer file.Close()
-	book := workbook{File: file}
+	book := workbook{File: file, hasMerged: hasMergedCells(file)}
 	for _, name := range book.GetSheetList() {
 		visible, err := book.GetSheetVisible(name)
 		if err != nil {
@@ -39,8 +39,18 @@ func ReadXLSX(content []byte, limit int64) (sheets []Sheet, err error) {
 
 type workbook struct {
 	*excelize.File
+	hasMerged bool
 	// cellsRead counts those of all sheets.
 	cellsRead int
+}
+
+// hasMergedCells spares most workbooks the asking for them, which loads a whole sheet and takes twenty times its size.
+func hasMergedCells(file *excelize.File) (found bool) {
+	for _, part := range file.Pkg.Range {
+		content, _ := part.([]byte)
+		found = found || bytes.Contains(content, []byte("mergeCell "))
+	}
+	return found
 }
 
 func (b *workbook) count(cells int) error {
@@ -90,6 +100,9 @@ func (b *workbook) cells(name string) (cells [][]string, err error) {
 
 // fillMerged gives a cell that spans several rows to each of them.
 func (b *workbook) fillMerged(name string, cells [][]string) error {
+	if !b.hasMerged {
+		return nil
+	}
 	merged, err := b.GetMergeCells(name)
 	if err != nil {
 		return err

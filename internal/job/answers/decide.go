@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -53,11 +54,15 @@ func (j *Job) decide(ctx context.Context, d Decision, outcome store.Decision) er
 	if err != nil {
 		return err
 	}
+	byFinding := map[string][]store.Answer{}
+	for _, a := range stored {
+		byFinding[a.Finding] = append(byFinding[a.Finding], a)
+	}
 	var changed []store.Answer
 	var made []store.Waiver
 	var refused []error
 	for _, id := range d.IDs {
-		a, err := pick(stored, findings.TidyID(id))
+		a, err := pick(byFinding, findings.TidyID(id))
 		refused = append(refused, err)
 		if err != nil || a.State == outcome.State && a.Reason == outcome.Reason {
 			continue
@@ -83,17 +88,9 @@ func (j *Job) decide(ctx context.Context, d Decision, outcome store.Decision) er
 }
 
 // pick returns the one answer to a finding that the team can decide on.
-func pick(stored []store.Answer, id string) (store.Answer, error) {
-	var own, decidable []store.Answer
-	for _, a := range stored {
-		if a.Finding != id {
-			continue
-		}
-		own = append(own, a)
-		if a.Kind != answer.Mended && a.State != answer.Closed {
-			decidable = append(decidable, a)
-		}
-	}
+func pick(byFinding map[string][]store.Answer, id string) (store.Answer, error) {
+	own := byFinding[id]
+	decidable := slices.DeleteFunc(slices.Clone(own), func(a store.Answer) bool { return a.Kind == answer.Mended || a.State == answer.Closed })
 	// Answers that are decided count as rivals too, so that a repeated command cannot fall on another library's answer.
 	switch {
 	case len(decidable) == 1:
@@ -101,7 +98,7 @@ func pick(stored []store.Answer, id string) (store.Answer, error) {
 	case len(decidable) > 1:
 		return store.Answer{}, ambiguous(id, decidable)
 	case len(own) == 0:
-		return store.Answer{}, noAnswer(id, stored)
+		return store.Answer{}, noAnswer(id, slices.Sorted(maps.Keys(byFinding)))
 	case own[0].Kind == answer.Mended:
 		return store.Answer{}, fmt.Errorf("the answer to %s %w: it is Mended, which a harvest checks", id, ErrNeedsNoDecision)
 	}
@@ -116,13 +113,8 @@ func ambiguous(id string, rivals []store.Answer) error {
 	return fmt.Errorf("%w to %s; choose with --institution or --source:%s", ErrAmbiguous, id, list.String())
 }
 
-func noAnswer(id string, stored []store.Answer) error {
-	var ids []string
-	for _, a := range stored {
-		ids = append(ids, a.Finding)
-	}
-	slices.Sort(ids)
-	if nearest := suggest.Nearest(id, slices.Compact(ids)); nearest != "" {
+func noAnswer(id string, answered []string) error {
+	if nearest := suggest.Nearest(id, answered); nearest != "" {
 		return fmt.Errorf("%w to %q there; the nearest is %s, and `marcaudit answers` lists them all", ErrNoAnswer, id, nearest)
 	}
 	return fmt.Errorf("%w to %q there; `marcaudit answers` lists them all", ErrNoAnswer, id)

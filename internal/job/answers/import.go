@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -38,11 +39,7 @@ func (j *Job) Import(ctx context.Context, name string, r io.Reader, origin Origi
 	if err := j.Store.View(ctx, func(v *store.Snapshot) error { return run.read(ctx, v, returned.Rows) }); err != nil {
 		return Imported{}, err
 	}
-	var digests []string
-	for digest := range run.knownSheets {
-		digests = append(digests, digest)
-	}
-	if err := j.Store.AddAnswers(ctx, run.fresh, digests); err != nil {
+	if err := j.Store.AddAnswers(ctx, run.fresh, slices.Collect(maps.Keys(run.knownSheets))); err != nil {
 		return Imported{}, job.Unfinished(err)
 	}
 	slices.SortStableFunc(run.PassedOver, func(a, b answersheet.Problem) int {
