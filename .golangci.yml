@@ -85,13 +85,14 @@ linters:
             - pkg: github.com/marcaudit/marcaudit/audit/internal/rules/
         # Only the packages named here may reach the database, so nothing that check imports can.
         no-database:
-          files: ['$all', '!${base-path}/cmd/**', '!${base-path}/scripts/**', '!${base-path}/internal/demo/**', '!${base-path}/internal/job/**', '!${base-path}/internal/service/**', '!${base-path}/internal/wiring/**', '!${base-path}/internal/store/**', '!$test']
+          files: ['$all', '!${base-path}/cmd/**', '!${base-path}/scripts/**', '!${base-path}/internal/demo/**', '!${base-path}/internal/desk/**', '!${base-path}/internal/job/**', '!${base-path}/internal/service/**', '!${base-path}/internal/wiring/**', '!${base-path}/internal/store/**', '!$test']
           deny:
             - pkg: github.com/marcaudit/marcaudit/internal/job
             - pkg: github.com/marcaudit/marcaudit/internal/service
             - pkg: github.com/marcaudit/marcaudit/internal/wiring
             - pkg: github.com/marcaudit/marcaudit/internal/store
             - pkg: github.com/marcaudit/marcaudit/internal/demo
+            - pkg: github.com/marcaudit/marcaudit/internal/desk
         store:
           files: ['${base-path}/internal/store/**', '!$test']
           deny:
@@ -105,11 +106,19 @@ linters:
             - pkg: github.com/marcaudit/marcaudit/internal/service
             - pkg: github.com/marcaudit/marcaudit/internal/wiring
             - pkg: github.com/marcaudit/marcaudit/internal/demo
+            - pkg: github.com/marcaudit/marcaudit/internal/desk
+        desk:
+          files: ['${base-path}/internal/desk/**', '!$test']
+          deny:
+            - pkg: github.com/marcaudit/marcaudit/internal/service
+            - pkg: github.com/marcaudit/marcaudit/internal/wiring
+            - pkg: github.com/marcaudit/marcaudit/internal/demo
         service:
           files: ['${base-path}/internal/service/**', '!$test']
           deny:
             - pkg: github.com/marcaudit/marcaudit/internal/wiring
             - pkg: github.com/marcaudit/marcaudit/internal/demo
+            - pkg: github.com/marcaudit/marcaudit/internal/desk
         sql:
           files: ['$all', '!${base-path}/internal/store/**', '!${base-path}/internal/job/jobtest/**', '!$test']
           deny:

@@ -3,18 +3,16 @@ package report
 import (
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/view"
 )
 
 // position is a place on an axis, from 0 to 1. Charts are laid out in percentages and
 // have no viewBox, so that their lettering keeps its size on a phone.
-type position float64
-
-func (p position) String() string { return strconv.FormatFloat(100*float64(p), 'f', 1, 64) + "%" }
+type position = view.Position
 
 type tick struct {
 	At    position

@@ -2,10 +2,10 @@ package report
 
 import (
 	"cmp"
-	"strings"
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/view"
+	"github.com/marcaudit/marcaudit/internal/view/timeline"
 )
 
 // example is a finding whose every text is safe and short enough to show.
@@ -21,7 +21,7 @@ type example struct {
 	Fixed    []marked
 	FixLabel string
 	Related  *relatedRecord
-	Timeline *timeline
+	Timeline *timeline.Timeline
 	// Objection is whom to tell that the record is right.
 	Objection *contact
 }
@@ -66,8 +66,6 @@ func (w *Writer) example(l *locale, f Finding) example {
 	return e
 }
 
-func (l *locale) title(title string) string {
-	return cmp.Or(strings.TrimSpace(clip(title, longestTitle)), l.label("report.finding.untitled"))
-}
+func (l *locale) title(title string) string { return view.Title(title, l.Printer) }
 
 func (l *locale) action(a audit.Action) string { return l.label("report.finding." + string(a)) }

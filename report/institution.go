@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/view/timeline"
 )
 
 const (
@@ -129,7 +130,7 @@ func (w *Writer) ruleSection(l *locale, in Institution, g *group, limit int) (ru
 		if err != nil {
 			return ruleSection{}, fmt.Errorf("reading the history of record %q: %w", f.Record, err)
 		}
-		examples[i].Timeline = l.timeline(f, serials)
+		examples[i].Timeline = timeline.Of(&f.Finding, f.Key, serials, l.Printer)
 	}
 	counts, inSight := in.Tally.Rules[g.rule], min(examplesInSight, len(examples))
 	return ruleSection{Rule: l.rule(g.rule), Severity: g.severity, Rate: l.Rate(counts.Failing, counts.Applicable),

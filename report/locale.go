@@ -9,7 +9,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/text/message"
-	"github.com/marcaudit/marcaudit/internal/text/plaintext"
+	"github.com/marcaudit/marcaudit/internal/view"
 )
 
 // locale words a report in one language.
@@ -163,13 +163,4 @@ func (l *locale) change(f Figures, before, now audit.Rates, severity audit.Sever
 }
 
 // clip makes catalogue text safe to show, and at most limit characters long.
-func clip(s string, limit int) string {
-	s = plaintext.Line(s)
-	if len(s) <= limit {
-		return s
-	}
-	if runes := []rune(s); len(runes) > limit {
-		return string(runes[:limit-1]) + "…"
-	}
-	return s
-}
+func clip(s string, limit int) string { return view.Clip(s, limit) }

@@ -12,6 +12,7 @@ import (
 	texttemplate "text/template"
 	"unicode/utf8"
 
+	"github.com/marcaudit/marcaudit/internal/view"
 	"github.com/marcaudit/marcaudit/templates"
 )
 
@@ -66,7 +67,7 @@ func (t mailTemplates) add(folder fs.FS, name string) error {
 
 // colourCodes sets off the subfield codes in a part of a field, and lets a narrow screen break the line before them.
 func colourCodes(text string) template.HTML {
-	return template.HTML(subfieldCode.ReplaceAllString(template.HTMLEscapeString(text), `<wbr><b style="color:#1a5594">$0</b>`))
+	return template.HTML(view.SubfieldCode.ReplaceAllString(template.HTMLEscapeString(text), `<wbr><b style="color:#1a5594">$0</b>`))
 }
 
 var blankLines = regexp.MustCompile(`\n{3,}`)

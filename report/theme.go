@@ -1,7 +1,6 @@
 package report
 
 import (
-	"bytes"
 	"crypto/sha256"
 	"encoding/base64"
 	"errors"
@@ -9,13 +8,13 @@ import (
 	"html/template"
 	"io"
 	"io/fs"
-	"net/http"
 	"path"
 	"strings"
 	"time"
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/text/message"
+	"github.com/marcaudit/marcaudit/internal/view"
 	"github.com/marcaudit/marcaudit/templates"
 )
 
@@ -86,7 +85,6 @@ func loadTheme(o Options) (theme, error) {
 	}, errors.Join(logoErr, styleErr, customErr, scriptErr)
 }
 
-// logoURL is safe for an SVG too, since a browser runs no script in an img element.
 func logoURL(image []byte) (template.URL, error) {
 	if len(image) == 0 {
 		return "", nil
@@ -94,14 +92,11 @@ func logoURL(image []byte) (template.URL, error) {
 	if len(image) > MaxLogoSize {
 		return "", fmt.Errorf("the logo is too large, since every page holds a copy: save it smaller than %d kB", MaxLogoSize/1000)
 	}
-	kind := http.DetectContentType(image)
-	if strings.HasPrefix(kind, "text/") && bytes.Contains(image, []byte("<svg")) {
-		kind = "image/svg+xml"
-	}
-	if !strings.HasPrefix(kind, "image/") {
+	address := view.ImageURL(image)
+	if address == "" {
 		return "", errors.New("the logo is not an image that browsers show: save it as PNG, JPEG, GIF, WebP or SVG")
 	}
-	return template.URL("data:" + kind + ";base64," + base64.StdEncoding.EncodeToString(image)), nil
+	return address, nil
 }
 
 // readAsset prefers the user's file to the built-in one.
@@ -169,8 +164,8 @@ type pageView interface {
 	overviewPage | institutionPage | rulePage
 }
 
-func render[V pageView](out io.Writer, l *locale, name string, view V) error {
-	if err := l.pages.ExecuteTemplate(out, name, view); err != nil {
+func render[V pageView](out io.Writer, l *locale, name string, data V) error {
+	if err := l.pages.ExecuteTemplate(out, name, data); err != nil {
 		return fmt.Errorf("cannot write a page from %s: %w", name, err)
 	}
 	return nil

@@ -6,15 +6,16 @@ import (
 	"slices"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/view"
 )
 
 // Limits on what a page shows. The spreadsheets have the rest.
 const (
 	examplesPerRule   = 50
-	longestField      = 600
+	longestField      = view.LongestField
 	longestMessage    = 800
-	longestTitle      = 160
-	longestIdentifier = 80
+	longestTitle      = view.LongestTitle
+	longestIdentifier = view.LongestIdentifier
 )
 
 // worklist is an institution's findings, counted by rule, with the first of each.

@@ -3,7 +3,7 @@ package templates
 
 import "embed"
 
-// FS holds the folders messages, report and mail.
+// FS holds the folders messages, report, mail and desk.
 //
-//go:embed messages report mail
+//go:embed messages report mail desk
 var FS embed.FS

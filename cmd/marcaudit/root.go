@@ -81,7 +81,7 @@ func (a *app) options() wiring.Options {
 	if a.logJSON {
 		handler = slog.NewJSONHandler(display, &slog.HandlerOptions{Level: level})
 	}
-	options := wiring.Options{Log: slog.New(handler), Progress: display}
+	options := wiring.Options{Log: slog.New(handler), Progress: display, User: userName()}
 	if !a.quiet && !a.logJSON {
 		options.Notes = display
 	}

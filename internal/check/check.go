@@ -4,6 +4,7 @@ package check
 import (
 	"context"
 	"fmt"
+	"iter"
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/input"
@@ -13,10 +14,12 @@ import (
 
 const progressEvery = 4096
 
-// Job is one check. Only Reading, Fix and Verbose may be left out.
+// Job is one check. Only Open, Reading, Fix and Verbose may be left out.
 type Job struct {
 	// Inputs are files, patterns, folders and "-".
-	Inputs  []string
+	Inputs []string
+	// Open, if set, gives the parts of each input. The inputs are then only names.
+	Open    func(name string) iter.Seq2[input.Part, error]
 	Reading marc.ReadOptions
 	Auditor *audit.Auditor
 	// Fix names the file for the records that safe fixes change.
@@ -48,7 +51,6 @@ type Outcome struct {
 
 type run struct {
 	Job
-	files []string
 	parts partNames
 	notes *notes
 	// fixes is nil unless Fix is set.
@@ -64,11 +66,17 @@ func (j Job) Run(ctx context.Context) (Outcome, error) {
 	if err := j.Reading.Validate(); err != nil {
 		return Outcome{}, err
 	}
-	files, err := input.Files(j.Inputs...)
+	// files are the inputs that are on disk.
+	var files []string
+	var err error
+	if j.Open == nil {
+		files, err = input.Files(j.Inputs...)
+		j.Inputs, j.Open = files, input.Parts
+	}
 	if err != nil {
 		return Outcome{}, err
 	}
-	r := &run{Job: j, files: files, notes: &notes{tell: j.Note, nameAll: j.Verbose, causes: map[string]*repeats{}}}
+	r := &run{Job: j, notes: &notes{tell: j.Note, nameAll: j.Verbose, causes: map[string]*repeats{}}}
 	if j.Fix != "" {
 		r.fixes, err = createFixFile(j.Fix, files)
 		if err != nil {

@@ -53,7 +53,7 @@ var errStopped = errors.New("stopped")
 
 // records yields the records of all the files. A file that cannot be read costs no other.
 func (r *run) records(yield func(audit.Input, error) bool) {
-	for _, file := range r.files {
+	for _, file := range r.Inputs {
 		err := r.readFile(file, func(in audit.Input) bool { return yield(in, nil) })
 		if errors.Is(err, errStopped) {
 			return
@@ -67,7 +67,7 @@ func (r *run) records(yield func(audit.Input, error) bool) {
 
 // readFile returns only the errors that must end the whole check.
 func (r *run) readFile(path string, use func(audit.Input) bool) error {
-	for part, err := range input.Parts(path) {
+	for part, err := range r.Open(path) {
 		name := part.Name(displayName(path))
 		switch {
 		case err != nil:
@@ -165,7 +165,7 @@ func (r *run) admit(part int, record marc.Record, info marc.Info) (in audit.Inpu
 // nameByPosition leaves out the only file's name, so that findings keep their IDs if it is renamed.
 func (r *run) nameByPosition(key int64) string {
 	at := r.placeOf(key)
-	if len(r.files) == 1 && at.file == displayName(r.files[0]) {
+	if len(r.Inputs) == 1 && at.file == displayName(r.Inputs[0]) {
 		at.file = ""
 	}
 	return at.file + "#" + strconv.Itoa(at.position)

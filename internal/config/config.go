@@ -32,6 +32,8 @@ type Config struct {
 	// Mail is nil where nothing is to be mailed.
 	Mail  *Mail `toml:"mail"`
 	Serve Serve `toml:"serve"`
+	// Desk is nil where the service is not to run the desk.
+	Desk *Desk `toml:"desk"`
 }
 
 // Load reads and checks a configuration file.
@@ -93,4 +95,7 @@ func (c *Config) check(t table) {
 		c.Mail.check(t.table("mail"), c)
 	}
 	c.Serve.check(t.table("serve"))
+	if c.Desk != nil {
+		c.Desk.check(t.table("desk"))
+	}
 }

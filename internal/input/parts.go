@@ -63,6 +63,8 @@ func withoutPath(err error) error {
 type walk struct {
 	yield   func(Part, error) bool
 	stopped bool
+	// allowance may be nil.
+	allowance *Allowance
 	// depth counts the open archives, and found the parts that were given to be read or that failed.
 	depth, found int
 }
@@ -81,6 +83,9 @@ func (w *walk) file(name string, r io.Reader) {
 	if err != nil {
 		w.fail(name, err)
 		return
+	}
+	if w.allowance != nil {
+		unpacked = allowedReader{unpacked, w.allowance, w.depth}
 	}
 	content := bufio.NewReaderSize(&watchedReader{r: unpacked}, bufferSize)
 	// An error here comes again when the content is read.

@@ -22,6 +22,8 @@ type Service struct {
 	// Sources names the configured sources.
 	Sources  []string
 	Schedule *config.Schedule
+	// StartDesk is nil where the service runs no desk.
+	StartDesk func(context.Context) (stop func(), err error)
 	// Reload, if set, reads the configuration anew, and returns the service that it describes.
 	Reload func() (*Service, error)
 
@@ -63,6 +65,13 @@ func (s *Service) Run(ctx context.Context) error {
 		return err
 	}
 	defer stopMonitor()
+	if s.StartDesk != nil {
+		stopDesk, err := s.StartDesk(ctx)
+		if err != nil {
+			return err
+		}
+		defer stopDesk()
+	}
 
 	s.Log.Info("service started", "timezone", s.Clock.Zone.String(), "mail", s.Routine.Mail != nil)
 	var sending sync.WaitGroup

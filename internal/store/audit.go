@@ -230,6 +230,9 @@ func (w *auditWriter) writeSource(ctx context.Context, source draftSource) error
 		return err
 	}
 	w.creditDuringTrial(source.id, restored)
+	if err := w.indexWords(ctx, source.id); err != nil {
+		return err
+	}
 	if err := w.writeSerials(ctx, source.id); err != nil {
 		return err
 	}

@@ -67,8 +67,12 @@ func (w *auditWriter) writeTallies(ctx context.Context, source draftSource) erro
 
 // Tallies returns the last audit's tally of each institution and of the [Whole], summed over the sources.
 func (v *Snapshot) Tallies(ctx context.Context) (map[string]audit.Tally, error) {
+	return v.sumTallies(ctx, `SELECT institution, totals, rules FROM tallies WHERE until_audit IS NULL`)
+}
+
+func (v *Snapshot) sumTallies(ctx context.Context, query string) (map[string]audit.Tally, error) {
 	sums := map[string]audit.Tally{}
-	for row, err := range each(ctx, v.tx, scanTallyRow, `SELECT institution, totals, rules FROM tallies WHERE until_audit IS NULL`) {
+	for row, err := range each(ctx, v.tx, scanTallyRow, query) {
 		if err != nil {
 			return nil, err
 		}
@@ -114,4 +118,10 @@ func (v *Snapshot) PastTallies(ctx context.Context, institution string, auditIDs
 // InstitutionCodes returns the codes that had records in the last audit.
 func (v *Snapshot) InstitutionCodes(ctx context.Context) ([]string, error) {
 	return all(ctx, v.tx, column[string], `SELECT DISTINCT institution FROM tallies WHERE until_audit IS NULL AND institution <> ?`, Whole)
+}
+
+// WholeTally returns the last audit's tally of the [Whole], and reads no other.
+func (v *Snapshot) WholeTally(ctx context.Context) (audit.Tally, error) {
+	sums, err := v.sumTallies(ctx, `SELECT institution, totals, rules FROM tallies WHERE until_audit IS NULL AND institution = ''`)
+	return sums[Whole], err
 }

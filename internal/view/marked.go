@@ -19,6 +19,15 @@ type Marked struct {
 // String returns the whole field.
 func (m Marked) String() string { return m.Before + m.Fault + m.After }
 
+// Shortened shortens each part of a long field, and keeps the tag and the fault in sight.
+func (m Marked) Shortened() Marked {
+	if before := []rune(m.Before); len(before) > LongestField {
+		m.Before = string(before[:LongestField/2]) + "…" + string(before[len(before)-LongestField/2:])
+	}
+	m.Fault, m.After = Clip(m.Fault, LongestField), Clip(m.After, LongestField)
+	return m
+}
+
 func markSpan(field string, span audit.Span) Marked {
 	runes := []rune(plaintext.Line(field))
 	start := min(max(span.Start, 0), len(runes))

@@ -11,6 +11,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/config"
+	"github.com/marcaudit/marcaudit/internal/desk"
 	"github.com/marcaudit/marcaudit/internal/job"
 	"github.com/marcaudit/marcaudit/internal/job/answers"
 	"github.com/marcaudit/marcaudit/internal/job/auditing"
@@ -36,8 +37,10 @@ type Options struct {
 	Now      func() time.Time
 	// Notes, if set, gets the passages that are too long for a line of the log.
 	Notes io.Writer
-	// Reload, if set, reads the configuration anew. The service calls it before each job.
+	// Reload, if set, reads the configuration anew. The service calls it before each job, and the desk for each page.
 	Reload func() (*config.Config, error)
+	// User is named in the decisions that are made at the desk.
+	User string
 	// BriefRead is [store.Options.BriefRead].
 	BriefRead bool
 }
@@ -57,8 +60,12 @@ type Jobs struct {
 	Answers   *answers.Job
 	Routine   *service.Routine
 	Service   *service.Service
+	Desk      *desk.Desk
 
-	db *store.Store
+	db     *store.Store
+	config *config.Config
+	// reload returns the jobs of the configuration as it is now.
+	reload func() (*Jobs, error)
 }
 
 // Open opens the configuration's database and returns its jobs.
@@ -116,7 +123,7 @@ func newJobs(ctx context.Context, c *config.Config, db *store.Store, o Options) 
 	j.Mail = &mailing.Job{Settings: c.Mail, Institutions: c.Institutions, Results: results, ReserveFile: c.Database + ".reserve",
 		Refresh: j.Audit.Refresh, Language: c.Language, Store: db, Locks: locks, Clock: clock, Log: o.Log}
 	j.Export = &export.Job{Auditor: auditor, Store: db, Clock: clock, Log: o.Log, Progress: o.Progress}
-	j.Findings = &findings.Job{Institutions: c.Institutions, Auditor: auditor, ApplyWaivers: j.Audit.ApplyWaivers, Store: db, Log: o.Log}
+	j.Findings = &findings.Job{Institutions: c.Institutions, Auditor: auditor, ApplyWaivers: j.Audit.ApplyWaivers, SamePeriod: c.SamePeriod(), Store: db, Log: o.Log}
 	j.Waivers = &waivers.Job{Configured: configured, Apply: j.Audit.ApplyWaivers, Store: db, Clock: clock, Log: o.Log}
 	j.Answers = &answers.Job{Institutions: c.Institutions, ApplyWaivers: j.Audit.ApplyWaivers, Store: db, Clock: clock, Log: o.Log}
 	j.Status = &status.Job{Changes: j.Audit.Changes, Sources: sources, Profile: c.ProfileOf, Schedule: &c.Schedule, Waivers: configured, Store: db, Locks: locks, Clock: clock}
@@ -130,17 +137,43 @@ func newJobs(ctx context.Context, c *config.Config, db *store.Store, o Options) 
 	monitor := &service.Monitor{Listen: c.Serve.Listen, Sources: sources, Status: j.Status, Store: db, Log: o.Log}
 	j.Service = &service.Service{Routine: j.Routine, Monitor: monitor, Sources: sources, Schedule: &c.Schedule,
 		Store: db, Locks: locks, Clock: clock, Log: o.Log}
-	if o.Reload != nil {
-		j.Service.Reload = func() (*service.Service, error) {
-			next, err := o.Reload()
-			if err != nil {
-				return nil, err
-			}
-			if next.Database != c.Database {
-				return nil, errors.New("database has changed in the configuration; restart the service to use another")
-			}
-			return newJobs(ctx, next, db, o).Service, nil
+	j.config = c
+	j.reload = func() (*Jobs, error) {
+		if o.Reload == nil {
+			return j, nil
 		}
+		next, err := o.Reload()
+		if err != nil {
+			return nil, err
+		}
+		if next.Database != c.Database {
+			return nil, errors.New("database has changed in the configuration; restart the service or the desk to use another")
+		}
+		return newJobs(ctx, next, db, o), nil
+	}
+	if o.Reload != nil {
+		j.Service.Reload = j.reloadService
+	}
+	j.Desk = &desk.Desk{Jobs: j.reloadDesk, Language: c.Language, User: o.User, LinkFile: c.Database + ".desk-link", Log: o.Log}
+	if c.Desk != nil {
+		j.Desk.Settings, j.Service.StartDesk = *c.Desk, j.Desk.StartInService
 	}
 	return j
+}
+
+func (j *Jobs) reloadService() (*service.Service, error) {
+	next, err := j.reload()
+	if err != nil {
+		return nil, err
+	}
+	return next.Service, nil
+}
+
+func (j *Jobs) reloadDesk() (*desk.Jobs, error) {
+	next, err := j.reload()
+	if err != nil {
+		return nil, err
+	}
+	return &desk.Jobs{Config: next.config, Audit: next.Audit, Findings: next.Findings, Libraries: next.Libraries,
+		Mail: next.Mail, Status: next.Status, Waivers: next.Waivers}, nil
 }

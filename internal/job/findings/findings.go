@@ -22,6 +22,7 @@ type Job struct {
 	Auditor func(source string) (*audit.Auditor, error)
 	// ApplyWaivers brings the last audit up to date with the waivers.
 	ApplyWaivers func(context.Context) error
+	SamePeriod   store.SamePeriod
 	Store        *store.Store
 	Log          *slog.Logger
 }

@@ -20,8 +20,13 @@ func (f Found) String() string {
 	return fmt.Sprintf("%s (%s in record %s of %s)", f.ID, f.Rule, f.Identifier, f.Source)
 }
 
+// rivals reports whether an ID could mean either finding. Those that are present come first, and a closed one is no rival to them.
+func (f Found) rivals(other Found) bool {
+	return f.Present == other.Present && f.Source != other.Source
+}
+
 const (
-	mostCandidates = 10
+	mostSuggested = 10
 	// shortestPrefix is how much of an ID's start makes others its candidates.
 	shortestPrefix = 4
 	idAlphabet     = "0123456789abcdefghjkmnpqrstvwxyz"
@@ -46,16 +51,14 @@ func Lookup(ctx context.Context, v *store.Snapshot, last store.LastAudit, id, so
 	if len(found) == 0 {
 		return Found{}, unknownID(ctx, v, last.Sources, id)
 	}
-	// Those that are present come first, and a closed one is no rival to them.
-	isRival := func(f Found) bool { return f.Present == found[0].Present && f.Source != found[0].Source }
-	if slices.ContainsFunc(found, isRival) {
+	if slices.ContainsFunc(found, found[0].rivals) {
 		return Found{}, fmt.Errorf("several sources have the finding %q; choose with --source:%s", id, listed(found))
 	}
 	return found[0], nil
 }
 
 func matches(ctx context.Context, v *store.Snapshot, sources []store.AuditedSource, ids []string, prefix string) ([]Found, error) {
-	stored, err := v.FindingsByID(ctx, ids, prefix, 100*mostCandidates)
+	stored, err := v.FindingsByID(ctx, ids, prefix, 100*mostSuggested)
 	var found []Found
 	for _, m := range stored {
 		if i := slices.IndexFunc(sources, func(s store.AuditedSource) bool { return s.ID == m.SourceID }); i >= 0 {
@@ -65,12 +68,16 @@ func matches(ctx context.Context, v *store.Snapshot, sources []store.AuditedSour
 	return found, err
 }
 
-func unknownID(ctx context.Context, v *store.Snapshot, sources []store.AuditedSource, id string) error {
+func nearID(ctx context.Context, v *store.Snapshot, sources []store.AuditedSource, id string) ([]Found, error) {
 	prefix := ""
 	if len(id) >= shortestPrefix {
 		prefix = id[:min(len(id), idLength/2+1)]
 	}
-	near, err := matches(ctx, v, sources, oneSlipFrom(id), prefix)
+	return matches(ctx, v, sources, oneSlipFrom(id), prefix)
+}
+
+func unknownID(ctx context.Context, v *store.Snapshot, sources []store.AuditedSource, id string) error {
+	near, err := nearID(ctx, v, sources, id)
 	switch {
 	case err != nil:
 		return err
@@ -98,7 +105,7 @@ func oneSlipFrom(id string) []string {
 
 func listed(found []Found) string {
 	var text strings.Builder
-	for _, f := range found[:min(len(found), mostCandidates)] {
+	for _, f := range found[:min(len(found), mostSuggested)] {
 		text.WriteString("\n  " + plaintext.Line(f.String()))
 	}
 	return text.String()

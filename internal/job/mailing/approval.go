@@ -44,6 +44,9 @@ func (b *batch) composeUnderApproval(ctx context.Context, libraries []report.Ins
 	if err != nil {
 		return err
 	}
+	if b.Approved != "" {
+		shown.Basis, shown.Waivers = basisOf(b.result.Last)
+	}
 	switch seen := HasSeen(shown, b.result.Last); {
 	case !seen:
 		return b.askTeam(ctx, shown, emit)

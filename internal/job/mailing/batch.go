@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"slices"
 	"strings"
 	"time"
@@ -28,6 +29,7 @@ const heldAlert = "held reports"
 type batch struct {
 	Options
 	job      *Job
+	log      *slog.Logger
 	settings *config.Mail
 	book     addressBook
 	divert   []mail.Address
@@ -38,8 +40,10 @@ type batch struct {
 	last     map[string]store.Message
 	lastSent map[string]time.Time
 
-	result *result.Result
-	writer *report.Writer
+	// detailed is nil unless the batch only shows something.
+	detailed result.Detailed
+	result   *result.Result
+	writer   *report.Writer
 	// outcomes holds, by institution, those of its answers that it has not been told.
 	outcomes map[string][]store.Answer
 	// picked is the code that Institution stands for.
@@ -48,14 +52,14 @@ type batch struct {
 
 func (j *Job) newBatch(o Options) *batch {
 	settings := cmp.Or(j.Settings, config.PreviewMail())
-	return &batch{Options: o, job: j, settings: settings, book: j.addressBook(settings), last: map[string]store.Message{}}
+	return &batch{Options: o, job: j, log: j.Log, settings: settings, book: j.addressBook(settings), last: map[string]store.Message{}}
 }
 
 // isTrial reports whether nothing is to be marked as sent.
 func (b *batch) isTrial() bool { return b.DryRun || b.To != "" }
 
-// compose passes each message that is due to emit, the QA team's last.
-func (b *batch) compose(ctx context.Context, emit func(email) error) error {
+// withResult sets the result, and calls use with the libraries while its snapshot is open.
+func (b *batch) withResult(ctx context.Context, use func(libraries []report.Institution) error) error {
 	baselines, err := b.job.Store.Baselines(ctx)
 	if err == nil {
 		err = b.readHistory(ctx)
@@ -71,7 +75,7 @@ func (b *batch) compose(ctx context.Context, emit func(email) error) error {
 		return baselines[store.MailReader(code)]
 	}
 	return b.job.Store.View(ctx, func(v *store.Snapshot) error {
-		r, err := b.job.Results.Build(ctx, v, baseline)
+		r, err := b.job.Results.BuildPart(ctx, v, baseline, b.detailed)
 		if err != nil {
 			return err
 		}
@@ -79,12 +83,22 @@ func (b *batch) compose(ctx context.Context, emit func(email) error) error {
 			r.Contact = cmp.Or(r.Contact, b.settings.Addresses.ReplyTo.Address)
 		}
 		b.result, b.outcomes = r, r.ShowAnswers(func(a store.Answer) bool { return !a.Told })
-		b.writer, err = report.New(r.Report)
+		libraries, err := b.libraries()
 		if err != nil {
 			return err
 		}
-		libraries, err := b.libraries()
+		return use(libraries)
+	})
+}
+
+// compose passes each message that is due to emit, the QA team's last.
+func (b *batch) compose(ctx context.Context, emit func(email) error) error {
+	return b.withResult(ctx, func(libraries []report.Institution) (err error) {
+		b.writer, err = report.New(b.result.Report)
 		if err != nil {
+			return err
+		}
+		if err := b.checkApproved(ctx, libraries); err != nil {
 			return err
 		}
 		if held := b.held(); held != nil {
@@ -207,7 +221,8 @@ func (b *batch) emitReports(ctx context.Context, libraries []report.Institution,
 	alreadyMailed := 0
 	for _, in := range libraries {
 		state := b.dueState(in.Code)
-		clean := in.Open == 0 && in.Fixed == 0 && len(b.outcomes[in.Code]) == 0
+		hasFindings := hasFaults(in.Tally) || in.Open > 0 || in.Fixed > 0
+		clean := !hasFindings && len(b.outcomes[in.Code]) == 0
 		switch {
 		case toAll && len(b.book[in.Code]) == 0:
 			d.NoAddress = append(d.NoAddress, in)
@@ -243,15 +258,15 @@ func (b *batch) logSkipped(d report.Dispatch, alreadyMailed int) {
 		for _, in := range d.NoAddress {
 			codes = append(codes, in.Code)
 		}
-		b.job.Log.Warn("libraries without an e-mail address get no report", "libraries", len(codes), "codes", strings.Join(codes, " "))
+		b.log.Warn("libraries without an e-mail address get no report", "libraries", len(codes), "codes", strings.Join(codes, " "))
 	}
 	if alreadyMailed > 0 {
-		b.job.Log.Info("this report was already sent, refused or left unconfirmed; --force mails it again", "libraries", alreadyMailed)
+		b.log.Info("this report was already sent, refused or left unconfirmed; --force mails it again", "libraries", alreadyMailed)
 	}
 	if d.TooSoon > 0 {
-		b.job.Log.Info("a report went out within min_interval; --force overrides that", "libraries", d.TooSoon)
+		b.log.Info("a report went out within min_interval; --force overrides that", "libraries", d.TooSoon)
 	}
 	if d.Clean > 0 {
-		b.job.Log.Info("nothing to report, and skip_clean is set", "libraries", d.Clean)
+		b.log.Info("nothing to report, and skip_clean is set", "libraries", d.Clean)
 	}
 }

@@ -23,6 +23,10 @@ func (b *batch) publish(ctx context.Context, in report.Institution) (string, err
 		b.job.Log.Warn("the list of findings is too big to attach; raise max_size or set base_url under [mail]", "institution", in.Code)
 		return "", nil
 	}
+	// A preview with no folder writes nothing, so its link leads nowhere.
+	if b.DryRun && b.Out == "" {
+		return b.settings.BaseURL, nil
+	}
 	root := b.settings.LinkDir
 	if b.DryRun {
 		root = filepath.Join(b.Out, "links")

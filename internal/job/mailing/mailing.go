@@ -49,6 +49,8 @@ type Options struct {
 	Force bool
 	// Unattended means that no person has asked for this mailing, so it is no approval.
 	Unattended bool
+	// Approved is the [Plan.Digest] of what a person has seen and approved. Any other mailing is refused.
+	Approved string
 }
 
 // Run sends each library its part of the last audit, and the QA team the overview.

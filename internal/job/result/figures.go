@@ -16,6 +16,9 @@ const (
 
 func (m *model) figures(code string, tally audit.Tally, baseline int64) (f report.Figures, err error) {
 	f.Tally = tally
+	if m.detailed != nil && !m.detailed(code, tally) {
+		return f, nil
+	}
 	f.Trend, err = m.trend(code)
 	if err != nil {
 		return f, err
@@ -51,7 +54,7 @@ func (m *model) figures(code string, tally audit.Tally, baseline int64) (f repor
 func (m *model) idleLibraries() ([]string, error) {
 	const rounds = 3
 	since := m.rounds.Back(rounds).Audit.ID
-	if since == 0 {
+	if since == 0 || m.detailed != nil {
 		return nil, nil
 	}
 	return m.view.IdleSince(m.ctx, since)

@@ -38,16 +38,16 @@ func (m *model) finding(c store.Charged, codes []string) report.Finding {
 		f.Source = m.last.Sources[i].Name
 	}
 	if source := m.Sources.Named(f.Source); source != nil && source.RecordURL != "" {
-		f.URL = recordURL(source.RecordURL, c.Identifier, c.Record.ControlNumber())
+		f.URL = RecordURL(source.RecordURL, c.Identifier, c.Record.ControlNumber())
 		if c.Related != nil {
-			f.RelatedURL = recordURL(source.RecordURL, c.Related.Record, "")
+			f.RelatedURL = RecordURL(source.RecordURL, c.Related.Record, "")
 		}
 	}
 	return f
 }
 
-// recordURL fills {id} and {001}. It returns "" where the pattern needs a number that is not known.
-func recordURL(pattern, identifier, controlNumber string) string {
+// RecordURL fills {id} and {001}. It returns "" where the pattern needs a number that is not known.
+func RecordURL(pattern, identifier, controlNumber string) string {
 	if controlNumber == "" && strings.Contains(pattern, "{001}") {
 		return ""
 	}

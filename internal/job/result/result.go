@@ -49,6 +49,15 @@ func PreviousRound(_ string, previousRound int64) int64 { return previousRound }
 
 // Build returns the result of the last audit, or [store.ErrNoAudit].
 func (b *Builder) Build(ctx context.Context, v *store.Snapshot, baseline Baseline) (*Result, error) {
+	return b.BuildPart(ctx, v, baseline, nil)
+}
+
+// Detailed picks institutions, or [store.Whole], by code and tally.
+type Detailed func(code string, tally audit.Tally) bool
+
+// BuildPart is Build, but the institutions that detailed does not pick get only their tallies,
+// and their findings are not read. Nil picks all.
+func (b *Builder) BuildPart(ctx context.Context, v *store.Snapshot, baseline Baseline, detailed Detailed) (*Result, error) {
 	last, err := v.LastAudit(ctx)
 	if err != nil {
 		return nil, err
@@ -57,7 +66,7 @@ func (b *Builder) Build(ctx context.Context, v *store.Snapshot, baseline Baselin
 	if err != nil {
 		return nil, err
 	}
-	m := &model{Builder: b, ctx: ctx, view: v, last: last, rounds: rounds}
+	m := &model{Builder: b, ctx: ctx, view: v, last: last, rounds: rounds, detailed: detailed}
 	r, err := m.report(func(code string) int64 { return baseline(code, rounds.Back(1).Audit.ID) })
 	if err != nil {
 		return nil, err
@@ -76,10 +85,11 @@ func (b *Builder) Build(ctx context.Context, v *store.Snapshot, baseline Baselin
 type model struct {
 	*Builder
 	// ctx is kept because a report reads its findings later, through iterators that take no context.
-	ctx    context.Context
-	view   *store.Snapshot
-	last   store.LastAudit
-	rounds store.Rounds
+	ctx      context.Context
+	view     *store.Snapshot
+	last     store.LastAudit
+	rounds   store.Rounds
+	detailed Detailed
 }
 
 func (m *model) report(baseline func(code string) int64) (*report.Report, error) {

@@ -118,3 +118,26 @@ CREATE INDEX answers_by_finding ON answers (finding_id);
 
 -- Digests of the sheets that have been imported, by which an old answer is told from a repeated one.
 CREATE TABLE answer_sheets (digest TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
+
+-- The desk's search. Each filter has an index that gives its findings in the order of their rows.
+
+CREATE INDEX findings_by_rule ON findings (rule) WHERE present;
+CREATE INDEX findings_by_severity ON findings (severity) WHERE present;
+CREATE INDEX findings_by_source ON findings (record_id >> 40) WHERE present;
+CREATE INDEX findings_waived ON findings (id) WHERE present AND waived <> '';
+CREATE INDEX charges_new ON charges (finding_id, opened) WHERE is_new;
+
+-- The words by which a record with findings is found. A row's docid is the record's ID.
+CREATE VIRTUAL TABLE record_words USING fts4 (record, numbers, title, matchinfo=fts3);
+
+-- The version of each record from which its words were taken.
+CREATE TABLE indexed_records (
+    record_id  INTEGER PRIMARY KEY,
+    identifier TEXT NOT NULL,
+    digest     INTEGER NOT NULL
+) STRICT;
+
+CREATE TRIGGER remove_words_of_source AFTER DELETE ON sources BEGIN
+    DELETE FROM record_words WHERE docid BETWEEN old.id << 40 AND ((old.id + 1) << 40) - 1;
+    DELETE FROM indexed_records WHERE record_id BETWEEN old.id << 40 AND ((old.id + 1) << 40) - 1;
+END;

@@ -1,4 +1,4 @@
-package report
+package timeline
 
 import (
 	"slices"
@@ -12,8 +12,8 @@ const serialsPerTimeline = 6
 // nearestSerials returns the finding's serial and its closest relatives. Only the finding's own link
 // is left marked as broken, since the others may be another library's to mend.
 // A title that it names and the catalogue lacks gets a stand-in with a negative key.
-func nearestSerials(f Finding, history []audit.Serial) []audit.Serial {
-	own := indexOf(history, f.Key)
+func nearestSerials(f *audit.Finding, key int64, history []audit.Serial) []audit.Serial {
+	own := indexOf(history, key)
 	if own < 0 {
 		return nil
 	}
@@ -29,7 +29,7 @@ func nearestSerials(f Finding, history []audit.Serial) []audit.Serial {
 			other = unmarked(history[target])
 		}
 		near[0].Links[i].Broken, near[0].Links[i].Target = f.Rule, other.Key
-		if other.Key != f.Key {
+		if other.Key != key {
 			near = append(near, other)
 		}
 		break

@@ -1,4 +1,5 @@
-package report
+// Package timeline lays out the history of a serial for the block "timeline" of the templates.
+package timeline
 
 import (
 	"cmp"
@@ -13,8 +14,8 @@ import (
 // timelineRow is the height of a serial in pixels. The style sheet has it too.
 const timelineRow = 44
 
-// timeline draws a serial and its relatives as bars over the years, joined by their links.
-type timeline struct {
+// Timeline draws a serial and its relatives as bars over the years, joined by their links.
+type Timeline struct {
 	Height  int
 	Serials []timelineSerial
 	Links   []timelineLink
@@ -27,19 +28,19 @@ type timelineSerial struct {
 	Letter, Title, Record, Years string
 	// Own is the record of the finding. Dated means that the bar's ends are known.
 	Own, Dated bool
-	From, To   position
+	From, To   view.Position
 	Y          int
 }
 
 type timelineLink struct {
-	X1, X2, MarkX position
+	X1, X2, MarkX view.Position
 	Y1, Y2, MarkY int
 	Broken        bool
 }
 
-// timeline returns nil where there is no second serial to draw.
-func (l *locale) timeline(f Finding, history []audit.Serial) *timeline {
-	serials := nearestSerials(f, history)
+// Of draws the history of the record with this key and finding. It returns nil where there is no second serial to draw.
+func Of(f *audit.Finding, key int64, history []audit.Serial, l *message.Printer) *Timeline {
+	serials := nearestSerials(f, key, history)
 	if len(serials) < 2 {
 		return nil
 	}
@@ -51,20 +52,20 @@ func (l *locale) timeline(f Finding, history []audit.Serial) *timeline {
 	for _, run := range years {
 		last = max(last, run.to)
 	}
-	place := func(year float64) position { return position((year - first) / (last - first)) }
-	t := &timeline{Height: len(serials) * timelineRow}
+	place := func(year float64) view.Position { return view.Position((year - first) / (last - first)) }
+	t := &Timeline{Height: len(serials) * timelineRow}
 	for i, s := range serials {
 		t.Serials = append(t.Serials, timelineSerial{
-			Letter: string(rune('A' + i)), Title: l.title(s.Title), Record: clip(s.ID, longestIdentifier), Years: view.Years(s),
-			Own: s.Key == f.Key, Dated: s.Began > 0 && (s.Ended > 0 || s.Current),
+			Letter: string(rune('A' + i)), Title: view.Title(s.Title, l), Record: view.Clip(s.ID, view.LongestIdentifier), Years: view.Years(s),
+			Own: s.Key == key, Dated: s.Began > 0 && (s.Ended > 0 || s.Current),
 			From: place(years[s.Key].from), To: place(years[s.Key].to), Y: i*timelineRow + timelineRow/2})
 	}
-	l.join(t, serials)
+	t.join(serials, l)
 	return t
 }
 
 // join draws one line for each pair of linked serials.
-func (l *locale) join(t *timeline, serials []audit.Serial) {
+func (t *Timeline) join(serials []audit.Serial, l *message.Printer) {
 	drawn := map[[2]int]int{}
 	eachLink(serials, func(earlier, later int, link audit.SerialLink) {
 		pair := [2]int{min(earlier, later), max(earlier, later)}
@@ -83,7 +84,7 @@ func (l *locale) join(t *timeline, serials []audit.Serial) {
 		if link.Occurrence == 0 {
 			id = "report.timeline.missing"
 		}
-		t.Faults = append(t.Faults, l.Text(id, message.With("Tag", clip(link.Tag, 3)), message.With("Note", link.Note(l.Language())),
+		t.Faults = append(t.Faults, l.Text(id, message.With("Tag", view.Clip(link.Tag, 3)), message.With("Note", link.Note(l.Language())),
 			message.With("From", from.Letter), message.With("To", to.Letter)))
 	})
 }
@@ -100,6 +101,6 @@ func newTimelineLink(earlier, later timelineSerial, link audit.SerialLink) timel
 	}
 	// The mark stands between two rows, never on the bar of a third.
 	y := (earlier.Y + later.Y) / 2 / timelineRow * timelineRow
-	along := position(fraction(y-earlier.Y, later.Y-earlier.Y))
+	along := view.Position(y-earlier.Y) / view.Position(later.Y-earlier.Y)
 	return timelineLink{X1: start, X2: end, MarkX: start + along*(end-start), Y1: earlier.Y, Y2: later.Y, MarkY: y}
 }
