@@ -3,9 +3,9 @@ package desk
 import (
 	"net/url"
 	"slices"
-	"strings"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/job/answers"
 	"github.com/marcaudit/marcaudit/internal/store"
 	"github.com/marcaudit/marcaudit/internal/text/fold"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
@@ -76,18 +76,8 @@ func findingAddress(id, source string) string {
 	return withParameter("/findings/"+url.PathEscape(id), "source", source)
 }
 
-// Key names the finding in a form. [visit.ticked] reads it.
-func (c card) Key() string { return c.ID + " " + c.Source }
-
-// ticked returns the IDs of the findings that a form names, by source.
-func (v *visit) ticked() map[string][]string {
-	ids := map[string][]string{}
-	for _, key := range v.r.PostForm["finding"] {
-		id, source, _ := strings.Cut(key, " ")
-		ids[source] = append(ids[source], id)
-	}
-	return ids
-}
+// Key names the finding in a form.
+func (c card) Key() string { return findingKey(c.ID, answers.Origin{Source: c.Source}) }
 
 // line is a field in the display of a whole record.
 type line struct {

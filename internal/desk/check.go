@@ -41,9 +41,9 @@ type checkPage struct {
 type checkResult struct {
 	check.Outcome
 	// Cards are the first of the Count findings.
-	Cards     []card
-	Count     int
-	Practices []practiceRow
+	Cards        []card
+	Count        int
+	PracticeRows []practiceRow
 	// Notes are in English.
 	Notes []string
 	// Fixed and List are the files to download.
@@ -146,7 +146,7 @@ func (v *visit) check(uploads []upload) (*checkResult, error) {
 	}
 	defer os.RemoveAll(dir)
 	var csv bytes.Buffer
-	list, err := listing.New(&csv, "csv", v.language(), false)
+	list, err := v.newCSV(&csv)
 	if err != nil {
 		return nil, err
 	}
@@ -174,7 +174,7 @@ func (v *visit) check(uploads []upload) (*checkResult, error) {
 	if err = cmp.Or(err, list.Close()); err != nil {
 		return nil, err
 	}
-	r.Practices, r.List = v.practiceRows(r.Outcome.Practices, "", false), newSavedFile("findings.csv", csv.Bytes())
+	r.PracticeRows, r.List = v.practiceRows(r.Practices, "", false), newSavedFile("findings.csv", csv.Bytes())
 	if r.Corrected > 0 {
 		r.Fixed, err = correctedFile(j.Fix)
 	}

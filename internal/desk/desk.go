@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/config"
+	"github.com/marcaudit/marcaudit/internal/job/answers"
 	"github.com/marcaudit/marcaudit/internal/job/auditing"
 	"github.com/marcaudit/marcaudit/internal/job/findings"
 	"github.com/marcaudit/marcaudit/internal/job/libraries"
@@ -26,6 +27,7 @@ import (
 // Jobs are a configuration and the jobs that it describes.
 type Jobs struct {
 	Config    *config.Config
+	Answers   *answers.Job
 	Audit     *auditing.Job
 	Findings  *findings.Job
 	Libraries *libraries.Job

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"net/http"
-	"slices"
 	"time"
 
+	"github.com/marcaudit/marcaudit/internal/job/answers"
 	"github.com/marcaudit/marcaudit/internal/job/findings"
 	"github.com/marcaudit/marcaudit/internal/job/result"
 	"github.com/marcaudit/marcaudit/internal/store"
@@ -24,9 +24,10 @@ type findingPage struct {
 	Changed  bool
 	Timeline *timeline.Timeline
 	Past     []event
+	Answers  []answerRow
 	Others   []card
-	// Waiver is the database's, and WaivedFor names the libraries that any waiver covers.
-	Waiver    *store.Waiver
+	// Waivers are the database's, and WaivedFor names the libraries that any waiver covers.
+	Waivers   []store.Waiver
 	WaivedFor string
 }
 
@@ -54,8 +55,10 @@ func showFinding(v *visit) error {
 		return err
 	}
 	p := v.findingPage(d)
-	p.Waiver, err = v.storedWaiver(d.ID, d.Source)
-	if err = cmp.Or(err, v.noteStaleness()); err != nil {
+	entries, answersErr := v.Answers.List(v.ctx, answers.Filter{Finding: d.ID, Source: d.Source})
+	p.Answers = v.answerRows(entries)
+	p.Waivers, err = v.storedWaivers(d)
+	if err = cmp.Or(err, answersErr, v.noteStaleness()); err != nil {
 		return err
 	}
 	return v.render("finding", "desk.finding.title", p)
@@ -79,14 +82,17 @@ func (v *visit) findingPage(d findings.Detail) findingPage {
 	return p
 }
 
-func (v *visit) storedWaiver(id, source string) (*store.Waiver, error) {
+// storedWaivers leaves out those that have lapsed with an edit of the faulty text.
+func (v *visit) storedWaivers(d findings.Detail) (own []store.Waiver, err error) {
 	stored, err := v.Waivers.Store.Waivers(v.ctx)
-	i := slices.IndexFunc(stored, func(w store.Waiver) bool { return w.Finding == id && w.Source == source })
-	if i < 0 {
-		return nil, err
+	for _, w := range stored {
+		lapsed := w.FaultyText != "" && w.FaultyText != d.FaultyText()
+		if w.Finding == d.ID && w.Source == d.Source && !lapsed {
+			w.At = v.local(w.At)
+			own = append(own, w)
+		}
 	}
-	stored[i].At = v.local(stored[i].At)
-	return &stored[i], nil
+	return own, err
 }
 
 // events tells once what happened to several libraries together.

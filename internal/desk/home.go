@@ -1,6 +1,7 @@
 package desk
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/job"
+	"github.com/marcaudit/marcaudit/internal/job/answers"
 	"github.com/marcaudit/marcaudit/internal/job/findings"
 	"github.com/marcaudit/marcaudit/internal/job/status"
 	"github.com/marcaudit/marcaudit/internal/store"
@@ -17,13 +19,15 @@ import (
 
 type homePage struct {
 	status.Status
-	findings.Outline
+	Outline   findings.Outline
 	Harvests  []harvestRow
 	Practices []practiceRow
 	// Libraries are those whose message can be previewed.
 	Libraries    []option
 	PreviousDate time.Time
-	HasMail      bool
+	// Undecided counts the answers that wait for the team.
+	Undecided int
+	HasMail   bool
 }
 
 type harvestRow struct {
@@ -50,11 +54,13 @@ func home(v *visit) (err error) {
 	if err != nil && !errors.Is(err, store.ErrNoAudit) {
 		return err
 	}
-	if err := v.noteStaleness(); err != nil {
+	undecided, err := v.Answers.List(v.ctx, answers.Filter{Undecided: true})
+	if err = cmp.Or(err, v.noteStaleness()); err != nil {
 		return err
 	}
-	if p.Previous.ID != 0 {
-		p.PreviousDate = v.local(p.Previous.At)
+	p.Undecided = len(undecided)
+	if p.Outline.Previous.ID != 0 {
+		p.PreviousDate = v.local(p.Outline.Previous.At)
 	}
 	for _, source := range p.Status.Sources {
 		if source.Configured {
@@ -64,7 +70,7 @@ func home(v *visit) (err error) {
 	for _, source := range p.Outline.Sources {
 		p.Practices = append(p.Practices, v.practiceRows(source.Practices, source.Name, len(p.Outline.Sources) > 1)...)
 	}
-	p.Libraries = v.libraryOptions(slices.DeleteFunc(p.Codes, isNoLibrary), "")
+	p.Libraries = v.libraryOptions(slices.DeleteFunc(p.Outline.Codes, isNoLibrary), "")
 	return v.render("home", "desk.home.title", p)
 }
 

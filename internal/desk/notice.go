@@ -3,6 +3,7 @@ package desk
 import (
 	"strings"
 
+	"github.com/marcaudit/marcaudit/internal/answersheet"
 	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
@@ -12,7 +13,9 @@ type notice struct {
 	// ID names the message, and Args are the names and values of its placeholders in turn.
 	ID   string
 	Args []string
-	Bad  bool
+	// Problem takes the place of ID, for a returned sheet.
+	Problem *answersheet.Problem
+	Bad     bool
 	// Points go in a list under the text.
 	Points []*notice
 	// Details are the program's own words, which are in English.
@@ -34,6 +37,9 @@ func trouble(id string, cause error) *notice {
 
 // Text is for the templates.
 func (n *notice) Text(language string) string {
+	if n.Problem != nil {
+		return n.Problem.Place.Text(language) + ": " + n.Problem.Text(language)
+	}
 	return message.For(language).Text(n.ID, arguments(n.Args)...)
 }
 

@@ -61,13 +61,18 @@ var pages = sync.OnceValue(func() map[string]*template.Template {
 
 func functions(p *message.Printer) template.FuncMap {
 	return template.FuncMap{
-		"t":        func(id string, pairs ...string) string { return p.Text(id, arguments(pairs)...) },
-		"plural":   func(id string, n int) string { return p.Plural(id, n) },
-		"number":   p.Number,
-		"date":     p.Date,
-		"minute":   func(t time.Time) string { return p.Date(t) + t.Format(", 15:04") },
-		"line":     plaintext.Line,
+		"t":      func(id string, pairs ...string) string { return p.Text(id, arguments(pairs)...) },
+		"plural": func(id string, n int) string { return p.Plural(id, n) },
+		"number": p.Number,
+		"date":   p.Date,
+		"minute": func(t time.Time) string { return p.Date(t) + t.Format(", 15:04") },
+		"line":   plaintext.Line,
+		"pageOf": func(p page, content any) page {
+			p.Content = content
+			return p
+		},
 		"language": p.Language,
+		"join":     strings.Join,
 		"spoken":   func(code string) string { return p.Text("desk.language." + code) },
 	}
 }

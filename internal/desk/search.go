@@ -2,6 +2,7 @@ package desk
 
 import (
 	"cmp"
+	"io"
 	"maps"
 	"net/http"
 	"strconv"
@@ -84,6 +85,14 @@ func (v *visit) offerFilters(p *searchPage, outline findings.Outline) {
 	p.Rules, p.Libraries = v.sorted(p.Rules), v.libraryOptions(outline.Codes, p.Institution)
 }
 
+// newCSV starts with the byte-order mark without which Excel misreads UTF-8.
+func (v *visit) newCSV(out io.Writer) (*listing.Writer, error) {
+	if _, err := io.WriteString(out, "\ufeff"); err != nil {
+		return nil, err
+	}
+	return listing.New(out, "csv", v.language(), false)
+}
+
 // downloadFindings gives the result of a search as the findings command writes it.
 func downloadFindings(v *visit) error {
 	query := v.searchQuery()
@@ -92,7 +101,7 @@ func downloadFindings(v *visit) error {
 		return &refusal{http.StatusBadRequest, trouble("desk.search.failed", err)}
 	}
 	v.attach("findings.csv")
-	list, err := listing.New(v.w, "csv", v.language(), false)
+	list, err := v.newCSV(v.w)
 	if err != nil {
 		return err
 	}

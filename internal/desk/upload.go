@@ -13,8 +13,8 @@ import (
 
 // The limits of one request, in megabytes.
 const (
-	largestUpload   = 25
-	largestUnpacked = 100
+	largestUpload   = 32
+	largestUnpacked = 128
 	megabyte        = 1 << 20
 )
 

@@ -174,6 +174,6 @@ func (j *Jobs) reloadDesk() (*desk.Jobs, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &desk.Jobs{Config: next.config, Audit: next.Audit, Findings: next.Findings, Libraries: next.Libraries,
+	return &desk.Jobs{Config: next.config, Answers: next.Answers, Audit: next.Audit, Findings: next.Findings, Libraries: next.Libraries,
 		Mail: next.Mail, Status: next.Status, Waivers: next.Waivers}, nil
 }
