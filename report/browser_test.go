@@ -10,6 +10,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/testenv/chromium"
 	"github.com/marcaudit/marcaudit/report"
 )
 
@@ -111,7 +112,7 @@ func (b tab) download(name string) {
 }
 
 func TestBrowserFindsPagesAccessibleAndNarrowEnough(t *testing.T) {
-	axe, r := axeSource(t), fiveLibraries()
+	axe, r := chromium.Axe(t), fiveLibraries()
 	r.Sources = append(r.Sources, report.Source{Name: "dump", State: "failed", Failure: "no such file", Gaps: 1})
 	r.Institutions[ashford] = library("AAA001", "Ashford", 100, faults("A", errorRule, 6), faults("A", noticeRule, 1), faults("A", acrossRule, 1))
 	b := openTab(t, folderOf(t, withRulesInUse(r)))

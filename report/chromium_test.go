@@ -4,19 +4,12 @@ import (
 	"context"
 	"net/http"
 	"net/http/httptest"
-	"os"
-	"path/filepath"
 	"strings"
-	"sync"
 	"testing"
-	"time"
 
-	cdplog "github.com/chromedp/cdproto/log"
-	"github.com/chromedp/cdproto/network"
-	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
-	"github.com/marcaudit/marcaudit/internal/testenv"
+	"github.com/marcaudit/marcaudit/internal/testenv/chromium"
 )
 
 // tab is a Chromium tab on a folder. The test fails on any console message or outside request.
@@ -28,54 +21,9 @@ type tab struct {
 
 func openTab(t *testing.T, dir string) tab {
 	t.Helper()
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(testenv.Program(t, "chromium")),
-		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
-		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.WSURLReadTimeout(2*time.Minute))
-	if os.Geteuid() == 0 {
-		options = append(options, chromedp.NoSandbox)
-	}
 	server := httptest.NewServer(http.FileServer(http.Dir(dir)))
 	t.Cleanup(server.Close)
-	ctx, stop := context.WithTimeout(context.Background(), 6*time.Minute)
-	t.Cleanup(stop)
-	ctx, quit := chromedp.NewExecAllocator(ctx, options...)
-	t.Cleanup(quit)
-	ctx, closeTab := chromedp.NewContext(ctx)
-	t.Cleanup(closeTab)
-	b := tab{t, ctx, server.URL + "/"}
-	b.watch()
-	return b
-}
-
-func (b tab) watch() {
-	var mutex sync.Mutex
-	var complaints []string
-	err := chromedp.Listen(b.ctx, func(event any) {
-		mutex.Lock()
-		defer mutex.Unlock()
-		switch e := event.(type) {
-		case *network.EventRequestWillBeSent:
-			if url := e.Request.URL; !strings.HasPrefix(url, b.site) && !strings.HasPrefix(url, "data:") {
-				complaints = append(complaints, "outside request: "+url)
-			}
-		case *runtime.EventConsoleAPICalled:
-			complaints = append(complaints, "a script wrote to the console")
-		case *runtime.EventExceptionThrown:
-			complaints = append(complaints, e.ExceptionDetails.Text)
-		case *cdplog.EventEntryAdded:
-			complaints = append(complaints, e.Entry.Text)
-		}
-	})
-	if err != nil {
-		b.t.Fatal(err)
-	}
-	b.t.Cleanup(func() {
-		mutex.Lock()
-		defer mutex.Unlock()
-		for _, complaint := range complaints {
-			b.t.Error(complaint)
-		}
-	})
+	return tab{t, chromium.Open(t, server.URL+"/"), server.URL + "/"}
 }
 
 func (b tab) do(steps ...chromedp.Action[chromedp.Void]) {
@@ -116,12 +64,4 @@ func (b tab) wantRows(table, want string) {
 	if got := strings.Join(b.visibleRows(table), " "); got != want {
 		b.t.Errorf("%s shows %q, want %q", table, got, want)
 	}
-}
-
-func axeSource(t *testing.T) string {
-	source, err := os.ReadFile(filepath.Join(testenv.Root(), ".tools", "node_modules", "axe-core", "axe.min.js"))
-	if err != nil {
-		testenv.Lacks(t, "axe-core")
-	}
-	return string(source)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/job/answers"
+	"github.com/marcaudit/marcaudit/internal/job/findings"
 	"github.com/marcaudit/marcaudit/internal/store"
 	"github.com/marcaudit/marcaudit/internal/text/fold"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"

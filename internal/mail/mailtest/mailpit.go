@@ -41,7 +41,7 @@ func StartMailpit(t testing.TB, security string) *Mailpit {
 	program, dir := testenv.Program(t, "mailpit"), t.TempDir()
 	m := &Mailpit{t: t, CAFile: filepath.Join(dir, "certificate.pem")}
 	keyFile, logins := filepath.Join(dir, "key.pem"), filepath.Join(dir, "logins")
-	writeCertificate(t, m.CAFile, keyFile)
+	WriteCertificate(t, m.CAFile, keyFile)
 	must(t, os.WriteFile(logins, []byte(Username+":"+Password+"\n"), 0o600))
 	m.Address = testenv.Serve(t, func(port string) *exec.Cmd {
 		m.api = testenv.FreeAddress(t)
@@ -80,7 +80,8 @@ func (m *Mailpit) get(path string) []byte {
 	return body
 }
 
-func writeCertificate(t testing.TB, certificateFile, keyFile string) {
+// WriteCertificate writes one for 127.0.0.1 that vouches for itself.
+func WriteCertificate(t testing.TB, certificateFile, keyFile string) {
 	t.Helper()
 	public, private, err := ed25519.GenerateKey(nil)
 	must(t, err)
