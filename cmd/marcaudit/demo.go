@@ -65,6 +65,10 @@ The e-mail that each library would get is in %s. Then try:
   marcaudit check %[6]s
 
 To audit your own catalogue, start with: marcaudit init URL
+
+Some libraries have answered, and wait for your decision. Open the desk with:
+
+  marcaudit -c %[3]s desk
 `, report, result.Mail, quoted(result.Configuration), result.Library, result.Serial, quoted(result.Catalogue))
 	return err
 }

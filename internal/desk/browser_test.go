@@ -162,7 +162,7 @@ func TestBrowserFindsEveryPageAccessible(t *testing.T) {
 		b.do(chromedp.Navigate(c.origin + path))
 		b.inspect()
 	}
-	evaluate[string](b, `document.querySelector("textarea").value = `+strconv.Quote(book("b", "AAA", "Book", "020 ## $a9780306406157 (pbk.)")))
+	evaluate[string](b, `document.querySelector("textarea").value = `+strconv.Quote(book("b", "AAA", "Book", "020 ## $aISBN 9780306406157")))
 	b.click(`form[action="/check"] button`, "Download the corrected records")
 	b.inspect()
 }

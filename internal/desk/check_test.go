@@ -16,7 +16,7 @@ import (
 
 func TestCheckOffersTheCorrectedRecords(t *testing.T) {
 	c := openDesk(jobtest.NewMailSite(t, ""))
-	record := book("b1", "AAA", "Příběhy", "020 ## $a9780306406157 (pbk.)")
+	record := book("b1", "AAA", "Příběhy", "020 ## $aISBN 9780306406157")
 	var archive bytes.Buffer
 	packer := zip.NewWriter(&archive)
 	member, err := packer.Create("export/one.txt")
@@ -27,10 +27,10 @@ func TestCheckOffersTheCorrectedRecords(t *testing.T) {
 		c.upload("/check", url.Values{"text": {strings.ReplaceAll(record, "\n", "\r\n")}, "encoding": {"cp1251"}}, "", nil),
 		c.upload("/check", nil, "export.zip", archive.Bytes()),
 	} {
-		result.says("Příběhy", "Records checked1", "$qpbk.")
+		result.says("Příběhy", "Records checked1", "Change to")
 		saved := c.upload("/check/save", result.form("/check/save"), "", nil)
 		c.Contains(saved.header.Get("Content-Disposition"), "attachment", "corrected.xml")
-		c.Contains(saved.body, "Příběhy", `code="q"`)
+		c.Contains(saved.body, "Příběhy", `>9780306406157<`)
 		c.upload("/check", nil, "corrected.xml", []byte(saved.body)).says("No findings")
 	}
 	c.upload("/check", url.Values{"text": {record}, "settings": {"cz"}}, "", nil).says("978-0-306-40615-7")

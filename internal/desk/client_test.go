@@ -73,7 +73,7 @@ func (c *client) do(r *http.Request) reply {
 	body, err := io.ReadAll(response.Body)
 	c.Must(err)
 	got := reply{c, response.StatusCode, response.Header, response.Request.URL.RequestURI(), string(body)}
-	if strings.HasPrefix(got.url, "/working/") {
+	if got.header.Get("Refresh") != "" {
 		time.Sleep(50 * time.Millisecond)
 		return c.get(got.url)
 	}

@@ -54,6 +54,9 @@ func (b *batch) plan(ctx context.Context, libraries []report.Institution) (p Pla
 	fmt.Fprintln(digest, b.result.Last.ID, p.Held, p.Team)
 	for _, r := range p.Waiting {
 		fmt.Fprintf(digest, "%q %q %q %q\n", r.Code, r.Name, r.Language, r.Addresses)
+		for _, a := range b.outcomes[r.Code] {
+			fmt.Fprintf(digest, "%d %q %q\n", a.ID, a.State, a.Reason)
+		}
 	}
 	p.Digest = fmt.Sprintf("%.16x", digest.Sum(nil))
 	return p, err
