@@ -93,7 +93,7 @@ func TestNoGetChangesTheDatabase(t *testing.T) {
 	c := openDesk(s)
 	id := c.get("/findings").findings()[0]
 	// The findings command would now apply this waiver, and a dry run would audit again.
-	s.WriteConfiguration(s.TOML + "[rules.isbn-length]\nenabled = false\n[[waiver]]\nreason = 'r'\nfinding = '" + id + "'")
+	s.WriteConfiguration(s.TOML + "[rules.isbn-range]\nenabled = false\n[[waiver]]\nreason = 'r'\nfinding = '" + id + "'")
 	stored := func() []byte {
 		log, err := os.ReadFile(s.Config.Database + "-wal")
 		s.Must(err)

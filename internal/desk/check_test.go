@@ -53,7 +53,7 @@ func TestUploadsHaveLimits(t *testing.T) {
 	}
 	var megabyte bytes.Buffer
 	packer := gzip.NewWriter(&megabyte)
-	_, err := io.WriteString(packer, strings.Repeat(" ", 1<<20))
+	_, err := io.WriteString(packer, strings.Repeat(book("b", "AAA", "Long", "500 ## $a"+strings.Repeat("n", 8<<10))+"\n", 128))
 	s.Must(errors.Join(err, packer.Close()))
 	c.upload("/check", nil, "large.gz", bytes.Repeat(megabyte.Bytes(), 130)).says("over 128 MB when unpacked")
 }
