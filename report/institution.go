@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/view/timeline"
 )
 
 const (
@@ -35,6 +36,7 @@ type institutionPage struct {
 	// Mended counts by rule what was fixed.
 	Mended         []count
 	MendedExamples []example
+	Outcomes       outcomes
 }
 
 type ruleSection struct {
@@ -100,6 +102,7 @@ func (w *Writer) institutionPage(l *locale, in Institution, list *worklist) inst
 		Unfinished: w.unfinished(),
 		NotChecked: in.Tally.Records - in.Tally.Checked.Applicable,
 		Actions:    w.actions(l, in, list),
+		Outcomes:   l.outcomes(in, outcomesOnPage),
 	}
 	for _, g := range list.groups {
 		view.Findings += g.findings
@@ -127,7 +130,7 @@ func (w *Writer) ruleSection(l *locale, in Institution, g *group, limit int) (ru
 		if err != nil {
 			return ruleSection{}, fmt.Errorf("reading the history of record %q: %w", f.Record, err)
 		}
-		examples[i].Timeline = l.timeline(f, serials)
+		examples[i].Timeline = timeline.Of(&f.Finding, f.Key, serials, l.Printer)
 	}
 	counts, inSight := in.Tally.Rules[g.rule], min(examplesInSight, len(examples))
 	return ruleSection{Rule: l.rule(g.rule), Severity: g.severity, Rate: l.Rate(counts.Failing, counts.Applicable),

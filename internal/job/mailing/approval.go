@@ -45,7 +45,14 @@ func (b *batch) composeUnderApproval(ctx context.Context, libraries []report.Ins
 	if err != nil {
 		return err
 	}
-	seen := HasSeen(shown, b.result.Last) && b.teamHasItsMessage()
+	if b.Approved != "" {
+		// The desk has just shown this audit, which does as well as the team's message.
+		shown.Basis, shown.Waivers = basisOf(b.result.Last)
+		if err := b.job.Store.SaveApproval(ctx, shown); err != nil {
+			return job.Unfinished(err)
+		}
+	}
+	seen := HasSeen(shown, b.result.Last) && (b.Approved != "" || b.teamHasItsMessage())
 	// The libraries become due again in time, even if no record has changed since the last approval.
 	mayBeDueAgain := b.Unattended && shown.Waiting == 0
 	switch {

@@ -36,6 +36,8 @@ type Result struct {
 	report.Report
 	Last   store.LastAudit
 	Rounds store.Rounds
+
+	answers []store.Answer
 }
 
 // Baseline returns the audit from which new and fixed findings count for an institution
@@ -47,6 +49,15 @@ func PreviousRound(_ string, previousRound int64) int64 { return previousRound }
 
 // Build returns the result of the last audit, or [store.ErrNoAudit].
 func (b *Builder) Build(ctx context.Context, v *store.Snapshot, baseline Baseline) (*Result, error) {
+	return b.BuildPart(ctx, v, baseline, nil)
+}
+
+// Detailed picks institutions, or [store.Whole], by code and tally.
+type Detailed func(code string, tally audit.Tally) bool
+
+// BuildPart is Build, but the institutions that detailed does not pick get only their tallies,
+// and their findings are not read. Nil picks all.
+func (b *Builder) BuildPart(ctx context.Context, v *store.Snapshot, baseline Baseline, detailed Detailed) (*Result, error) {
 	last, err := v.LastAudit(ctx)
 	if err != nil {
 		return nil, err
@@ -55,22 +66,30 @@ func (b *Builder) Build(ctx context.Context, v *store.Snapshot, baseline Baselin
 	if err != nil {
 		return nil, err
 	}
-	m := &model{Builder: b, ctx: ctx, view: v, last: last, rounds: rounds}
+	m := &model{Builder: b, ctx: ctx, view: v, last: last, rounds: rounds, detailed: detailed}
 	r, err := m.report(func(code string) int64 { return baseline(code, rounds.Back(1).Audit.ID) })
 	if err != nil {
 		return nil, err
 	}
-	return &Result{Report: *r, Last: last, Rounds: rounds}, nil
+	answers, err := v.Answers(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r.Disputes, r.UndecidedAnswers = countDisputes(answers), countUndecided(answers)
+	result := &Result{Report: *r, Last: last, Rounds: rounds, answers: answers}
+	result.ShowAnswers(func(a store.Answer) bool { return a.AfterAudit >= rounds.Back(1).Audit.ID })
+	return result, nil
 }
 
 // model reads the parts of one result from a snapshot.
 type model struct {
 	*Builder
 	// ctx is kept because a report reads its findings later, through iterators that take no context.
-	ctx    context.Context
-	view   *store.Snapshot
-	last   store.LastAudit
-	rounds store.Rounds
+	ctx      context.Context
+	view     *store.Snapshot
+	last     store.LastAudit
+	rounds   store.Rounds
+	detailed Detailed
 }
 
 func (m *model) report(baseline func(code string) int64) (*report.Report, error) {
