@@ -1,4 +1,4 @@
-// Package audit checks the series, standard numbers and serial links of MARC 21 records.
+// Package audit checks the series, standard numbers and serial links of MARC 21 records, and on request the whole record.
 //
 // An [Auditor] checks or corrects one record at a time, or runs over a whole
 // catalogue, which adds the rules that compare records.
@@ -39,7 +39,10 @@ type Auditor struct {
 	byTag  map[string][]int
 	// unauditedKinds are those in byKind whose fields are not taken apart unless a rule asks.
 	unauditedKinds dialect.Kind
-	wholeRecord    []int
+	// perRecord are the rules that name no fields.
+	perRecord []int
+	// needsOutline means that a rule on the whole record is on.
+	needsOutline bool
 
 	checkers    sync.Pool
 	attribution *attribution
@@ -118,8 +121,9 @@ func (a *Auditor) enable(r activeRule) {
 	a.positions[r.ID] = position
 	d := r.definition
 	if d.Kinds == 0 && len(d.Tags) == 0 {
-		a.wholeRecord = append(a.wholeRecord, position)
+		a.perRecord = append(a.perRecord, position)
 	}
+	a.needsOutline = a.needsOutline || r.WholeRecord
 	for bit := range a.byKind {
 		if d.Kinds.Is(1 << bit) {
 			a.byKind[bit] = append(a.byKind[bit], position)

@@ -83,13 +83,16 @@ func (c *checker) runRules(r marc.Record, recordID string) outcome {
 		return outcome{notChecked: reason}
 	}
 	withinLimits := c.current.Read(r, c.ruleSettings)
+	if withinLimits && c.needsOutline {
+		withinLimits = c.current.ReadOutline()
+	}
 	if !withinLimits {
 		return outcome{notChecked: OversizedRecord}
 	}
 	c.ids = findingIDs{recordID: recordID}
 	c.outcome = outcome{created: marc21.Created(r, c.today)}
 	if c.tags != nil {
-		c.tags.nextRecord()
+		c.tags.nextRecord(c.current.Outline)
 	}
 	for _, f := range c.current.AuditedFields() {
 		c.apply(c.rulesFor(f.Kind), f)
@@ -97,7 +100,7 @@ func (c *checker) runRules(r marc.Record, recordID string) outcome {
 	if len(c.byTag) > 0 || c.unauditedKinds != 0 {
 		c.applyToOtherFields()
 	}
-	c.apply(c.wholeRecord, nil)
+	c.apply(c.perRecord, nil)
 	return c.outcome
 }
 

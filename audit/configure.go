@@ -34,10 +34,11 @@ func newRuleSettings(s Settings, p *profile.Profile, all []activeRule) (*rule.Se
 		Options: p.Options, Words: &p.Words,
 		ISBNHyphens: cmp.Or(s.ISBNHyphens, p.ISBNHyphens), ISBNRanges: stdnum.BuiltInRanges,
 		LocalSubfields: profile.JoinSubfields(p.LocalSubfields, s.LocalSubfields),
-		Enabled:        map[string]bool{},
+		Local:          p.With(s.local()), MinimalRecord: p.MinimalRecord, Year: s.Now.Year(),
+		Enabled: map[string]bool{},
 	}
 	for _, r := range all {
-		settings.Enabled[r.ID] = isOn(r.definition, p, s.Rules[r.ID].Enabled)
+		settings.Enabled[r.ID] = isOn(r.definition, p, s.WholeRecord, s.Rules[r.ID].Enabled)
 	}
 	if s.ISBNRanges != nil {
 		ranges, err := stdnum.ReadRangeMessage(s.ISBNRanges)
@@ -49,8 +50,15 @@ func newRuleSettings(s Settings, p *profile.Profile, all []activeRule) (*rule.Se
 	return settings, nil
 }
 
+func (s *Settings) local() profile.Local {
+	return profile.Local{Tags: s.LocalTags, Indicators: s.LocalIndicators, Codes: s.LocalCodes}
+}
+
 // isOn asks the configuration, then the profile, and then the rule.
-func isOn(r *rule.Rule, p *profile.Profile, configured *bool) bool {
+func isOn(r *rule.Rule, p *profile.Profile, wholeRecord bool, configured *bool) bool {
+	if r.Topic != "" && !wholeRecord && configured == nil {
+		return false
+	}
 	if chosen := cmp.Or(configured, p.Rules[r.ID].Enabled); chosen != nil {
 		return *chosen
 	}
@@ -84,7 +92,10 @@ func checkSettings(s Settings, all []activeRule) error {
 			return err
 		}
 	}
-	return nil
+	var first error
+	declared := s.local()
+	declared.Check(func(_, _ string, err error) { first = cmp.Or(first, err) })
+	return first
 }
 
 func checkRuleID(all []activeRule, id string) error {

@@ -24,6 +24,7 @@ const (
 	Series Family = "series"
 	Number Family = "number"
 	Link   Family = "link"
+	Record Family = "record"
 	Local  Family = "local"
 )
 

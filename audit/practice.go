@@ -15,7 +15,7 @@ type Pattern struct {
 	Rule string `json:"rule"`
 	// Tag is one tag, or several joined by "/". Related tags, such as 780 and 785, count as one.
 	Tag string `json:"tag"`
-	// Detail is the subfield code or indicator at fault, such as "i" or "ind2=0", under the rules that have one.
+	// Detail is the subfield code, indicator or code at fault, such as "i" or "ind2=0", under the rules that have one.
 	Detail string `json:"detail"`
 }
 
@@ -107,7 +107,7 @@ func checkAccepted(p Pattern, all []activeRule) error {
 		return err
 	}
 	d := all[slices.IndexFunc(all, func(r activeRule) bool { return r.ID == p.Rule })].definition
-	looksAtFields := d.Kinds != 0 || len(d.Tags) > 0
+	looksAtFields := d.Kinds != 0 || len(d.Tags) > 0 || d.Topic != ""
 	switch {
 	case d.Class == rule.Fact:
 		return fmt.Errorf("what %s finds is wrong in any catalogue, so it is no house practice; use a waiver, or switch the rule off", p.Rule)

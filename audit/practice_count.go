@@ -7,6 +7,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21/format"
 )
 
 // A pattern is a practice from this many records, and this percentage of those that have its tag.
@@ -24,9 +25,26 @@ type tagCounts struct {
 	records map[string]int
 	// seen holds the tags of the record in hand.
 	seen []string
+	// outlined counts every tag of three digits by its number, where records have an outline.
+	outlined [format.Tags]struct{ records, lastRecord int }
+	record   int
 }
 
-func (t *tagCounts) nextRecord() { t.seen = t.seen[:0] }
+// nextRecord takes a nil outline where no rule needs one.
+func (t *tagCounts) nextRecord(outline *rule.Outline) {
+	t.seen = t.seen[:0]
+	if outline == nil {
+		return
+	}
+	t.record++
+	for i := range outline.Entries {
+		number := outline.Entries[i].Number
+		if count := &t.outlined[number]; number != 0 && count.lastRecord != t.record {
+			count.records++
+			count.lastRecord = t.record
+		}
+	}
+}
 
 func (t *tagCounts) add(f *rule.Field) {
 	tag := marc21.TagGroup(f.Definition.Tag)

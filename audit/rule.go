@@ -47,21 +47,29 @@ type Rule struct {
 	// MayBePractice means that what the rule finds can be a catalogue's house practice. See [Practice].
 	// In an [Auditor] it is false of a rule that the settings or a national profile ask for.
 	MayBePractice bool
+	// WholeRecord means that the rule is off unless [Settings.WholeRecord] is set. Topic then names its chapter in the list of rules.
+	WholeRecord bool
+	Topic       string
 
 	// texts names the table of messages, and literal is the message of a local rule.
 	texts, literal string
 	fingerprint    string
 }
 
-// Rules returns every built-in rule, by family, with those that compare records last.
+// Rules returns every built-in rule, by family, then those that compare records, and last those on the whole record.
 func Rules() []Rule { return publicRules(listRules(rules.Families)) }
 
 func listRules(families []rule.Family) []activeRule {
-	var inside, across []activeRule
+	var inside, across, whole []activeRule
 	for _, family := range families {
 		var own []activeRule
 		for i := range family.Rules {
-			own = append(own, describe(&family.Rules[i], Family(family.Name)))
+			r := describe(&family.Rules[i], Family(family.Name))
+			if r.WholeRecord {
+				whole = append(whole, r)
+			} else {
+				own = append(own, r)
+			}
 		}
 		slices.SortFunc(own, func(a, b activeRule) int { return strings.Compare(a.ID, b.ID) })
 		for _, r := range own {
@@ -72,17 +80,17 @@ func listRules(families []rule.Family) []activeRule {
 			}
 		}
 	}
-	return append(inside, across...)
+	return slices.Concat(inside, across, whole)
 }
 
 func describe(d *rule.Rule, family Family) activeRule {
 	r := Rule{
 		ID: d.ID, Family: family, Severity: Severity(d.Severity), Across: d.Check == nil, ISBD: d.ISBD, Fix: FixKind(d.Fix),
 		Citation: d.Citation, Wrong: d.Wrong, Right: d.Right, History: d.History, Compares: d.Compare != nil,
-		MayBePractice: d.Class != rule.Fact, texts: d.Texts, literal: d.Literal,
+		MayBePractice: d.Class != rule.Fact, WholeRecord: d.Topic != "", Topic: d.Topic, texts: d.Texts, literal: d.Literal,
 	}
 	for _, name := range profile.Names {
-		if isOn(d, profile.BuiltIn(name), nil) {
+		if isOn(d, profile.BuiltIn(name), true, nil) {
 			r.Profiles = append(r.Profiles, name)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21/format"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -174,11 +175,12 @@ func (r *run) useWaiting(w *waitingResult) error {
 
 // recordsHaving counts all checked records for the leader, and for a field that is missing.
 func (r *run) recordsHaving(tag string) int {
-	records := 0
+	records, outlined := 0, 0
 	for _, w := range r.workers {
 		records += w.checker.tags.records[tag]
+		outlined += w.checker.tags.outlined[format.Number(tag)].records
 	}
-	return cmp.Or(records, r.counters.total.tally.Checked.Applicable)
+	return cmp.Or(records, outlined, r.counters.total.tally.Checked.Applicable)
 }
 
 func (r *run) summarise() Summary {

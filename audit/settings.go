@@ -29,6 +29,15 @@ type Settings struct {
 	Accepted []Pattern
 	// Strict makes [Auditor.Run] charge every other pattern, however common it is.
 	Strict bool
+	// WholeRecord switches on the rules for all other fields, whose [Rule.WholeRecord] is set.
+	WholeRecord bool
+	// LocalTags are the fields whose structure is the catalogue's own business.
+	LocalTags []string
+	// LocalIndicators gives, by tag, the values that are allowed beside the standard ones, as "ind2=8" or "ind1=#".
+	LocalIndicators map[string][]string
+	// LocalCodes gives the codes that are allowed beside the standard ones. Its keys are "language",
+	// "country", "area", "relator", the tags 336-338, and positions such as "LDR/17" or "008/22".
+	LocalCodes map[string][]string
 }
 
 // RuleSettings adjusts one rule. A zero field leaves what the profile says.

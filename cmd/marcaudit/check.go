@@ -26,7 +26,7 @@ type checking struct {
 	*app
 	job                       check.Job
 	profile, format, language string
-	strict                    bool
+	strict, wholeRecord       bool
 }
 
 func newCheck(a *app) *cobra.Command {
@@ -54,6 +54,7 @@ record out.`,
 	flags := cmd.Flags()
 	flags.StringVar(&c.job.Reading.Encoding, "encoding", "", "the character `SET` where it cannot be detected: marc-8, cp1250, cp1251, iso-8859-2, koi8-u or utf-8")
 	flags.StringVar(&c.job.Fix, "fix", "", "write the records that safe fixes change to the file `OUT`")
+	flags.BoolVar(&c.wholeRecord, "whole-record", false, "also check all other fields: structure, coded data, title, other numbers and links")
 	flags.BoolVar(&c.strict, "strict", false, "list every finding, even those so common that they look like house practice")
 	flags.BoolVarP(&c.job.Verbose, "verbose", "v", false, "name every record that is unreadable, repaired or not checked")
 	return cmd
@@ -69,6 +70,9 @@ func (c *checking) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	settings.Strict, c.language = c.strict, cmp.Or(c.language, language)
+	if cmd.Flags().Changed("whole-record") {
+		settings.WholeRecord = c.wholeRecord
+	}
 	auditor, err := audit.New(settings)
 	if err != nil {
 		return err

@@ -19,6 +19,7 @@ func init() { commands = append(commands, newRules) }
 type ruleListing struct {
 	*app
 	profile, format, language string
+	wholeRecord               bool
 }
 
 func newRules(a *app) *cobra.Command {
@@ -27,8 +28,9 @@ func newRules(a *app) *cobra.Command {
 		Use:   "rules [ID]",
 		Short: "List the rules, or explain one",
 		Long: `Rules lists every built-in rule. With an ID it gives that rule's reason, its
-source, and a wrong and a right example. With --profile or -c it shows only the
-rules that are on, with the severities in force and the local rules.`,
+source, and a wrong and a right example. With --profile, --whole-record or -c it
+shows only the rules that are on, with the severities in force and the local
+rules.`,
 		Example: `  marcaudit rules
   marcaudit rules series-untraced --language cs
   marcaudit rules --profile cz --format json`,
@@ -44,15 +46,19 @@ rules that are on, with the severities in force and the local rules.`,
 	profileFlag(cmd, &l.profile, "list only the rules of this cataloguing practice")
 	choiceFlag(cmd, &l.format, "format", "the form of the list", "text", "json")
 	choiceFlag(cmd, &l.language, "language", "the language of titles and reasons (default en, or the configured one)", message.Languages...)
+	cmd.Flags().BoolVar(&l.wholeRecord, "whole-record", false, "list the rules that are on when the whole record is checked")
 	return cmd
 }
 
 func (l *ruleListing) run(cmd *cobra.Command, args []string) error {
 	rules := audit.Rules()
-	if configured := cmd.Flags().Changed("config"); configured || l.profile != "" {
+	if configured := cmd.Flags().Changed("config"); configured || l.profile != "" || l.wholeRecord {
 		settings, language, err := l.auditSettings(configured, l.profile)
 		if err != nil {
 			return err
+		}
+		if cmd.Flags().Changed("whole-record") {
+			settings.WholeRecord = l.wholeRecord
 		}
 		auditor, err := audit.New(settings)
 		if err != nil {

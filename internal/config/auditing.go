@@ -13,15 +13,19 @@ import (
 
 // Auditing holds the settings of the rules.
 type Auditing struct {
-	Profile        string            `toml:"profile"`
-	AttributeTo    []string          `toml:"attribute_to"`
-	ISBNHyphens    string            `toml:"isbn_hyphens"`
-	ISBNRanges     string            `toml:"isbn_ranges"`
-	LocalSubfields map[string]string `toml:"local_subfields"`
-	Rules          map[string]Rule   `toml:"rules"`
-	LocalRules     []LocalRule       `toml:"local_rule"`
-	Waivers        []Waiver          `toml:"waiver"`
-	Practices      []Practice        `toml:"practice"`
+	Profile         string              `toml:"profile"`
+	AttributeTo     []string            `toml:"attribute_to"`
+	ISBNHyphens     string              `toml:"isbn_hyphens"`
+	ISBNRanges      string              `toml:"isbn_ranges"`
+	LocalSubfields  map[string]string   `toml:"local_subfields"`
+	LocalTags       []string            `toml:"local_tags"`
+	LocalIndicators map[string][]string `toml:"local_indicators"`
+	LocalCodes      map[string][]string `toml:"local_codes"`
+	WholeRecord     bool                `toml:"whole_record"`
+	Rules           map[string]Rule     `toml:"rules"`
+	LocalRules      []LocalRule         `toml:"local_rule"`
+	Waivers         []Waiver            `toml:"waiver"`
+	Practices       []Practice          `toml:"practice"`
 	// KeepClosed is how long closed findings are kept. Zero keeps them for good.
 	KeepClosed Duration `toml:"keep_closed"`
 
@@ -74,12 +78,16 @@ type Waiver struct {
 // AuditSettings returns the settings for a source, or the general ones for nil.
 func (c *Config) AuditSettings(source *Source, now time.Time) audit.Settings {
 	s := audit.Settings{AttributeTo: c.AttributeTo, ISBNHyphens: c.ISBNHyphens, LocalSubfields: c.LocalSubfields,
+		WholeRecord: c.WholeRecord, LocalTags: c.LocalTags, LocalIndicators: c.LocalIndicators, LocalCodes: c.LocalCodes,
 		Rules: map[string]audit.RuleSettings{}, Now: now.In(c.Schedule.Location())}
 	profile := c.Profile
 	if source != nil {
 		profile = c.ProfileOf(source.Name)
 		if len(source.AttributeTo) > 0 {
 			s.AttributeTo = source.AttributeTo
+		}
+		if source.WholeRecord != nil {
+			s.WholeRecord = *source.WholeRecord
 		}
 	}
 	for id, r := range c.Rules {
@@ -148,6 +156,13 @@ func (c *Config) checkAuditing(t table) {
 	}
 	for tag, codes := range c.LocalSubfields {
 		t.table("local_subfields").auditorTakes(tag, audit.Settings{LocalSubfields: map[string]string{tag: codes}})
+	}
+	t.auditorTakes("local_tags", audit.Settings{LocalTags: c.LocalTags})
+	for tag, values := range c.LocalIndicators {
+		t.table("local_indicators").auditorTakes(tag, audit.Settings{LocalIndicators: map[string][]string{tag: values}})
+	}
+	for key, codes := range c.LocalCodes {
+		t.table("local_codes").auditorTakes(key, audit.Settings{LocalCodes: map[string][]string{key: codes}})
 	}
 	known := audit.Rules()
 	for _, r := range c.LocalRules {

@@ -29,6 +29,8 @@ type Source struct {
 	// Profile and AttributeTo are checked with the other audit settings.
 	Profile     string   `toml:"profile"`
 	AttributeTo []string `toml:"attribute_to"`
+	// WholeRecord is nil where the general setting holds.
+	WholeRecord *bool `toml:"whole_record"`
 	// RecordURL is a link into the catalogue, with {id} for the record.
 	RecordURL string `toml:"record_url"`
 	// Schedule is checked with the other schedules.

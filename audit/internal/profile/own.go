@@ -11,7 +11,6 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/internal/text/fold"
 	"github.com/marcaudit/marcaudit/internal/text/suggest"
 	"github.com/marcaudit/marcaudit/internal/text/tomlfile"
@@ -65,6 +64,9 @@ func (p *Profile) check(doc *tomlfile.Document, checkRule func(id string) error)
 	for _, tag := range slices.Sorted(maps.Keys(p.LocalSubfields)) {
 		fail("local_subfields", tag, CheckLocalSubfields(tag))
 	}
+	p.Check(fail)
+	fail("minimal_record", "every_record", checkElements(p.MinimalRecord.EveryRecord))
+	fail("minimal_record", "rda_book", checkElements(p.MinimalRecord.RDABook))
 }
 
 // tidy lets a keyword be typed in any letter case, as the configuration does.
@@ -119,8 +121,8 @@ func CheckSeverity(ruleID, severity string) error {
 
 // CheckLocalSubfields accepts a tag whose subfields are checked.
 func CheckLocalSubfields(tag string) error {
-	if checked := marc21.StructuredTags(); !slices.Contains(checked, tag) {
-		return fmt.Errorf("local subfields are declared for %q, whose subfields are not checked; use one of %s", tag, strings.Join(checked, ", "))
+	if !hasSubfields(tag) {
+		return fmt.Errorf("local subfields are declared for %q, whose subfields are not checked; use the tag of a MARC 21 data field, such as 020", tag)
 	}
 	return nil
 }

@@ -25,7 +25,9 @@ type Profile struct {
 	Rules map[string]Rule `toml:"rules"`
 	// LocalSubfields gives, by tag, the codes that are allowed beside the standard ones.
 	LocalSubfields map[string]string `toml:"local_subfields"`
-	Words          Words             `toml:"words"`
+	Local
+	MinimalRecord MinimalRecord `toml:"minimal_record"`
+	Words         Words         `toml:"words"`
 }
 
 // The values of [Profile.ISBNHyphens].
@@ -49,6 +51,8 @@ type Options struct {
 	LinkNamePeriod bool `toml:"link_name_period"`
 	// DottedOrdinals means that a number with a period may be an ordinal, whatever the language of the book.
 	DottedOrdinals bool `toml:"dotted_ordinals"`
+	// AuthorityNumbers means that the rules on the whole record allow $7 in any field, for the number of an authority record.
+	AuthorityNumbers bool `toml:"authority_numbers"`
 }
 
 // Rule is what a profile says of one rule. A zero field leaves what the profile that it extends says.
@@ -92,7 +96,7 @@ func readBuiltIn(name string, earlier map[string]*Profile) (*Profile, error) {
 }
 
 // inherit completes what a file gives with the profile that it extends.
-// The file adds to the word lists and local subfields, and replaces all else.
+// The file adds to the word lists and to what is local, and replaces all else.
 func (p *Profile) inherit(base *Profile, doc *tomlfile.Document) {
 	p.ISBNHyphens = cmp.Or(p.ISBNHyphens, base.ISBNHyphens)
 	own, inherited := reflect.ValueOf(&p.Options).Elem(), reflect.ValueOf(base.Options)
@@ -103,6 +107,13 @@ func (p *Profile) inherit(base *Profile, doc *tomlfile.Document) {
 	}
 	p.Words = base.Words.with(p.Words)
 	p.LocalSubfields = JoinSubfields(base.LocalSubfields, p.LocalSubfields)
+	p.Local = base.With(p.Local)
+	if !doc.Has("minimal_record", "every_record") {
+		p.MinimalRecord.EveryRecord = base.MinimalRecord.EveryRecord
+	}
+	if !doc.Has("minimal_record", "rda_book") {
+		p.MinimalRecord.RDABook = base.MinimalRecord.RDABook
+	}
 	rules := map[string]Rule{}
 	maps.Copy(rules, base.Rules)
 	for id, r := range p.Rules {

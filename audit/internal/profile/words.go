@@ -10,6 +10,10 @@ import (
 
 // Words are the word lists of the rules. The method lists gives the form in which each is kept.
 type Words struct {
+	// PlacesWithThe keep "The" at the start of a title, and AfterLetterA show that a first "A" is no article.
+	PlacesWithThe []string `toml:"places_with_the"`
+	AfterLetterA  []string `toml:"after_letter_a"`
+
 	// WholeEndings are those that no abbreviation has.
 	WholeEndings []string `toml:"whole_endings"`
 	// WholeWords are the usual last words of a title.

@@ -11,6 +11,8 @@ import (
 type Fault struct {
 	// At is the zero Place where a field is missing, or the record as a whole is meant.
 	At Place
+	// Missing is the tag of a field that the record lacks, where the fault has none to add.
+	Missing string
 	// Message names one of the rule's messages. It defaults to "message".
 	Message string
 	Args    []message.Arg
@@ -26,7 +28,7 @@ type Fault struct {
 	Evidence *Field
 	// Shared means that one of two records is wrong, and nothing tells which. It counts in no library's rate.
 	Shared bool
-	// Detail is the subfield code or indicator value at fault, under a rule of the class [Extension].
+	// Detail is the subfield code, indicator value or code at fault, under a rule of the class [Extension].
 	// A fault of such a rule that has none is wrong anywhere.
 	Detail string
 	// Subject, if set, is what the finding's ID rests on instead of the faulty text. A comparison
@@ -42,7 +44,7 @@ func (f *Fault) Tag() string {
 	case len(f.Add) > 0:
 		return f.Add[0].Tag
 	}
-	return ""
+	return f.Missing
 }
 
 // Text returns the faulty text, by which a finding is known again after edits elsewhere in its record.

@@ -27,7 +27,7 @@ func (r *Record) Read(source marc.Record, s *Settings) bool {
 	*r = Record{
 		Settings: s, MARC: source, ISBD: marc21.HasISBDPunctuation(source), Serial: marc21.IsSerial(source),
 		fields: r.fields[:0], unparsed: r.unparsed[:0], counts: r.counts[:0], seriesKeys: r.seriesKeys[:0],
-		later: r.later,
+		later: r.later, Outline: r.Outline,
 	}
 	r.later.reset()
 	subfields := 0

@@ -21,6 +21,8 @@ type Record struct {
 	ISBD bool
 	// Serial is true of integrating resources too.
 	Serial bool
+	// Outline is there for the rules on the whole record, in Applies, Check and a collector.
+	Outline *Outline
 
 	// present holds the kinds of the record's fields, and inOtherScript those that its 880s stand for.
 	present, inOtherScript dialect.Kind

@@ -55,7 +55,10 @@ type Rule struct {
 	Severity Severity
 	Class    Class
 	// OptIn means that the rule is off unless a profile or the configuration switches it on.
-	OptIn    bool
+	OptIn bool
+	// Topic is set for a rule on the whole record, and names its chapter in the list of rules. Such a rule is off
+	// unless the settings ask for the whole record. It has no Kinds or Tags, and reads the record's [Outline].
+	Topic    string
 	Fix      FixKind
 	Citation string
 	// Wrong and Right are examples in the notation of package casefile.
@@ -90,6 +93,14 @@ type Rule struct {
 	// Uses returns the settings that the rule's judgement rests on, so that a change
 	// in them counts as a change of rules. The profile's options and words always do.
 	Uses func(*Settings) string
+}
+
+// OnTopic makes rules those on the whole record, under a [Rule.Topic].
+func OnTopic(topic string, rules ...Rule) []Rule {
+	for i := range rules {
+		rules[i].Topic = topic
+	}
+	return rules
 }
 
 // Checker is what a rule checks one record with. It belongs to one goroutine.

@@ -21,6 +21,11 @@ type Settings struct {
 	ISBNRanges  *stdnum.Ranges
 	// LocalSubfields gives, by tag, the codes that are allowed beside the standard ones.
 	LocalSubfields map[string]string
+	// Local has the other things that are declared to be right.
+	Local         profile.Local
+	MinimalRecord profile.MinimalRecord
+	// Year is that of the audit.
+	Year int
 	// Enabled holds the IDs of the rules that are on.
 	Enabled map[string]bool
 }

@@ -5,6 +5,7 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/audit/internal/rules/link"
 	"github.com/marcaudit/marcaudit/audit/internal/rules/number"
+	"github.com/marcaudit/marcaudit/audit/internal/rules/record"
 	"github.com/marcaudit/marcaudit/audit/internal/rules/series"
 )
 
@@ -13,4 +14,5 @@ var Families = []rule.Family{
 	number.Family,
 	series.Family,
 	link.Family,
+	record.Family,
 }

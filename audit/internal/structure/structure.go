@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"github.com/marcaudit/marcaudit/audit/internal/isbd"
+	"github.com/marcaudit/marcaudit/audit/internal/profile"
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/internal/dialect"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
@@ -24,7 +25,14 @@ type Fields struct {
 // Indicator returns the rule on indicator values, with this wrong example.
 func (s Fields) Indicator(wrong string) rule.Rule {
 	r := s.rule("indicator", rule.Error, wrong, checkIndicators)
-	r.Uses = nil
+	r.Uses = func(settings *rule.Settings) (declared string) {
+		for _, tag := range marc21.Tags(s.Kinds) {
+			for _, value := range settings.Local.Indicators[tag] {
+				declared += tag + value
+			}
+		}
+		return declared
+	}
 	return r
 }
 
@@ -58,14 +66,15 @@ func (s Fields) rule(name string, severity rule.Severity, wrong string, check fu
 
 func checkIndicators(c *rule.Checker, f *rule.Field) {
 	d := f.Definition
-	firstRight, secondRight := strings.ContainsRune(d.Ind1, f.Ind1), strings.ContainsRune(d.Ind2, f.Ind2)
+	firstRight := strings.ContainsRune(d.Ind1, f.Ind1) || c.Local.HasIndicator(d.Tag, 1, f.Ind1)
+	secondRight := strings.ContainsRune(d.Ind2, f.Ind2) || c.Local.HasIndicator(d.Tag, 2, f.Ind2)
 	// In a field without subfields, the text may have taken the place of the indicators.
 	if firstRight && secondRight || f.IsUncoded() {
 		return
 	}
-	first, second := "ind1="+showIndicators(string(f.Ind1)), "ind2="+showIndicators(string(f.Ind2))
+	first, second := profile.IndicatorDetail(1, f.Ind1), profile.IndicatorDetail(2, f.Ind2)
 	fault := rule.Fault{At: f.AtIndicators(1, 2), Message: "both", Detail: first + " " + second}
-	fault.Args = rule.Args("Tag", d.Tag, "First", listIndicators(d.Ind1), "Second", listIndicators(d.Ind2))
+	fault.Args = rule.Args("Tag", d.Tag, "First", ListValues(d.Ind1), "Second", ListValues(d.Ind2))
 	if firstRight {
 		fault.At, fault.Message, fault.Detail = f.AtIndicators(2, 2), "second", second
 	} else if secondRight {
@@ -74,14 +83,13 @@ func checkIndicators(c *rule.Checker, f *rule.Field) {
 	c.Report(fault)
 }
 
-func listIndicators(values string) string {
-	if len(values) > 3 {
+// ListValues writes the values of an indicator or a position for a message.
+func ListValues(values string) string {
+	if len(values) > 3 && strings.Contains("0123456789", values) {
 		return values[:1] + "-" + values[len(values)-1:]
 	}
-	return strings.Join(strings.Split(showIndicators(values), ""), ", ")
+	return strings.Join(strings.Split(strings.ReplaceAll(values, " ", "#"), ""), ", ")
 }
-
-func showIndicators(values string) string { return strings.ReplaceAll(values, " ", "#") }
 
 func checkUndefined(c *rule.Checker, f *rule.Field) {
 	if f.IsUncoded() {

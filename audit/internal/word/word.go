@@ -11,6 +11,16 @@ import (
 // IsDigit is true of the ASCII digits alone.
 func IsDigit(r rune) bool { return '0' <= r && r <= '9' }
 
+// IsDigits reports whether a text is one or more ASCII digits.
+func IsDigits(s string) bool {
+	for _, b := range []byte(s) {
+		if !IsDigit(rune(b)) {
+			return false
+		}
+	}
+	return s != ""
+}
+
 // IsAlphanumeric is true of the letters and digits of any script.
 func IsAlphanumeric(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
 

@@ -6,19 +6,20 @@ import (
 	"strings"
 
 	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21/format"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
-// definitions is in the order of the tags.
-var definitions = []dialect.Definition{
+// definitions is in the order of the tags. It gives only the indicators and subfields that package format does not.
+var definitions = withStructure([]dialect.Definition{
 	{Tag: "001", Kind: dialect.RecordNumber},
 	{Tag: "003", Kind: dialect.NumberingAgency},
 	{Tag: "008", Kind: dialect.FixedData},
 	{Tag: "010", Kind: dialect.OtherRecordNumber},
 	{Tag: "016", Kind: dialect.OtherRecordNumber},
-	// 020 $b is obsolete, but was right when old records were made.
-	{Tag: "020", Kind: dialect.ISBN, Ind1: " ", Ind2: " ", Once: "ac6", Repeatable: "bqz8", ISBNs: "a", CancelledISBNs: "z"},
-	{Tag: "022", Kind: dialect.ISSN, Ind1: " 01", Ind2: " ", Once: "al026", Repeatable: "myz18", ISSNs: "al", CancelledISSNs: "myz"},
+	// 020 $b, and 022 $l and $m, are obsolete, but were right when old records were made.
+	{Tag: "020", Kind: dialect.ISBN, Repeatable: "b", ISBNs: "a", CancelledISBNs: "z"},
+	{Tag: "022", Kind: dialect.ISSN, Once: "l", Repeatable: "m", ISSNs: "al", CancelledISSNs: "myz"},
 	{Tag: "023", Kind: dialect.ClusterISSN, ISSNs: "a", CancelledISSNs: "yz"},
 	{Tag: "035", Kind: dialect.OtherRecordNumber},
 	{Tag: "100", Kind: dialect.MainName},
@@ -31,46 +32,53 @@ var definitions = []dialect.Definition{
 	{Tag: "246", Kind: dialect.VariantTitle},
 	{Tag: "247", Kind: dialect.VariantTitle},
 	{Tag: "440", Kind: dialect.ObsoleteSeries, ISSNs: "x"},
-	{Tag: "490", Kind: dialect.SeriesStatement, Ind1: "01", Ind2: " ", Once: "l36", Repeatable: "avxyz78", ISSNs: "x", CancelledISSNs: "yz"},
+	{Tag: "490", Kind: dialect.SeriesStatement, ISSNs: "x", CancelledISSNs: "yz"},
 	{Tag: "500", Kind: dialect.GeneralNote},
 	{Tag: "533", Kind: dialect.ReproductionNote},
 	{Tag: "534", Kind: dialect.ReproductionNote},
 	{Tag: "580", Kind: dialect.LinkNote},
 	{Tag: "776", Kind: dialect.OtherCarrierLink},
-	{Tag: "780", Kind: dialect.EarlierLink, Ind1: "01", Ind2: "01234567", Once: "abcdhmstuxy67", Repeatable: "giklnorwz48", ISBNs: "z", ISSNs: "x"},
-	{Tag: "785", Kind: dialect.LaterLink, Ind1: "01", Ind2: "012345678", Once: "abcdhmstuxy67", Repeatable: "giklnorwz48", ISBNs: "z", ISSNs: "x"},
-	{Tag: "800", Kind: dialect.NameSeriesEntry, Ind1: "013", Ind2: " ", Once: "abdfhloqrtuvx2367", Repeatable: "cegjkmnpswy01458", ISSNs: "x"},
-	{Tag: "810", Kind: dialect.NameSeriesEntry, Ind1: "012", Ind2: " ", Once: "afhlortuvx2367", Repeatable: "bcdegkmnpswy01458", ISSNs: "x"},
-	{Tag: "811", Kind: dialect.MeetingSeriesEntry, Ind1: "012", Ind2: " ", Once: "afhlqtuvx2367", Repeatable: "cdegjknpswy01458", ISSNs: "x"},
-	{Tag: "830", Kind: dialect.TitleSeriesEntry, Ind1: " ", Ind2: "0123456789", Once: "afhlortvx2367", Repeatable: "dgkmnpswy0158", ISSNs: "x"},
+	{Tag: "780", Kind: dialect.EarlierLink, ISBNs: "z", ISSNs: "x"},
+	{Tag: "785", Kind: dialect.LaterLink, ISBNs: "z", ISSNs: "x"},
+	{Tag: "800", Kind: dialect.NameSeriesEntry, ISSNs: "x"},
+	{Tag: "810", Kind: dialect.NameSeriesEntry, ISSNs: "x"},
+	{Tag: "811", Kind: dialect.MeetingSeriesEntry, ISSNs: "x"},
+	{Tag: "830", Kind: dialect.TitleSeriesEntry, ISSNs: "x"},
 	{Tag: "880", Kind: dialect.OtherScript},
 	{Tag: "902", Kind: dialect.IssueISBN, Ind1: " ", Ind2: " ", Once: "ac6", Repeatable: "qz8", ISBNs: "a", CancelledISBNs: "z"},
+})
+
+// withStructure adds the format's indicators and subfields to the fields that have structure rules of their own.
+func withStructure(all []dialect.Definition) []dialect.Definition {
+	const structured = dialect.ISBN | dialect.ISSN | dialect.SeriesStatement | dialect.SeriesEntries | dialect.Links
+	for i := range all {
+		d := &all[i]
+		if d.Kind.Is(structured) {
+			f := format.FieldOf(format.Number(d.Tag))
+			d.Ind1, d.Ind2 = f.Indicators[0].Current.String(), f.Indicators[1].Current.String()
+			d.Once += f.Once.String()
+			d.Repeatable += f.Repeatable.String()
+		}
+	}
+	return all
 }
 
 // Unknown is the definition of every tag that has no kind.
 var Unknown = &dialect.Definition{}
 
 // byNumber is an array, since every field of every record is looked up in it.
-var byNumber = func() (table [1000]*dialect.Definition) {
+var byNumber = func() (table [format.Tags]*dialect.Definition) {
 	for i := range table {
 		table[i] = Unknown
 	}
 	for i := range definitions {
-		table[tagNumber(definitions[i].Tag)] = &definitions[i]
+		table[format.Number(definitions[i].Tag)] = &definitions[i]
 	}
 	return table
 }()
 
-// tagNumber returns 0, which is no field's tag, for a tag that is not three digits.
-func tagNumber(tag string) int {
-	if len(tag) != 3 || tag[0]-'0' > 9 || tag[1]-'0' > 9 || tag[2]-'0' > 9 {
-		return 0
-	}
-	return int(tag[0]-'0')*100 + int(tag[1]-'0')*10 + int(tag[2]-'0')
-}
-
 // Define returns the definition of a tag, or [Unknown].
-func Define(tag string) *dialect.Definition { return byNumber[tagNumber(tag)] }
+func Define(tag string) *dialect.Definition { return byNumber[format.Number(tag)] }
 
 // KindOf returns what a field is for, or 0.
 func KindOf(f marc.Field) dialect.Kind { return Define(f.Tag()).Kind }
@@ -80,17 +88,6 @@ func Tags(kinds dialect.Kind) []string {
 	var tags []string
 	for i := range definitions {
 		if definitions[i].Kind.Is(kinds) {
-			tags = append(tags, definitions[i].Tag)
-		}
-	}
-	return tags
-}
-
-// StructuredTags returns those whose indicators and subfields are defined here, in order.
-func StructuredTags() []string {
-	var tags []string
-	for i := range definitions {
-		if definitions[i].Once != "" {
 			tags = append(tags, definitions[i].Tag)
 		}
 	}

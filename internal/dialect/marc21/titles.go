@@ -151,3 +151,9 @@ func capitalised(text string) string {
 	}
 	return text
 }
+
+// HasNonSortMarks reports whether a title marks the words that are not filed on, in any of the usual ways.
+func HasNonSortMarks(title string) bool {
+	// Each mark outside ASCII starts with this byte.
+	return strings.Contains(title, "<<") || strings.IndexByte(title, 0xc2) >= 0 && strings.ContainsAny(title, "\u0088\u0089\u0098\u009c¬")
+}

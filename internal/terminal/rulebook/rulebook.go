@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"unicode/utf8"
@@ -33,6 +34,8 @@ func (b *Book) title(r audit.Rule) string { return plaintext.Line(r.Title(b.prin
 // chapter returns the heading under which a rule is listed.
 func (b *Book) chapter(r audit.Rule) string {
 	switch {
+	case r.WholeRecord:
+		return b.word("topic-" + r.Topic)
 	case r.Across:
 		return b.word("across")
 	case r.Citation == "":
@@ -59,6 +62,9 @@ func (b *Book) List(rules []audit.Rule) error {
 		}
 		fmt.Fprintf(table, "  %s\t%s\t%s%s\n", r.ID, b.severity(r), b.title(r), only)
 	}
+	if slices.ContainsFunc(rules, func(r audit.Rule) bool { return r.WholeRecord }) {
+		fmt.Fprintf(table, "\n%s\n", b.word("whole-record-note"))
+	}
 	fmt.Fprintf(table, "\n%s\n", b.word("more"))
 	return table.Flush()
 }
@@ -68,6 +74,9 @@ func (b *Book) facts(r audit.Rule) [][2]string {
 	facts := [][2]string{{b.word("severity"), b.severity(r)}}
 	if len(r.Profiles) > 0 {
 		facts = append(facts, [2]string{b.word("profiles"), strings.Join(r.Profiles, ", ")})
+	}
+	if r.WholeRecord {
+		facts = append(facts, [2]string{b.word("needs"), b.word("whole-record")})
 	}
 	if r.ISBD {
 		facts = append(facts, [2]string{b.word("scope"), b.word("isbd")})
@@ -119,18 +128,19 @@ func wrap(text string) string {
 
 // jsonRule is a public interface: keys may be added, and none renamed.
 type jsonRule struct {
-	ID       string         `json:"id"`
-	Family   audit.Family   `json:"family"`
-	Severity audit.Severity `json:"severity"`
-	Across   bool           `json:"across"`
-	Profiles []string       `json:"profiles"`
-	ISBD     bool           `json:"isbd"`
-	Fix      audit.FixKind  `json:"fix"`
-	Title    string         `json:"title"`
-	Reason   string         `json:"reason"`
-	Citation string         `json:"citation"`
-	Wrong    string         `json:"wrong"`
-	Right    string         `json:"right"`
+	ID          string         `json:"id"`
+	Family      audit.Family   `json:"family"`
+	Severity    audit.Severity `json:"severity"`
+	Across      bool           `json:"across"`
+	Profiles    []string       `json:"profiles"`
+	ISBD        bool           `json:"isbd"`
+	Fix         audit.FixKind  `json:"fix"`
+	Title       string         `json:"title"`
+	Reason      string         `json:"reason"`
+	Citation    string         `json:"citation"`
+	Wrong       string         `json:"wrong"`
+	Right       string         `json:"right"`
+	WholeRecord bool           `json:"whole_record"`
 }
 
 func (b *Book) jsonRule(r audit.Rule) jsonRule {
@@ -139,7 +149,7 @@ func (b *Book) jsonRule(r audit.Rule) jsonRule {
 	}
 	language := b.printer.Language()
 	return jsonRule{r.ID, r.Family, r.Severity, r.Across, r.Profiles, r.ISBD, cmp.Or(r.Fix, "none"),
-		r.Title(language), r.Reason(language), r.Citation, r.Wrong, r.Right}
+		r.Title(language), r.Reason(language), r.Citation, r.Wrong, r.Right, r.WholeRecord}
 }
 
 // ListJSON writes an array of rules.

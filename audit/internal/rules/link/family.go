@@ -1,4 +1,4 @@
-// Package link has the rules on the links between earlier and later titles of serials.
+// Package link has the rules on the links between earlier and later titles of serials, and on the other linking fields.
 package link
 
 import (
@@ -8,7 +8,7 @@ import (
 )
 
 // Family lists the rules.
-var Family = rule.Family{Name: "link", Rules: []rule.Rule{
+var Family = rule.Family{Name: "link", Rules: append([]rule.Rule{
 	fields.Indicator("785 0# $tHarbour news"),
 	fields.SubfieldUndefined("785 00 $tHarbour news$v1990"),
 	fields.SubfieldRepeated("785 00 $tHarbour news$tPort review"),
@@ -35,6 +35,9 @@ var Family = rule.Family{Name: "link", Rules: []rule.Rule{
 	targetMissingRule,
 	titleMismatchRule,
 	typeMismatchRule,
-}}
+}, otherLinks...)}
+
+var otherLinks = rule.OnTopic("links",
+	relatedTargetRule, relatedNumberRule, relatedSelfRule, relatedTitleRule, relatedISSNRule, relatedDirectionRule)
 
 var fields = structure.Fields{Prefix: "link", Kinds: dialect.Links, Right: "785 00 $tHarbour news"}

@@ -1,4 +1,4 @@
-// Package number has the rules on ISBNs and ISSNs.
+// Package number has the rules on ISBNs, ISSNs and the other standard numbers.
 package number
 
 import (
@@ -8,7 +8,7 @@ import (
 )
 
 // Family lists the rules.
-var Family = rule.Family{Name: "number", Rules: withHyphenatedExamples([]rule.Rule{
+var Family = rule.Family{Name: "number", Rules: append(withHyphenatedExamples([]rule.Rule{
 	fields.Indicator("020 1# $a0385133553$qcloth"),
 	fields.SubfieldUndefined("020 ## $a0385133553$dcloth"),
 	fields.SubfieldRepeated("020 ## $a0385133553$a0160833086"),
@@ -35,7 +35,10 @@ var Family = rule.Family{Name: "number", Rules: withHyphenatedExamples([]rule.Ru
 	issnLabelRule,
 	issnMalformedRule,
 	issnSharedRule,
-})}
+}), otherNumbers...)}
+
+var otherNumbers = rule.OnTopic("numbers",
+	lccnRule, oclcRule, cnbRule, dnbRule, ismnRule, barcodeRule, isrcRule, doiRule, codenRule)
 
 var fields = structure.Fields{Prefix: "number", Kinds: dialect.OwnISBNs | dialect.ISSN, Right: "020 ## $a0385133553$qcloth"}
 

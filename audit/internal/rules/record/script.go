@@ -1,0 +1,74 @@
+package record
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/audit/internal/word"
+)
+
+var scriptLinkRule = rule.Rule{
+	ID: "field-script-link", Severity: rule.Error, Citation: bibliographic + ", 880 and Appendix A, $6",
+	Wrong:   "245 00 $6880-01$aMlyny.\n880 00 $6245-01$aМлини.\n880 ## $6500-02$aПримітка.",
+	Right:   "245 00 $6880-01$aMlyny.\n880 00 $6245-01$aМлини.\n880 ## $6500-00$aПримітка.",
+	Applies: hasEntry(func(e *rule.Entry) bool { return e.InOtherScript || e.Has('6') }), Check: checkScriptLinks, Uses: usesTags,
+}
+
+const otherScriptTag = "880"
+
+// linkage is the tag and the occurrence number in a $6.
+type linkage struct {
+	tag    string
+	number int
+}
+
+func linkageOf(e *rule.Entry) (l linkage, usable bool) {
+	tag, rest, _ := strings.Cut(e.Text('6'), "-")
+	digits := rest[:len(rest)-len(strings.TrimLeftFunc(rest, word.IsDigit))]
+	number, err := strconv.Atoi(digits)
+	return linkage{tag, number}, err == nil && len(tag) == 3
+}
+
+func checkScriptLinks(c *rule.Checker, _ *rule.Field) {
+	for i := range c.Outline.Entries {
+		e := &c.Outline.Entries[i]
+		if e.IsLocal || !e.InOtherScript && !e.Has('6') {
+			continue
+		}
+		l, usable := linkageOf(e)
+		switch {
+		case e.InOtherScript && (!usable || e.Number == 0 || l.tag == otherScriptTag):
+			c.Report(rule.Fault{At: c.Parse(e).AtTag(), Message: "unusable"})
+		// Outside 880, some systems use $6 for pairs of their own.
+		case !usable || l.number == 0 || !e.InOtherScript && l.tag != otherScriptTag:
+		case !hasPartner(c.Outline, e, l) && !isReportedByPartner(c.Outline, e, l):
+			f := c.Parse(e)
+			c.Report(rule.Fault{At: f.AtSubfield(f.Index('6')), Args: rule.Args("Tag", l.tag, "Link", fmt.Sprintf("%s-%02d", e.Tag(), l.number))})
+		}
+	}
+}
+
+func hasPartner(o *rule.Outline, e *rule.Entry, l linkage) bool {
+	for other := range o.All(l.tag) {
+		if back, _ := linkageOf(other); back == (linkage{e.Tag(), l.number}) {
+			return true
+		}
+	}
+	return false
+}
+
+// isReportedByPartner is true of a field whose 880 has the same number and the wrong tag: one fault gives one finding.
+func isReportedByPartner(o *rule.Outline, e *rule.Entry, l linkage) bool {
+	if e.InOtherScript {
+		return false
+	}
+	for other := range o.All(otherScriptTag) {
+		back, _ := linkageOf(other)
+		if back.number == l.number && !other.IsLocal && !hasPartner(o, other, back) {
+			return true
+		}
+	}
+	return false
+}
