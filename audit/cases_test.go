@@ -107,7 +107,7 @@ func AllCases(t testing.TB) []casefile.Case {
 func TestCases(t *testing.T) {
 	for _, c := range AllCases(t) {
 		t.Run(c.Name, func(t *testing.T) {
-			w := auditWhole(t, Settings{Profile: c.Profile}, true, c.Records)
+			w := auditWhole(t, Settings{Profile: c.Profile, WholeRecord: c.WholeRecord}, true, c.Records)
 			counts := func(f Finding) bool {
 				isListed := slices.ContainsFunc(c.Want, func(want string) bool { return strings.HasSuffix(want, ":"+f.Rule) })
 				return len(c.Records) == 1 || isListed || f.Severity != Notice || comparesRecords(f) || f.Related != nil
@@ -182,11 +182,12 @@ func TestExamplesOfCatalogueRules(t *testing.T) {
 	for _, r := range slices.DeleteFunc(Rules(), func(r Rule) bool { return !r.Across }) {
 		t.Run(r.ID, func(t *testing.T) {
 			profile := append(slices.Clone(r.Profiles), "marc21")[0]
-			if got := auditWhole(t, Settings{Profile: profile}, true, writtenRecords(t, profile, r.Right)); len(got.findings) > 0 {
+			settings := Settings{Profile: profile, WholeRecord: r.WholeRecord}
+			if got := auditWhole(t, settings, true, writtenRecords(t, profile, r.Right)); len(got.findings) > 0 {
 				t.Errorf("the right example gets %+v", got.findings)
 			}
 			wrong := writtenRecords(t, profile, r.Wrong)
-			w := auditWhole(t, Settings{Profile: profile}, true, wrong)
+			w := auditWhole(t, settings, true, wrong)
 			if len(w.findings) == 0 {
 				t.Error("the wrong example gets no finding")
 			}

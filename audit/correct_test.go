@@ -124,7 +124,7 @@ func TestSafeFixesKeepTheirPromises(t *testing.T) {
 	safe := 0
 	forAllRecords(t, func(t *rapid.T, a *audit.Auditor, r marc.Record) { safe += checkCorrection(t, a, r) })
 	for _, c := range recordCases(t) {
-		checkCorrection(t, mustAuditor(t, audit.Settings{Profile: c.Profile}), c.Records[0])
+		checkCorrection(t, mustAuditor(t, audit.Settings{Profile: c.Profile, WholeRecord: c.WholeRecord}), c.Records[0])
 	}
 	least := 100
 	if testing.Short() {

@@ -97,8 +97,8 @@ func (counts patternCounts) add(r *Result, patterns []Pattern) {
 	}
 }
 
-// findPractices returns the commonest first. The function having counts the records that have a tag.
-func (a *Auditor) findPractices(counts patternCounts, having func(tag string) int, earlier []Practice) []Practice {
+// findPractices returns the commonest first. The function having counts the records that have a pattern's tag.
+func (a *Auditor) findPractices(counts patternCounts, having func(Pattern) int, earlier []Practice) []Practice {
 	var practices []Practice
 	for key, c := range counts {
 		r := &a.rules[a.positions[key.Rule]]
@@ -110,7 +110,7 @@ func (a *Auditor) findPractices(counts patternCounts, having func(tag string) in
 		if slices.ContainsFunc(earlier, func(p Practice) bool { return p.Same(key) }) {
 			weight = 2
 		}
-		of := having(key.Tag)
+		of := having(key)
 		// A record counts twice if it shows the pattern both by itself and beside another.
 		records := min(c.records, of)
 		if weight*records < fewestRecords || 100*weight*records < percent*of {

@@ -63,7 +63,7 @@ func digestFindings(t *testing.T) map[string]uint64 {
 	for _, set := range sets {
 		records := ReadRealSet(t, set)
 		for _, profile := range Profiles() {
-			a, err := New(Settings{Profile: profile, Strict: true})
+			a, err := New(Settings{Profile: profile, Strict: true, WholeRecord: true})
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -66,7 +66,7 @@ func TestExamplesOfRecordRules(t *testing.T) {
 		}
 		t.Run(rule.ID, func(t *testing.T) {
 			profile := append(slices.Clone(rule.Profiles), "marc21")[0]
-			a := mustAuditor(t, audit.Settings{Profile: profile})
+			a := mustAuditor(t, audit.Settings{Profile: profile, WholeRecord: rule.WholeRecord})
 			if got := ruleIDs(a.Check(recordOf(t, profile, rule.Wrong))); !slices.Equal(got, []string{rule.ID}) {
 				t.Errorf("the wrong example gives %v", got)
 			}
@@ -95,15 +95,15 @@ func TestExamplesOfISBNRulesFollowTheProfile(t *testing.T) {
 
 func TestRulesOfferTheKindOfFixThatTheyDeclare(t *testing.T) {
 	safe, proposed := map[string]bool{}, map[string]bool{}
-	note := func(profile string, r marc.Record) {
-		for _, f := range mustAuditor(t, audit.Settings{Profile: profile}).Check(r) {
+	note := func(profile string, wholeRecord bool, r marc.Record) {
+		for _, f := range mustAuditor(t, audit.Settings{Profile: profile, WholeRecord: wholeRecord}).Check(r) {
 			audit.CheckWording(t, f)
 			safe[f.Rule] = safe[f.Rule] || f.Safe
 			proposed[f.Rule] = proposed[f.Rule] || !f.Safe && len(f.Edits) > 0
 		}
 	}
 	for _, c := range recordCases(t) {
-		note(c.Profile, c.Records[0])
+		note(c.Profile, c.WholeRecord, c.Records[0])
 	}
 	for _, rule := range audit.Rules() {
 		// The heading that series-untraced proposes comes from the rest of the catalogue.
@@ -111,7 +111,7 @@ func TestRulesOfferTheKindOfFixThatTheyDeclare(t *testing.T) {
 			continue
 		}
 		profile := append(slices.Clone(rule.Profiles), "marc21")[0]
-		note(profile, recordOf(t, profile, rule.Wrong))
+		note(profile, rule.WholeRecord, recordOf(t, profile, rule.Wrong))
 		if want := rule.Fix == audit.SafeFix || rule.Fix == audit.SafeOrProposed; safe[rule.ID] != want {
 			t.Errorf("%s declares %q, and has a safe fix: %v", rule.ID, rule.Fix, safe[rule.ID])
 		}

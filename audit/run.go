@@ -173,12 +173,14 @@ func (r *run) useWaiting(w *waitingResult) error {
 	return r.deliver(w)
 }
 
-// recordsHaving counts all checked records for the leader, and for a field that is missing.
-func (r *run) recordsHaving(tag string) int {
+// recordsHaving counts the records with a pattern's tag: all checked ones for the leader, and for a field that is missing.
+func (r *run) recordsHaving(p Pattern) int {
 	records, outlined := 0, 0
 	for _, w := range r.workers {
-		records += w.checker.tags.records[tag]
-		outlined += w.checker.tags.outlined[format.Number(tag)].records
+		records += w.checker.tags.records[p.Tag]
+		if r.rules[r.positions[p.Rule]].WholeRecord {
+			outlined += w.checker.tags.outlined[format.Number(p.Tag)].records
+		}
 	}
 	return cmp.Or(records, outlined, r.counters.total.tally.Checked.Applicable)
 }

@@ -99,7 +99,7 @@ func (w *Writer) stageInstitution(ctx context.Context, stage *staging.Stage, pat
 		return nil, err
 	}
 	defer book.Close()
-	l, list := w.locale(in.Language), newWorklist()
+	l, list := w.locale(in.Language), w.newWorklist()
 	err = stage.Write(path+".csv", func(out io.Writer) error {
 		table, err := newCSVList(out, l)
 		if err != nil {

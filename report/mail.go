@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
@@ -54,6 +55,8 @@ type mailFrame struct {
 	Files   MailFiles
 	Subject string
 	Cards   []rateCard
+	// Families have the rates of each, where the whole record is checked.
+	Families []part
 }
 
 // institutionMail is the data of mail/institution.html and .txt. It holds nothing of another institution.
@@ -217,6 +220,9 @@ func (w *Writer) mailFrame(l *locale, title, subjectID string, f Figures, files 
 	files.Link = webLink(files.Link)
 	frame := mailFrame{page: w.page(l, title, f.Since), Figures: f, Files: files, Cards: w.rateCards(l, f),
 		Subject: l.Text(subjectID, message.With("Date", l.day(w.report.Time)), message.With("Library", title))}
+	if f.Tally.Families[audit.Record].Applicable > 0 {
+		frame.Families = l.parts(f)[:len(familiesIn(f.Tally))]
+	}
 	room := longestMailIntro
 	for i, paragraph := range frame.Intro {
 		room -= len([]rune(paragraph))

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strings"
 	"time"
+
+	"github.com/marcaudit/marcaudit/audit"
 )
 
 // page is what all pages show at their top and bottom.
@@ -15,6 +17,8 @@ type page struct {
 	Contact               contact
 	Time, Since           time.Time
 	SmallSample           int
+	// WholeRecord means that the rules on the rest of the record ran in some source.
+	WholeRecord bool
 }
 
 var blankLine = regexp.MustCompile(`\n\s*\n`)
@@ -22,6 +26,7 @@ var blankLine = regexp.MustCompile(`\n\s*\n`)
 func (w *Writer) page(l *locale, title string, since time.Time) page {
 	p := page{theme: w.theme, Language: l.Language(), Title: title, Name: l.Name, Contact: w.contact,
 		Time: w.report.Time, Since: since, SmallSample: w.report.SmallSample}
+	p.WholeRecord = w.report.Whole.Tally.Families[audit.Record].Applicable > 0
 	if intro := strings.TrimSpace(l.Intro); intro != "" {
 		p.Intro = blankLine.Split(intro, -1)
 	}

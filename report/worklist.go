@@ -20,20 +20,25 @@ const (
 // worklist is an institution's findings, counted by rule, with the first of each.
 type worklist struct {
 	groups map[string]*group
+	rules  map[string]audit.Rule
 }
 
 type group struct {
 	rule     string
 	severity audit.Severity
+	// part is 1 for the rest of the record, which follows series, numbers and links.
+	part int
 	// findings, fresh and safe count all of the rule's findings, not only those in first.
 	findings, fresh, safe int
 	first                 []Finding
 }
 
-func newWorklist() *worklist { return &worklist{groups: map[string]*group{}} }
+func (w *Writer) newWorklist() *worklist {
+	return &worklist{groups: map[string]*group{}, rules: w.rules}
+}
 
 func (w *Writer) worklist(in Institution) (*worklist, error) {
-	list := newWorklist()
+	list := w.newWorklist()
 	return list, in.each(func(f Finding) error {
 		list.add(f)
 		return nil
@@ -44,6 +49,9 @@ func (list *worklist) add(f Finding) {
 	g := list.groups[f.Rule]
 	if g == nil {
 		g = &group{rule: f.Rule, severity: f.Severity}
+		if list.rules[f.Rule].Family == audit.Record {
+			g.part = 1
+		}
 		list.groups[f.Rule] = g
 	}
 	g.findings++
@@ -58,10 +66,10 @@ func (list *worklist) add(f Finding) {
 	}
 }
 
-// sorted puts errors before warnings before notices, and then the commonest first.
+// sorted puts, in each part, errors before warnings before notices, and then the commonest first.
 func (list *worklist) sorted() []*group {
 	return slices.SortedFunc(maps.Values(list.groups), func(a, b *group) int {
-		return cmp.Or(cmp.Compare(weight(a.severity), weight(b.severity)),
+		return cmp.Or(cmp.Compare(a.part, b.part), cmp.Compare(weight(a.severity), weight(b.severity)),
 			cmp.Compare(b.findings, a.findings), cmp.Compare(a.rule, b.rule))
 	})
 }
@@ -77,11 +85,13 @@ type action struct {
 	Examples []example
 }
 
-// actions returns the three rules that would clear the most errors and warnings.
+// actions returns the three rules that would clear the most errors and warnings, with series, numbers and links first.
 func (w *Writer) actions(l *locale, in Institution, list *worklist) []action {
 	const most, examples = 3, 3
 	groups := slices.DeleteFunc(list.sorted(), func(g *group) bool { return g.severity == audit.Notice })
-	slices.SortStableFunc(groups, func(a, b *group) int { return cmp.Compare(b.findings, a.findings) })
+	slices.SortStableFunc(groups, func(a, b *group) int {
+		return cmp.Or(cmp.Compare(a.part, b.part), cmp.Compare(b.findings, a.findings))
+	})
 	var all []action
 	for _, g := range groups[:min(most, len(groups))] {
 		rule := l.rule(g.rule)

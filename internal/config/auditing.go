@@ -93,6 +93,14 @@ func (c *Config) AuditSettings(source *Source, now time.Time) audit.Settings {
 	for id, r := range c.Rules {
 		s.Rules[id] = audit.RuleSettings{Enabled: r.Enabled, Severity: audit.Severity(r.Severity), CreatedSince: midnight(r.CreatedSince)}
 	}
+	if source != nil && source.WholeRecord != nil && !*source.WholeRecord {
+		// A rule that is switched on by name needs no whole_record, but a source that opts out gets none.
+		for _, r := range audit.Rules() {
+			if r.WholeRecord {
+				delete(s.Rules, r.ID)
+			}
+		}
+	}
 	for _, r := range c.LocalRules {
 		s.LocalRules = append(s.LocalRules, r.forAudit())
 	}

@@ -20,6 +20,10 @@ database = "marcaudit.db"
 profile = %s  # the cataloguing rules: marc21, cz, ua, or a file of your own
 language = %s  # of reports and mail: en, cs or uk
 
+# Series, ISBNs, ISSNs and serial links are always checked. This adds all other fields:
+# their structure, coded data, the title, 336-338, and the other numbers and links.
+# whole_record = true
+
 # The member libraries, in the columns code, name, email and language.
 # institutions_file = "libraries.csv"
 

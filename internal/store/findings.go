@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"iter"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/marcaudit/marcaudit/audit"
@@ -107,17 +108,18 @@ func chargedScanner() func(*sql.Rows) (Charged, error) {
 }
 
 // ChargedTo streams an institution's open findings by severity and rule, with the new ones of each rule first.
-func (v *Snapshot) ChargedTo(ctx context.Context, institution string, baseline int64) iter.Seq2[Charged, error] {
+// Those of the rules in last follow all others.
+func (v *Snapshot) ChargedTo(ctx context.Context, institution string, baseline int64, last []string) iter.Seq2[Charged, error] {
 	// Only the keys are sorted, and the rows are fetched in their order.
 	return each(ctx, v.tx, chargedScanner(), `
 		WITH sorted AS MATERIALIZED (
 			SELECT f.id, c.opened, `+isNewToReader+` AS new
 			FROM charges c CROSS JOIN findings f ON f.id = c.finding_id
 			WHERE c.institution = :institution AND c.closed IS NULL AND `+inLastAudit+`
-			ORDER BY f.severity <> 'error', f.severity <> 'warning', f.rule, new DESC, f.record_id, f.id LIMIT -1)
+			ORDER BY instr(:last, ' ' || f.rule || ' ') > 0, f.severity <> 'error', f.severity <> 'warning', f.rule, new DESC, f.record_id, f.id LIMIT -1)
 		SELECT `+findingColumns+`, sorted.new, (SELECT at FROM audits WHERE id = sorted.opened), r.data
 		FROM sorted CROSS JOIN findings f ON f.id = sorted.id CROSS JOIN records r ON r.id = f.record_id`,
-		sql.Named("institution", institution), sql.Named("baseline", baseline))
+		sql.Named("institution", institution), sql.Named("baseline", baseline), sql.Named("last", " "+strings.Join(last, " ")+" "))
 }
 
 // FixedBy returns some of the errors and warnings that an institution has mended since the baseline.

@@ -40,6 +40,10 @@ func markDifference(field, other string) Marked {
 	if start == end {
 		return Marked{Before: plaintext.Line(field)}
 	}
+	// In the leader and 006-008 each character stands alone.
+	if strings.HasPrefix(field, "00") || strings.HasPrefix(field, "LDR") {
+		return markSpan(field, audit.Span{Start: start, End: end})
+	}
 	return markSpan(field, wholeWords(a, start, end))
 }
 

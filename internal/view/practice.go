@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/text/message"
@@ -53,7 +52,10 @@ func OfPractice(p audit.Practice, language string) Practice {
 }
 
 func place(p audit.Pattern) string {
-	if utf8.RuneCountInString(p.Detail) == 1 {
+	switch {
+	case p.Detail == p.Tag:
+		return p.Tag
+	case p.Detail != "" && strings.Contains(p.Rule, "-subfield-"):
 		return p.Tag + " $" + p.Detail
 	}
 	return strings.TrimSpace(p.Tag + " " + p.Detail)

@@ -1,12 +1,13 @@
 // Package casefile reads the short notation in which rules' examples and test cases are written:
 //
 //	case NAME: PROFILE -> clean | RULE ... | ID:RULE ...
-//	record ID [serial] [1950-1960 | 1961-] [online] [desc=c] [lang=eng] [country=xr] [ldr/17=7] [008/06=s1969####]
+//	record ID [serial] [1950-1960 | 1961-] [online] [desc=c] [lang=eng] [country=xr] [ldr/17=7] [008/06=s1969####] [rules=rda]
 //	490 1# $aA field in line form, with # for a blank indicator
 //	fix 490 1# $aWhat some finding of the case must propose
 //
 // The line "record" stands for the leader, 001, 003, 008 and 040, and for a 245 if there is none.
 // In its options # is a blank, desc is Leader/18, and ldr/NN and 008/NN overwrite from a position on.
+// The option rules=rda adds 040 $e, and 006=, 007= and 008= give those fields whole.
 // A case of one book, whose ID is then "r", needs no such line. A line that starts with # is a comment.
 package casefile
 
@@ -29,6 +30,8 @@ type Case struct {
 	Name, Profile string
 	// Path is that of the case's file, where [Load] found it.
 	Path string
+	// WholeRecord means that the rules on the whole record are on, as they are in a file whose name starts with "whole".
+	WholeRecord bool
 	// Want holds "ID:RULE", sorted.
 	Want    []string
 	Fixes   []string
@@ -56,7 +59,7 @@ func Load(tree fs.FS) (all []Case, err error) {
 			return fmt.Errorf("%s: %w", name, err)
 		}
 		for _, c := range cases {
-			c.Path = name
+			c.Path, c.WholeRecord = name, strings.HasPrefix(entry.Name(), "whole")
 			all = append(all, c)
 		}
 		return nil
@@ -167,11 +170,20 @@ func record(head []string, fields []marc.Field, profile string) marc.Record {
 	}
 	fixed := fmt.Sprintf("200101%s%-3s     %s%11s%s d", dates, option("country", country), form, "", option("lang", language))
 	leader := "00000na" + level + " a2200000 " + option("desc", "i") + " 4500"
+	agency := []marc.Subfield{{Code: 'a', Value: "AAA001"}, {Code: 'b', Value: option("lang", language)}}
+	if conventions := option("rules", ""); conventions != "" {
+		agency = append(agency, marc.Subfield{Code: 'e', Value: conventions})
+	}
+	for _, tag := range []string{"006", "007", "008"} {
+		if value := option(tag, ""); value != "" {
+			fields = append(fields, marc.ControlField(tag, value))
+		}
+	}
 	usual := []marc.Field{
 		marc.ControlField("001", head[0]),
 		marc.ControlField("003", "XX"),
 		marc.ControlField("008", overwritten("008", fixed, head)),
-		marc.DataField("040", ' ', ' ', marc.Subfield{Code: 'a', Value: "AAA001"}, marc.Subfield{Code: 'b', Value: option("lang", language)}),
+		marc.DataField("040", ' ', ' ', agency...),
 		marc.DataField("245", '0', '0', marc.Subfield{Code: 'a', Value: "Title"}),
 	}
 	for _, f := range usual {

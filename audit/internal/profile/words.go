@@ -101,6 +101,8 @@ func ending(word string) string { return lowerCase(strings.TrimPrefix(word, "-")
 
 func (w *Words) lists() []list {
 	return []list{
+		{&w.PlacesWithThe, lowerCase},
+		{&w.AfterLetterA, lowerCase},
 		{&w.WholeEndings, ending},
 		{&w.WholeWords, lowerCase},
 		{&w.Abbreviations, lowerCase},

@@ -38,10 +38,10 @@ func NamesOtherSubjectList(indicator rune, source string) bool {
 // IsRelatedLink is true of the linking fields other than those to earlier and later titles.
 func IsRelatedLink(tag int) bool { return 760 <= tag && tag <= 787 && tag != 780 && tag != 785 }
 
-// IsOneWayLink is true of the links that two records cannot both have to each other, such as "supplement to".
-func IsOneWayLink(tag int) bool {
-	return slices.Contains([]int{760, 762, 765, 767, 770, 772, 773, 774}, tag)
-}
+var oppositeLinks = map[int]int{760: 762, 762: 760, 765: 767, 767: 765, 770: 772, 772: 770, 773: 774, 774: 773}
+
+// OppositeLink returns the tag that answers a link with a direction, such as "supplement to", and 0 for any other.
+func OppositeLink(tag int) int { return oppositeLinks[tag] }
 
 // LinksByNumber is true of the fields whose $w is the control number of another record.
 func LinksByNumber(tag int) bool { return 760 <= tag && tag <= 787 || 800 <= tag && tag <= 830 }

@@ -22,7 +22,7 @@ func (m *model) findings(code string, baseline int64) iter.Seq2[report.Finding, 
 		codes = append(codes, m.Institutions[i].Aliases...)
 	}
 	return func(yield func(report.Finding, error) bool) {
-		for charged, err := range m.view.ChargedTo(m.ctx, code, baseline) {
+		for charged, err := range m.view.ChargedTo(m.ctx, code, baseline, m.listedLast) {
 			if !yield(m.finding(charged, codes), err) {
 				return
 			}

@@ -71,6 +71,8 @@ type model struct {
 	view   *store.Snapshot
 	last   store.LastAudit
 	rounds store.Rounds
+	// listedLast are the rules on the rest of the record, which follow series, numbers and links in a list.
+	listedLast []string
 }
 
 func (m *model) report(baseline func(code string) int64) (*report.Report, error) {
@@ -82,6 +84,11 @@ func (m *model) report(baseline func(code string) int64) (*report.Report, error)
 	r.Rules, err = m.rules()
 	if err != nil {
 		return nil, err
+	}
+	for _, rule := range r.Rules {
+		if rule.Family == audit.Record {
+			m.listedLast = append(m.listedLast, rule.ID)
+		}
 	}
 	m.addSources(r)
 	r.UnusedCodes, err = m.unusedCodes()

@@ -65,7 +65,7 @@ func isAlmaNumber(text string) bool {
 }
 
 var relatedSelfRule = rule.Rule{
-	ID: "related-self", Severity: rule.Error, Citation: relatedCitation + " $w",
+	ID: "related-self", Severity: rule.Error, Texts: "link-self", Citation: relatedCitation + " $w",
 	Wrong:   "035 ## $a(OCoLC)1001\n776 08 $tMills of the north$w(OCoLC)1001",
 	Right:   "035 ## $a(OCoLC)1001\n776 08 $tMills of the north$w(OCoLC)1002",
 	Applies: hasRelatedNumber, Check: checkRelatedSelf,

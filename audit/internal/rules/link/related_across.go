@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
@@ -11,6 +12,7 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 	"github.com/marcaudit/marcaudit/internal/dialect"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21/format"
 	"github.com/marcaudit/marcaudit/internal/text/fold"
 )
 
@@ -156,7 +158,7 @@ func (l *relatedLinks) compareDirections(_ []byte, values [][]byte) error {
 	links, isMutual := make([]resolvedLink, len(values)), false
 	for i, value := range values {
 		links[i] = readResolvedLink(value)
-		if links[i].tag != first.tag || !marc21.IsOneWayLink(first.tag) {
+		if links[i].tag != first.tag || marc21.OppositeLink(first.tag) == 0 {
 			return nil
 		}
 		isMutual = isMutual || links[i].own.Key != first.own.Key
@@ -187,5 +189,6 @@ func (l *relatedLinks) Describe(s rule.Suspect) (rule.Fault, bool) {
 	case relatedISSNID:
 		return rule.Fault{At: f.AtSubfield(f.Index(marc21.LinkISSN)), Evidence: s.OtherRecord.Record().Nth(dialect.ISSN, 0)}, true
 	}
-	return rule.Fault{At: f.AtTag(), Args: rule.Args("Tag", f.Tag), Shared: true}, true
+	opposite := strconv.Itoa(marc21.OppositeLink(format.Number(f.Tag)))
+	return rule.Fault{At: f.AtTag(), Args: rule.Args("Tag", f.Tag, "Other", opposite), Shared: true}, true
 }

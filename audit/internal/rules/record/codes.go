@@ -1,6 +1,7 @@
 package record
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -61,9 +62,11 @@ func (l lookup) finds(code string) bool {
 	return l.list.Status(code) == l.sought && !l.Local.HasCode(l.list.Name, code)
 }
 
-func (l lookup) report(at rule.Place, code string) {
+func (l lookup) report(e *rule.Entry, i int, code string) {
+	f := l.Parse(e)
 	code = fold.NFC(code)
-	l.Report(rule.Fault{At: at, Detail: code, Args: rule.Args("Code", code)})
+	place := f.Tag + " $" + string(f.Subfields[i].Code)
+	l.Report(rule.Fault{At: f.AtSubfield(i), Detail: code, Args: rule.Args("Code", code, "Place", place)})
 }
 
 func (l lookup) inFixed(first, last int) {
@@ -72,7 +75,9 @@ func (l lookup) inFixed(first, last int) {
 	}
 	code := strings.TrimRight(l.Outline.Fixed[first:last+1], " |")
 	if code != "" && l.finds(code) {
-		l.report(fixedField(l.Checker).AtPositions(first, last), strings.ReplaceAll(code, " ", "#"))
+		code = strings.ReplaceAll(code, " ", "#")
+		place := fmt.Sprintf("008/%d-%d", first, last)
+		l.Report(rule.Fault{At: fixedField(l.Checker).AtPositions(first, last), Detail: code, Args: rule.Args("Code", code, "Place", place)})
 	}
 }
 
@@ -80,7 +85,7 @@ func (l lookup) inSubfields(tag string, code rune) {
 	for e := range l.Outline.All(tag) {
 		for i, text := range e.Texts(e.Filled & format.Only(code)) {
 			if l.finds(text) {
-				l.report(l.Parse(e).AtSubfield(i), text)
+				l.report(e, i, text)
 			}
 		}
 	}
@@ -105,7 +110,7 @@ func checkLanguages(c *rule.Checker, sought format.Status) {
 			codes := runTogether(text)
 			switch {
 			case codes == nil && l.finds(text):
-				l.report(c.Parse(e).AtSubfield(i), text)
+				l.report(e, i, text)
 			case codes != nil && sought == format.Obsolete:
 				reportRunTogether(c, c.Parse(e), i, codes)
 			}
@@ -147,7 +152,7 @@ func checkAreas(c *rule.Checker, sought format.Status) {
 			switch {
 			case c.Local.HasCode(l.list.Name, text):
 			case l.finds(code):
-				l.report(c.Parse(e).AtSubfield(i), text)
+				l.report(e, i, text)
 			case sought == format.Undefined && len(text) != size && len(code) <= size:
 				f := c.Parse(e)
 				filled := code + strings.Repeat("-", size-len(code))
@@ -170,7 +175,7 @@ func checkRelators(c *rule.Checker, sought format.Status) {
 		}
 		for i, text := range e.Texts(format.Only('4')) {
 			if !strings.Contains(text, "://") && l.finds(text) {
-				l.report(c.Parse(e).AtSubfield(i), text)
+				l.report(e, i, text)
 			}
 		}
 	}

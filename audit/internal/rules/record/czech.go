@@ -37,7 +37,11 @@ func demand(c *rule.Checker, elements []string) {
 		switch {
 		case e == nil && !slices.Contains(missing, tags):
 			missing = append(missing, tags)
-			c.Report(rule.Fault{Missing: tags[:3], Subject: tags, Args: rule.Args("Tag", tags)})
+			fault := rule.Fault{Missing: tags[:3], Subject: tags, Args: rule.Args("Tag", tags)}
+			if tags == "264" {
+				fault.Message = "imprint"
+			}
+			c.Report(fault)
 		case e == nil || code == "":
 		// What was never published has only a date.
 		case tags == "264" && e.Ind2 == '0' && code != "c":

@@ -153,6 +153,12 @@ func (f *codedField) check(positions []format.Position) {
 	}
 }
 
+// positionNames gives the message of fixed-code that says what each of its positions is for.
+var positionNames = map[string]string{
+	"LDR/05": "status", "LDR/06": "record-type", "LDR/07": "level", "LDR/08": "control",
+	"LDR/17": "encoding-level", "LDR/18": "form", "LDR/19": "multipart", "008/06": "date-type",
+}
+
 // report returns false for a code that the settings declare.
 func (f *codedField) report(at int, allowed format.Set) bool {
 	var field *rule.Field
@@ -168,6 +174,7 @@ func (f *codedField) report(at int, allowed format.Set) bool {
 	}
 	fault := rule.Fault{At: field.AtPositions(at, at), Detail: fmt.Sprintf("%02d=%s", at, code),
 		Args: rule.Args("Position", position, "Code", code, "Allowed", structure.ListValues(allowed.String()))}
+	fault.Message = positionNames[position]
 	if f.sought == format.Obsolete {
 		fault.Message = "position"
 	}

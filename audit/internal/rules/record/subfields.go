@@ -7,6 +7,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit/internal/isbd"
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/audit/internal/structure"
 	"github.com/marcaudit/marcaudit/audit/internal/word"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21/format"
@@ -16,7 +17,7 @@ import (
 var undefinedSubfieldRule = rule.Rule{
 	ID: "field-subfield-undefined", Severity: rule.Error, Class: rule.Extension, Citation: bibliographic,
 	Wrong: "300 ## $a96 pages ;$s24 cm", Right: "300 ## $a96 pages ;$c24 cm",
-	Texts: "subfield-undefined", Check: checkUndefinedSubfields, Uses: usesSubfields,
+	Check: checkUndefinedSubfields, Uses: usesSubfields,
 }
 
 var unknownSubfieldRule = rule.Rule{
@@ -101,7 +102,9 @@ func isLocalSubfield(c *rule.Checker, e *rule.Entry, s marc.Subfield) bool {
 
 func subfieldFault(f *rule.Field, i int) rule.Fault {
 	code := string(f.Subfields[i].Code)
-	return rule.Fault{At: f.AtSubfield(i), Detail: code, Args: rule.Args("Tag", f.Definition.Tag, "Code", code)}
+	defined := format.FieldOf(format.Number(f.Definition.Tag))
+	allowed := structure.ListValues((defined.Once | defined.Repeatable).String())
+	return rule.Fault{At: f.AtSubfield(i), Detail: code, Args: rule.Args("Tag", defined.Tag, "Code", code, "Allowed", allowed)}
 }
 
 var repeatedSubfieldRule = rule.Rule{

@@ -150,7 +150,7 @@ func isArticle(c *rule.Checker, first, rest string) bool {
 	case c.Outline.Language() == "ger":
 		return (first == "Der" || first == "Die" || first == "Das") && unicode.IsUpper(initial)
 	case first == "The":
-		return !slices.Contains(c.Words.PlacesWithThe, next)
+		return !slices.Contains(c.Words.PlacesWithThe, strings.ToLower(next))
 	case first == "A" && (size == len(next) || slices.Contains(c.Words.AfterLetterA, next)):
 		return false
 	}
