@@ -22,8 +22,10 @@ type waitingResult struct {
 	Record []byte
 }
 
-// waitingResults keeps results in their order, in packed blocks that go to a temporary file once there are many.
+// waitingResults keeps results in their order: the first as they are, and the rest
+// in packed blocks that go to a temporary file once there are many.
 type waitingResults struct {
+	first  []waitingResult
 	spool  *spool.Spool
 	writer *spool.Writer
 	blocks []spool.Place
@@ -32,6 +34,7 @@ type waitingResults struct {
 }
 
 const (
+	waitingUnpacked  = 5000
 	waitingMemory    = 8 << 20
 	waitingBlockSize = 256 << 10
 )
@@ -43,9 +46,13 @@ func newWaitingResults() *waitingResults {
 
 func (w *waitingResults) close() error { return w.spool.Close() }
 
-func (w *waitingResults) isEmpty() bool { return len(w.blocks) == 0 && w.block.Len() == 0 }
+func (w *waitingResults) isEmpty() bool { return len(w.first) == 0 }
 
 func (w *waitingResults) add(r *waitingResult) error {
+	if len(w.first) < waitingUnpacked {
+		w.first = append(w.first, *r)
+		return nil
+	}
 	if err := json.NewEncoder(&w.block).Encode(r); err != nil {
 		return err
 	}
@@ -64,6 +71,11 @@ func (w *waitingResults) endBlock() error {
 
 // each passes on the results in the order in which they were added.
 func (w *waitingResults) each(ctx context.Context, use func(*waitingResult) error) error {
+	for i := range w.first {
+		if err := cmp.Or(ctx.Err(), use(&w.first[i])); err != nil {
+			return err
+		}
+	}
 	if err := w.endBlock(); err != nil {
 		return err
 	}

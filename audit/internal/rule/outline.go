@@ -2,12 +2,12 @@ package rule
 
 import (
 	"iter"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/marcaudit/marcaudit/audit/internal/isbd"
 	"github.com/marcaudit/marcaudit/audit/internal/lineage"
-	"github.com/marcaudit/marcaudit/internal/dialect"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21/format"
 	"github.com/marcaudit/marcaudit/marc"
@@ -21,11 +21,24 @@ const maxEntries = 5000
 type Outline struct {
 	marc21.Coded
 	Entries []Entry
-	// Related are the entries of [marc21.IsRelatedLink], without their forms in other scripts.
-	Related []*Entry
+	// The lists hold the few entries that some rules need to see, and none that is local.
+	// Irregular have a tag, an indicator or a subfield that the current format does not plainly allow.
+	Irregular []*Entry
+	// Repeats follow another with their tag.
+	Repeats []*Entry
+	// Sourced are those of [marc21.SourceIndicator] that have a 7 for an indicator, or a $2.
+	Sourced []*Entry
+	// Paired are in another script, or have a $6.
+	Paired []*Entry
+	// Citing are those of [marc21.LinksByNumber] that have a $w, and Related those of [marc21.IsRelatedLink].
+	// Neither has the forms in other scripts.
+	Citing, Related []*Entry
+	// Filled has the subfield codes of all the entries.
+	Filled format.Set
 
 	// first and last hold, by tag, a position in Entries counted from 1.
 	first, last [format.Tags]int32
+	subfields   []marc.Subfield
 	numbers     lineage.OwnNumbers
 	numbersRead bool
 }
@@ -46,6 +59,8 @@ type Entry struct {
 	// They are empty for a local field.
 	Filled, Repeated, Empty format.Set
 
+	// subfields is nil for a local field until it is asked for.
+	subfields []marc.Subfield
 	ownNumber int
 	// next is the position, counted from 1, of the next entry with the same tag.
 	next int32
@@ -60,11 +75,11 @@ func (r *Record) ReadOutline() bool {
 	for i := range o.Entries {
 		o.first[o.Entries[i].ownNumber], o.last[o.Entries[i].ownNumber] = 0, 0
 	}
-	o.Entries, o.Related, o.numbersRead = o.Entries[:0], o.Related[:0], false
+	o.Entries, o.subfields, o.numbersRead = o.Entries[:0], o.subfields[:0], false
 	standard := 0
 	for f := range r.MARC.Fields() {
 		e := o.add(f)
-		e.read(r.Settings)
+		o.read(e, r.Settings)
 		if !e.IsLocal {
 			standard++
 		}
@@ -72,11 +87,7 @@ func (r *Record) ReadOutline() bool {
 			return false
 		}
 	}
-	for i := range o.Entries {
-		if e := &o.Entries[i]; marc21.IsRelatedLink(e.ownNumber) && e.Format != nil {
-			o.Related = append(o.Related, e)
-		}
-	}
+	o.sort()
 	fixed := ""
 	if e := o.First("008"); e != nil {
 		fixed = e.Value()
@@ -87,9 +98,10 @@ func (r *Record) ReadOutline() bool {
 
 func (o *Outline) add(f marc.Field) *Entry {
 	number := format.Number(f.Tag())
-	o.Entries = append(o.Entries, Entry{})
+	o.Entries = slices.Grow(o.Entries, 1)[:len(o.Entries)+1]
 	position := int32(len(o.Entries))
 	e := &o.Entries[position-1]
+	*e = Entry{}
 	e.Field, e.Number, e.ownNumber, e.Occurrence = f, number, number, 1
 	if last := o.last[number]; last == 0 {
 		o.first[number] = position
@@ -101,29 +113,81 @@ func (o *Outline) add(f marc.Field) *Entry {
 	return e
 }
 
-func (e *Entry) read(s *Settings) {
+func (o *Outline) read(e *Entry, s *Settings) {
+	const otherScript = 880
 	tag := e.Tag()
-	if marc21.Define(tag).Kind == dialect.OtherScript {
+	if e.Number == otherScript {
 		e.InOtherScript = true
 		if linked := marc21.LinkedTag(e.Field); len(linked) == len(tag) {
 			tag, e.Number = linked, format.Number(linked)
 		}
 	}
 	e.Ind1, e.Ind2 = marc21.Indicators(e.Field)
-	e.IsLocal = marc21.IsLocalTag(tag) || s.Local.HasTag(tag) || format.Capitals.Has(e.Ind1) || format.Capitals.Has(e.Ind2)
+	e.IsLocal = marc21.IsLocalTag(tag, e.Number) || s.Local.HasTag(tag) || format.Capitals.Has(e.Ind1) || format.Capitals.Has(e.Ind2)
 	if e.IsLocal || e.IsControl() {
 		return
 	}
 	e.Format = checkedInside[e.Number]
-	for sub := range e.Subfields() {
+	subfields := o.subfields
+	var filled, repeated format.Set
+	for sub := range e.Field.Subfields() {
+		subfields = append(subfields, sub)
 		code := format.Only(sub.Code)
 		if isBlank(sub.Value) {
 			e.Empty |= code
 			continue
 		}
-		e.Repeated |= e.Filled & code
-		e.Filled |= code
+		repeated |= filled & code
+		filled |= code
 	}
+	e.Filled, e.Repeated, e.subfields = filled, repeated, subfields[len(o.subfields):]
+	o.subfields = subfields
+}
+
+// sort fills the lists.
+func (o *Outline) sort() {
+	o.Irregular, o.Repeats, o.Sourced, o.Paired = o.Irregular[:0], o.Repeats[:0], o.Sourced[:0], o.Paired[:0]
+	o.Citing, o.Related, o.Filled = o.Citing[:0], o.Related[:0], 0
+	for i := range o.Entries {
+		e := &o.Entries[i]
+		if e.IsLocal {
+			continue
+		}
+		o.Filled |= e.Filled
+		if !e.isRegular() {
+			o.Irregular = append(o.Irregular, e)
+		}
+		if e.Occurrence > 1 {
+			o.Repeats = append(o.Repeats, e)
+		}
+		if e.InOtherScript || e.Has('6') {
+			o.Paired = append(o.Paired, e)
+		}
+		if e.Has(marc21.LinkNumber) && marc21.LinksByNumber(e.ownNumber) {
+			o.Citing = append(o.Citing, e)
+		}
+		if e.Format == nil {
+			continue
+		}
+		namesSource := e.Ind1 == '7' || e.Ind2 == '7' || e.Has('2')
+		if namesSource && marc21.SourceIndicator(e.Number) != 0 {
+			o.Sourced = append(o.Sourced, e)
+		}
+		if marc21.IsRelatedLink(e.ownNumber) {
+			o.Related = append(o.Related, e)
+		}
+	}
+}
+
+func (e *Entry) isRegular() bool {
+	f := e.Format
+	if f == nil {
+		defined := format.FieldOf(e.Number)
+		return defined != nil && !defined.IsObsolete
+	}
+	hasText := e.Filled != 0 && e.Empty == 0
+	hasCurrentCodes := e.Filled&^(f.Once|f.Repeatable) == 0 && e.Repeated&f.Once == 0
+	return hasText && hasCurrentCodes && f.Indicators[0].Current.Has(e.Ind1) && f.Indicators[1].Current.Has(e.Ind2)
 }
 
 // checkedInside leaves out the fields that have structure rules of their own, and the obsolete ones, which are reported whole.
@@ -183,6 +247,14 @@ func HasTag(tags ...string) func(*Record, *Field) bool {
 	return func(r *Record, _ *Field) bool { return r.Outline.HasAny(tags...) }
 }
 
+// Subfields returns them in the field's order.
+func (e *Entry) Subfields() []marc.Subfield {
+	if e.IsLocal && e.subfields == nil {
+		e.subfields = slices.Collect(e.Field.Subfields())
+	}
+	return e.subfields
+}
+
 // Has reports whether the field has a subfield with the code that is not empty.
 func (e *Entry) Has(code rune) bool { return e.Filled.Has(code) }
 
@@ -198,12 +270,8 @@ func (e *Entry) Text(code rune) string {
 // It stops after more subfields than a real field of codes or numbers has, since each finding quotes the whole field.
 func (e *Entry) Texts(codes format.Set) iter.Seq2[int, string] {
 	return func(yield func(int, string) bool) {
-		i := -1
-		for sub := range e.Subfields() {
-			i++
-			if i == maxFieldSubfields {
-				return
-			}
+		subfields := e.Subfields()
+		for i, sub := range subfields[:min(len(subfields), maxFieldSubfields)] {
 			if codes.Has(sub.Code) && !isBlank(sub.Value) && !yield(i, strings.TrimSpace(sub.Value)) {
 				return
 			}

@@ -25,11 +25,15 @@ var localTags = func() (local [format.Tags]bool) {
 	return local
 }()
 
-// IsLocalTag reports whether a tag is left to libraries and their systems.
-func IsLocalTag(tag string) bool {
-	if n := format.Number(tag); n != 0 {
-		return localTags[n]
+// IsLocalTag reports whether a tag is left to libraries and their systems. The number is its [format.Number].
+func IsLocalTag(tag string, number int) bool {
+	if number != 0 {
+		return localTags[number]
 	}
+	return isLocalName(tag)
+}
+
+func isLocalName(tag string) bool {
 	return tag == "000" || strings.ContainsFunc(tag, func(c rune) bool { return c == '9' || unicode.IsLetter(c) })
 }
 

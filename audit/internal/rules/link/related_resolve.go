@@ -91,7 +91,7 @@ func appendField(entry []byte, e *rule.Entry) []byte {
 	for _, n := range [...]int{e.Occurrence, int(e.Ind1), int(e.Ind2)} {
 		entry = spool.AppendNumber(entry, uint64(n))
 	}
-	for s := range e.Subfields() {
+	for _, s := range e.Subfields() {
 		entry = spool.AppendText(spool.AppendNumber(entry, uint64(s.Code)), s.Value)
 	}
 	return entry

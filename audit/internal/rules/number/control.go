@@ -1,7 +1,6 @@
 package number
 
 import (
-	"slices"
 	"strconv"
 
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
@@ -27,20 +26,14 @@ var oclcRule = rule.Rule{
 // hasNumberIn returns the Applies of a rule for a tag, and for the links that may cite such a number.
 func hasNumberIn(tag string) func(*rule.Record, *rule.Field) bool {
 	return func(r *rule.Record, _ *rule.Field) bool {
-		return r.Outline.HasAny(tag) || slices.ContainsFunc(r.Outline.Entries, func(e rule.Entry) bool { return linksByNumber(&e) })
+		return r.Outline.HasAny(tag) || len(r.Outline.Citing) > 0
 	}
-}
-
-func linksByNumber(e *rule.Entry) bool {
-	return marc21.LinksByNumber(e.Number) && e.Has('w') && !e.InOtherScript
 }
 
 // checkCited reports each $w whose number of an agency fails the test.
 func checkCited(c *rule.Checker, agency string, isSound func(number string) bool) {
-	for i := range c.Outline.Entries {
-		if e := &c.Outline.Entries[i]; linksByNumber(e) {
-			checkPrefixed(c, e, 'w', agency, isSound)
-		}
+	for _, e := range c.Outline.Citing {
+		checkPrefixed(c, e, marc21.LinkNumber, agency, isSound)
 	}
 }
 

@@ -35,7 +35,7 @@ var areaRule = rule.Rule{
 var relatorRule = rule.Rule{
 	ID: "code-relator", Severity: rule.Notice, Class: rule.Extension, Citation: "MARC Code List for Relators",
 	Wrong: "700 1# $aWeir, Ann.$4writer", Right: "700 1# $aWeir, Ann.$4aut",
-	Applies: hasEntry(hasRelator), Uses: usesCodes,
+	Applies: hasRelators, Uses: usesCodes,
 	Check: func(c *rule.Checker, _ *rule.Field) { checkRelators(c, format.Undefined) },
 }
 
@@ -162,20 +162,33 @@ func checkAreas(c *rule.Checker, sought format.Status) {
 	}
 }
 
-func hasRelator(e *rule.Entry) bool {
-	return e.Has('4') && !e.InOtherScript && slices.Contains([]int{100, 110, 111, 700, 710, 711}, e.Number)
+var nameTags = []string{"100", "110", "111", "700", "710", "711"}
+
+func hasRelators(r *rule.Record, _ *rule.Field) bool {
+	if !r.Outline.Filled.Has('4') {
+		return false
+	}
+	for _, tag := range nameTags {
+		for e := range r.Outline.All(tag) {
+			if e.Has('4') {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func checkRelators(c *rule.Checker, sought format.Status) {
+	if !c.Outline.Filled.Has('4') {
+		return
+	}
 	l := lookup{c, format.Relators, sought}
-	for n := range c.Outline.Entries {
-		e := &c.Outline.Entries[n]
-		if !hasRelator(e) {
-			continue
-		}
-		for i, text := range e.Texts(format.Only('4')) {
-			if !strings.Contains(text, "://") && l.finds(text) {
-				l.report(e, i, text)
+	for _, tag := range nameTags {
+		for e := range c.Outline.All(tag) {
+			for i, text := range e.Texts(e.Filled & format.Only('4')) {
+				if !strings.Contains(text, "://") && l.finds(text) {
+					l.report(e, i, text)
+				}
 			}
 		}
 	}

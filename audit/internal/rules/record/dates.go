@@ -99,7 +99,7 @@ func checkDateMismatch(c *rule.Checker, _ *rule.Field) {
 func mentions(o *rule.Outline, year string) bool {
 	for _, tag := range [...]string{"264", "260", "046", "250", "500", "502", "518"} {
 		for e := range o.All(tag) {
-			for s := range e.Subfields() {
+			for _, s := range e.Subfields() {
 				if strings.Contains(s.Value, year) {
 					return true
 				}

@@ -1,8 +1,6 @@
 package record
 
 import (
-	"slices"
-
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/internal/dialect"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
@@ -16,10 +14,9 @@ var undefinedTagRule = rule.Rule{
 }
 
 func checkTags(c *rule.Checker, _ *rule.Field) {
-	for i := range c.Outline.Entries {
-		e := &c.Outline.Entries[i]
+	for _, e := range c.Outline.Irregular {
 		// An 880 that names no tag is for field-script-link.
-		if e.IsLocal || format.FieldOf(e.Number) != nil || e.InOtherScript && e.Number == 0 {
+		if format.FieldOf(e.Number) != nil || e.InOtherScript && e.Number == 0 {
 			continue
 		}
 		f := c.Parse(e)
@@ -38,22 +35,20 @@ var repeatedFieldRule = rule.Rule{
 }
 
 func checkRepeatedFields(c *rule.Checker, _ *rule.Field) {
-	var mainEntry *rule.Entry
-	for i := range c.Outline.Entries {
-		e := &c.Outline.Entries[i]
-		if e.IsLocal || e.InOtherScript {
-			continue
-		}
-		if e.Occurrence > 1 && isWronglyRepeated(c.Outline, e) {
+	for _, e := range c.Outline.Repeats {
+		if !e.InOtherScript && isWronglyRepeated(c.Outline, e) {
 			f := c.Parse(e)
 			c.Report(rule.Fault{At: f.AtTag(), Detail: f.Tag, Args: rule.Args("Tag", f.Tag), Evidence: c.Parse(c.Outline.First(f.Tag))})
 		}
-		if e.Occurrence > 1 || e.Number/100 != 1 || !slices.Contains(marc21.MainEntryTags, e.Tag()) {
-			continue
-		}
-		if mainEntry == nil {
+	}
+	var mainEntry *rule.Entry
+	for _, tag := range marc21.MainEntryTags {
+		e := c.Outline.First(tag)
+		switch {
+		case e == nil || e.IsLocal:
+		case mainEntry == nil:
 			mainEntry = e
-		} else if !areScriptsOfOne(mainEntry, e) {
+		case !areScriptsOfOne(mainEntry, e):
 			c.Report(rule.Fault{At: c.Parse(e).AtTag(), Message: "main-entry", Detail: "1XX",
 				Args: rule.Args("Tag", e.Tag(), "Other", mainEntry.Tag()), Evidence: c.Parse(mainEntry)})
 		}
@@ -89,9 +84,8 @@ var duplicateRule = rule.Rule{
 }
 
 func checkDuplicates(c *rule.Checker, _ *rule.Field) {
-	for i := range c.Outline.Entries {
-		e := &c.Outline.Entries[i]
-		if e.Occurrence == 1 || e.IsLocal || !isCopy(c.Outline, e) {
+	for _, e := range c.Outline.Repeats {
+		if !isCopy(c.Outline, e) {
 			continue
 		}
 		defined := format.FieldOf(e.Number)

@@ -15,8 +15,7 @@ var indicatorRule = rule.Rule{
 }
 
 func checkIndicators(c *rule.Checker, _ *rule.Field) {
-	for i := range c.Outline.Entries {
-		e := &c.Outline.Entries[i]
+	for _, e := range c.Outline.Irregular {
 		if hasCurrentIndicators(e) {
 			continue
 		}
@@ -71,7 +70,9 @@ func reportIndicator(c *rule.Checker, e *rule.Entry, which int) {
 	other := 3 - which
 	otherValues := e.Format.Indicators[other-1].Current
 	mayBeSwapped := otherValues.Has(indicator(e, which)) && (indicator(e, other) == ' ' || !otherValues.Has(indicator(e, other)))
-	if e.Format.Indicators[which-1].Current == format.Blank && !mayBeSwapped {
+	// Where neither looks like an indicator, they are the start of the text.
+	mayBeText := (format.Only(e.Ind1)|format.Only(e.Ind2))&(format.Digits|format.Blank) == 0
+	if e.Format.Indicators[which-1].Current == format.Blank && !mayBeSwapped && !mayBeText {
 		fault.Fix, fault.Safe = blanked, true
 	}
 	c.Report(fault)

@@ -18,14 +18,13 @@ var obsoleteRule = rule.Rule{
 }
 
 func checkObsolete(c *rule.Checker, _ *rule.Field) {
-	for i := range c.Outline.Entries {
-		e := &c.Outline.Entries[i]
+	for _, e := range c.Outline.Irregular {
 		if e.Format != nil {
 			checkObsoleteInside(c, e)
 			continue
 		}
 		defined := format.FieldOf(e.Number)
-		if defined != nil && defined.IsObsolete && !e.IsLocal && marc21.Define(defined.Tag).Kind != dialect.ObsoleteSeries {
+		if defined != nil && defined.IsObsolete && marc21.Define(defined.Tag).Kind != dialect.ObsoleteSeries {
 			c.Report(rule.Fault{At: c.Parse(e).AtTag(), Args: rule.Args("Tag", defined.Tag)})
 		}
 	}

@@ -13,7 +13,7 @@ var scriptLinkRule = rule.Rule{
 	ID: "field-script-link", Severity: rule.Error, Citation: bibliographic + ", 880 and Appendix A, $6",
 	Wrong:   "245 00 $6880-01$aMlyny.\n880 00 $6245-01$aМлини.\n880 ## $6500-02$aПримітка.",
 	Right:   "245 00 $6880-01$aMlyny.\n880 00 $6245-01$aМлини.\n880 ## $6500-00$aПримітка.",
-	Applies: hasEntry(func(e *rule.Entry) bool { return e.InOtherScript || e.Has('6') }), Check: checkScriptLinks, Uses: usesTags,
+	Applies: func(r *rule.Record, _ *rule.Field) bool { return len(r.Outline.Paired) > 0 }, Check: checkScriptLinks, Uses: usesTags,
 }
 
 const otherScriptTag = "880"
@@ -32,11 +32,7 @@ func linkageOf(e *rule.Entry) (l linkage, usable bool) {
 }
 
 func checkScriptLinks(c *rule.Checker, _ *rule.Field) {
-	for i := range c.Outline.Entries {
-		e := &c.Outline.Entries[i]
-		if e.IsLocal || !e.InOtherScript && !e.Has('6') {
-			continue
-		}
+	for _, e := range c.Outline.Paired {
 		l, usable := linkageOf(e)
 		switch {
 		case e.InOtherScript && (!usable || e.Number == 0 || l.tag == otherScriptTag):

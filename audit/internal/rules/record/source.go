@@ -1,6 +1,7 @@
 package record
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
@@ -10,32 +11,20 @@ import (
 var sourceMissingRule = rule.Rule{
 	ID: "field-source-missing", Severity: rule.Error, Citation: bibliographic + ", 016, 024, 041, 072 and 6XX $2",
 	Wrong: "655 #7 $aMaps.", Right: "655 #7 $aMaps.$2lcgft",
-	Applies: hasEntry(promisesSource), Check: checkSourceMissing, Uses: usesTags,
+	Applies: hasSourced(promisesSource), Check: checkSourceMissing, Uses: usesTags,
 }
 
-// hasEntry returns the Applies of a rule for the records that have a field which passes the test.
-func hasEntry(test func(*rule.Entry) bool) func(*rule.Record, *rule.Field) bool {
-	return func(r *rule.Record, _ *rule.Field) bool {
-		for i := range r.Outline.Entries {
-			if test(&r.Outline.Entries[i]) {
-				return true
-			}
-		}
-		return false
-	}
+// hasSourced returns the Applies of a rule for the records in which a field that names its source passes the test.
+func hasSourced(test func(*rule.Entry) bool) func(*rule.Record, *rule.Field) bool {
+	return func(r *rule.Record, _ *rule.Field) bool { return slices.ContainsFunc(r.Outline.Sourced, test) }
 }
 
 func promisesSource(e *rule.Entry) bool {
-	if e.Ind1 != '7' && e.Ind2 != '7' || e.Format == nil {
-		return false
-	}
-	which := marc21.SourceIndicator(e.Number)
-	return which != 0 && indicator(e, which) == '7'
+	return indicator(e, marc21.SourceIndicator(e.Number)) == '7'
 }
 
 func checkSourceMissing(c *rule.Checker, _ *rule.Field) {
-	for i := range c.Outline.Entries {
-		e := &c.Outline.Entries[i]
+	for _, e := range c.Outline.Sourced {
 		if promisesSource(e) && e.Filled != 0 && !(e.Filled | e.Empty).Has('2') {
 			which := marc21.SourceIndicator(e.Number)
 			c.Report(rule.Fault{At: c.Parse(e).AtIndicators(which, which)})
@@ -46,16 +35,15 @@ func checkSourceMissing(c *rule.Checker, _ *rule.Field) {
 var sourceConflictRule = rule.Rule{
 	ID: "field-source-conflict", Severity: rule.Warning, Class: rule.Convention, Fix: rule.ProposedFix, Citation: bibliographic + ", 6XX",
 	Wrong: "655 #0 $aMaps.$2lcgft", Right: "655 #7 $aMaps.$2lcgft",
-	Applies: hasEntry(isSubjectWithSource), Check: checkSourceConflict, Uses: usesTags,
+	Applies: hasSourced(isSubjectWithSource), Check: checkSourceConflict, Uses: usesTags,
 }
 
 func isSubjectWithSource(e *rule.Entry) bool {
-	return marc21.IsSubject(e.Number) && e.Format != nil && e.Has('2')
+	return marc21.IsSubject(e.Number) && e.Has('2')
 }
 
 func checkSourceConflict(c *rule.Checker, _ *rule.Field) {
-	for i := range c.Outline.Entries {
-		e := &c.Outline.Entries[i]
+	for _, e := range c.Outline.Sourced {
 		if e.Ind2 == '7' || !isSubjectWithSource(e) {
 			continue
 		}

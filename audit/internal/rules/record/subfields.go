@@ -40,8 +40,7 @@ func undefinedCodes(e *rule.Entry) format.Set {
 }
 
 func checkUndefinedSubfields(c *rule.Checker, _ *rule.Field) {
-	for i := range c.Outline.Entries {
-		e := &c.Outline.Entries[i]
+	for _, e := range c.Outline.Irregular {
 		if e.Format == nil {
 			continue
 		}
@@ -59,8 +58,7 @@ func checkUndefinedSubfields(c *rule.Checker, _ *rule.Field) {
 }
 
 func checkUnknownSubfields(c *rule.Checker, _ *rule.Field) {
-	for i := range c.Outline.Entries {
-		e := &c.Outline.Entries[i]
+	for _, e := range c.Outline.Irregular {
 		if e.Format != nil && !isDescriptive(e) && undefinedCodes(e)&legalCodes != 0 {
 			reportUndefined(c, e, undefinedCodes(e)&legalCodes)
 		}
@@ -86,13 +84,11 @@ func reportUndefined(c *rule.Checker, e *rule.Entry, codes format.Set) {
 
 // eachFirstOf visits the first subfield with each of the codes that is not local.
 func eachFirstOf(c *rule.Checker, e *rule.Entry, codes format.Set, visit func(f *rule.Field, i int)) {
-	i := 0
-	for s := range e.Subfields() {
+	for i, s := range e.Subfields() {
 		if codes.Has(s.Code) && !isLocalSubfield(c, e, s) {
 			codes &^= format.Only(s.Code)
 			visit(c.Parse(e), i)
 		}
-		i++
 	}
 }
 
@@ -114,8 +110,7 @@ var repeatedSubfieldRule = rule.Rule{
 }
 
 func checkRepeatedSubfields(c *rule.Checker, _ *rule.Field) {
-	for i := range c.Outline.Entries {
-		e := &c.Outline.Entries[i]
+	for _, e := range c.Outline.Irregular {
 		if e.Format == nil || e.Repeated&e.Format.Once == 0 {
 			continue
 		}
@@ -141,8 +136,7 @@ var emptySubfieldRule = rule.Rule{
 }
 
 func checkEmptySubfields(c *rule.Checker, _ *rule.Field) {
-	for i := range c.Outline.Entries {
-		e := &c.Outline.Entries[i]
+	for _, e := range c.Outline.Irregular {
 		if e.Format == nil || e.Empty == 0 || e.Tag() == titleTag && !hasTitle(e) {
 			continue
 		}

@@ -42,7 +42,7 @@ func checkTitleMissing(c *rule.Checker, _ *rule.Field) {
 
 // filedTitle returns the $a that the second indicator counts in. It is "" where other text comes first, or non-sort marks do that job.
 func filedTitle(e *rule.Entry) string {
-	for s := range e.Subfields() {
+	for _, s := range e.Subfields() {
 		if !marc21.IsText(s.Code) {
 			continue
 		}

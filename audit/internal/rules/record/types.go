@@ -41,7 +41,7 @@ type typeField struct {
 
 func readType(e *rule.Entry, list *format.Types) typeField {
 	t := typeField{Entry: e, list: list}
-	for s := range e.Subfields() {
+	for _, s := range e.Subfields() {
 		switch s.Code {
 		case 'a':
 			t.term = cmp.Or(t.term, strings.TrimSpace(s.Value))
