@@ -73,10 +73,12 @@ func (l *relatedLinks) Compare(ctx context.Context) error {
 	}
 	byPair := l.Spool.NewIndex()
 	pairs := byPair.NewFiler()
+	var key, value []byte
 	err := l.eachResolved(ctx, func(link resolvedLink) error {
 		isUsable, err := l.compareWithTarget(link)
 		if isUsable {
-			pairs.File(link.pairKey(), link.appendTo(nil))
+			key, value = link.appendPair(key[:0]), link.appendTo(value[:0])
+			pairs.File(key, value)
 		}
 		return err
 	})
@@ -88,6 +90,9 @@ func (l *relatedLinks) Compare(ctx context.Context) error {
 
 // compareWithTarget returns false where the titles show that the link may mean another record.
 func (l *relatedLinks) compareWithTarget(link resolvedLink) (isUsable bool, err error) {
+	if link.plainlyAgrees() {
+		return true, nil
+	}
 	f, err := l.loadField(link.field)
 	if err != nil {
 		return false, err
@@ -155,10 +160,13 @@ func hasOnlyOtherISSNs(target *rule.Kept, issn uint32) bool {
 // compareDirections takes all the links between two records.
 func (l *relatedLinks) compareDirections(_ []byte, values [][]byte) error {
 	first := readResolvedLink(values[0])
+	if marc21.OppositeLink(first.tag) == 0 {
+		return nil
+	}
 	links, isMutual := make([]resolvedLink, len(values)), false
 	for i, value := range values {
 		links[i] = readResolvedLink(value)
-		if links[i].tag != first.tag || marc21.OppositeLink(first.tag) == 0 {
+		if links[i].tag != first.tag {
 			return nil
 		}
 		isMutual = isMutual || links[i].own.Key != first.own.Key

@@ -4,6 +4,9 @@ import (
 	"bytes"
 	"context"
 	"slices"
+	"strings"
+
+	"github.com/zeebo/xxh3"
 
 	"github.com/marcaudit/marcaudit/audit/internal/lineage"
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
@@ -18,20 +21,52 @@ type resolvedLink struct {
 	own, target rule.Ref
 	tag         int
 	field       spool.Place
+	// title and targetTitle are each a [titleHash]. The first is 0 where the link has an ISSN to compare too.
+	title, targetTitle uint64
 }
+
+// titleHash is the same for titles that differ at most in their closing marks and the case of their first letter.
+func titleHash(title string) uint64 {
+	end := len(title)
+	for end > 0 && strings.IndexByte(" .,:;/=", title[end-1]) >= 0 {
+		end--
+	}
+	if end == 0 {
+		return 0
+	}
+	const lowerCase = 'a' - 'A'
+	return xxh3.HashStringSeed(title[1:end], uint64(title[0]|lowerCase))
+}
+
+// ownTitleHash leaves out an article, as links do.
+func ownTitleHash(o *rule.Outline) uint64 {
+	e := o.First("245")
+	if e == nil {
+		return 0
+	}
+	title := e.Text('a')
+	if skipped := int(e.Ind2 - '0'); 0 < skipped && skipped < min(len(title), 10) {
+		title = title[skipped:]
+	}
+	return titleHash(title)
+}
+
+// plainlyAgrees spares most links the reading of their target.
+func (l resolvedLink) plainlyAgrees() bool { return l.title != 0 && l.title == l.targetTitle }
 
 func (l resolvedLink) appendTo(value []byte) []byte {
 	value = l.target.AppendTo(l.own.AppendTo(value))
-	return spool.AppendPlace(spool.AppendNumber(value, uint64(l.tag)), l.field)
+	value = spool.AppendPlace(spool.AppendNumber(value, uint64(l.tag)), l.field)
+	return spool.AppendNumber(spool.AppendNumber(value, l.title), l.targetTitle)
 }
 
 func readResolvedLink(d spool.Decoder) resolvedLink {
-	return resolvedLink{rule.ReadRef(&d), rule.ReadRef(&d), int(d.Number()), d.Place()}
+	return resolvedLink{rule.ReadRef(&d), rule.ReadRef(&d), int(d.Number()), d.Place(), d.Number(), d.Number()}
 }
 
-// pairKey is the same for the links of two records to each other.
-func (l resolvedLink) pairKey() []byte {
-	key := spool.AppendNumber(nil, uint64(min(l.own.Key, l.target.Key)))
+// appendPair appends a key that is the same for the links of two records to each other.
+func (l resolvedLink) appendPair(key []byte) []byte {
+	key = spool.AppendNumber(key, uint64(min(l.own.Key, l.target.Key)))
 	return spool.AppendNumber(key, uint64(max(l.own.Key, l.target.Key)))
 }
 
@@ -59,7 +94,7 @@ func (l *relatedLinks) NewCollector() rule.Collector {
 	}
 	return func(r *rule.Record, at rule.Ref) error {
 		own := r.OwnNumbers()
-		value = at.AppendTo(append(value[:0], ownsNumber))
+		value = spool.AppendNumber(at.AppendTo(append(value[:0], ownsNumber)), ownTitleHash(r.Outline))
 		for _, number := range own.Keys {
 			filer.File(number, value)
 		}
@@ -73,7 +108,11 @@ func (l *relatedLinks) NewCollector() rule.Collector {
 				return err
 			}
 			at.Field = int32(i)
-			value = resolvedLink{own: at, tag: e.Number, field: place}.appendTo(append(value[:0], citesNumber))
+			link := resolvedLink{own: at, tag: e.Number, field: place}
+			if !e.Has(marc21.LinkISSN) {
+				link.title = titleHash(e.Text(marc21.LinkTitle))
+			}
+			value = link.appendTo(append(value[:0], citesNumber))
 			for _, text := range linkedNumbers(e) {
 				var isNumber bool
 				key, isNumber = own.AppendLinked(key[:0], text)
@@ -116,7 +155,7 @@ func (l *relatedLinks) eachResolved(ctx context.Context, visit func(resolvedLink
 	byLink := l.Spool.NewIndex()
 	matches := byLink.NewFiler()
 	var key, value []byte
-	var owners []rule.Ref
+	var owners []owner
 	err := l.byNumber.Groups(ctx, func(_ []byte, values [][]byte) error {
 		owners = appendOwners(owners[:0], values)
 		for _, filed := range values {
@@ -127,7 +166,7 @@ func (l *relatedLinks) eachResolved(ctx context.Context, visit func(resolvedLink
 			key = link.own.AppendTo(key[:0])
 			for _, owner := range owners {
 				if owner.Key != link.own.Key {
-					link.target = owner
+					link.target, link.targetTitle = owner.Ref, owner.title
 					value = link.appendTo(value[:0])
 					// An index passes over a key with one value, so each match is filed twice.
 					matches.File(key, value)
@@ -148,12 +187,18 @@ func (l *relatedLinks) eachResolved(ctx context.Context, visit func(resolvedLink
 	})
 }
 
+// owner is a record that has a number, with its [titleHash].
+type owner struct {
+	rule.Ref
+	title uint64
+}
+
 // appendOwners stops at three: without the linking record itself, that leaves enough to show that a number is ambiguous.
-func appendOwners(owners []rule.Ref, values [][]byte) []rule.Ref {
+func appendOwners(owners []owner, values [][]byte) []owner {
 	for _, value := range values {
 		if value[0] == ownsNumber && len(owners) < 3 {
 			d := spool.Decoder(value[1:])
-			owners = append(owners, rule.ReadRef(&d))
+			owners = append(owners, owner{rule.ReadRef(&d), d.Number()})
 		}
 	}
 	return owners
