@@ -112,16 +112,16 @@ func (b *recordBuilder) convert(set *charset.Set) error {
 	var raw []byte
 	for f := range original.Fields() {
 		var err error
-		raw = append(raw[:0], f.tag...)
+		raw = append(raw[:0], f.Tag()...)
 		if !isASCII(raw) {
-			return fmt.Errorf("the tag \"%s\" is damaged", excerpt(f.tag))
+			return fmt.Errorf("the tag \"%s\" is damaged", excerpt(f.Tag()))
 		}
 		raw = append(raw, f.body...)
-		b.body, err = set.Append(b.body[:0], raw[len(f.tag):])
+		b.body, err = set.Append(b.body[:0], raw[len(f.Tag()):])
 		if err != nil {
-			return undecodable("field "+excerpt(f.tag), err)
+			return undecodable("field "+excerpt(f.Tag()), err)
 		}
-		b.add(raw[:len(f.tag)], b.body, f.control)
+		b.add(raw[:len(f.Tag())], b.body, f.IsControl())
 	}
 	b.markUnicode()
 	return nil

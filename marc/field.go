@@ -12,10 +12,19 @@ const subfieldMark = '\x1f'
 // Field is a control field or a data field. Fields compare with ==.
 // The zero Field has no tag, no value and no subfields.
 type Field struct {
-	tag string
+	// head is a byte whose lowest bit marks a control field, and then the tag, as in a packed record.
+	// With a third member, a Field would not stay in registers, and every walk over a record would be slower.
+	head string
 	// body is a control field's value, or the indicators and the marked subfields.
-	body    string
-	control bool
+	body string
+}
+
+func newField(tag, body string, control bool) Field {
+	first := byte(2*len(tag)) & 0x7f
+	if control {
+		first++
+	}
+	return Field{head: string(rune(first)) + tag, body: body}
 }
 
 // Subfield is one coded part of a data field.
@@ -26,7 +35,7 @@ type Subfield struct {
 
 // ControlField returns a field that has a value and no subfields.
 func ControlField(tag, value string) Field {
-	return Field{tag: tag, body: value, control: true}
+	return newField(tag, value, true)
 }
 
 // DataField returns a field with indicators and subfields. A blank indicator is ' '.
@@ -39,7 +48,7 @@ func DataField(tag string, ind1, ind2 rune, subfields ...Subfield) Field {
 		body.WriteRune(s.Code)
 		body.WriteString(s.Value)
 	}
-	return Field{tag: tag, body: body.String()}
+	return newField(tag, body.String(), false)
 }
 
 // ParseField reads a field as cataloguing manuals print it: "001 12345", or
@@ -53,18 +62,23 @@ func ParseField(line string) (Field, error) {
 		return Field{}, fmt.Errorf("%q is not a field such as \"490 1# $aWorks\"", line)
 	}
 	indicators := strings.ReplaceAll(rest[:2], "#", " ")
-	return Field{tag: tag, body: indicators + strings.ReplaceAll(rest[3:], "$", string(subfieldMark))}, nil
+	return newField(tag, indicators+strings.ReplaceAll(rest[3:], "$", string(subfieldMark)), false), nil
 }
 
 // Tag returns the field's tag.
-func (f Field) Tag() string { return f.tag }
+func (f Field) Tag() string {
+	if f.head == "" {
+		return ""
+	}
+	return f.head[1:]
+}
 
 // IsControl reports whether the field has a value instead of subfields.
-func (f Field) IsControl() bool { return f.control }
+func (f Field) IsControl() bool { return f.head != "" && f.head[0]&1 == 1 }
 
 // Value returns a control field's value, and "" for a data field.
 func (f Field) Value() string {
-	if !f.control {
+	if !f.IsControl() {
 		return ""
 	}
 	return f.body
@@ -72,7 +86,7 @@ func (f Field) Value() string {
 
 // Indicators returns both indicators. A blank or missing one is ' '.
 func (f Field) Indicators() (ind1, ind2 rune) {
-	if f.control || f.body == "" || f.body[0] == subfieldMark {
+	if f.IsControl() || f.body == "" || f.body[0] == subfieldMark {
 		return ' ', ' '
 	}
 	ind1, size := utf8.DecodeRuneInString(f.body)
@@ -86,7 +100,7 @@ func (f Field) Indicators() (ind1, ind2 rune) {
 // LooseText returns what stands between a data field's indicators and its first subfield, or its end if it
 // has none. It is empty for a sound field and for a control field.
 func (f Field) LooseText() string {
-	if f.control {
+	if f.IsControl() {
 		return ""
 	}
 	text, _, _ := strings.Cut(f.body, string(subfieldMark))
@@ -100,7 +114,7 @@ func (f Field) LooseText() string {
 // Subfields returns the subfields in the field's order.
 func (f Field) Subfields() iter.Seq[Subfield] {
 	return func(yield func(Subfield) bool) {
-		if f.control {
+		if f.IsControl() {
 			return
 		}
 		rest := f.body
@@ -132,12 +146,12 @@ func (f Field) Subfield(code rune) string {
 // String returns the field in the form that ParseField reads. It is for
 // people: a $ inside a value is not escaped.
 func (f Field) String() string {
-	if f.control {
-		return f.tag + " " + f.body
+	if f.IsControl() {
+		return f.Tag() + " " + f.body
 	}
 	ind1, ind2 := f.Indicators()
 	var line strings.Builder
-	line.WriteString(f.tag + " " + strings.ReplaceAll(string([]rune{ind1, ind2}), " ", "#") + " ")
+	line.WriteString(f.Tag() + " " + strings.ReplaceAll(string([]rune{ind1, ind2}), " ", "#") + " ")
 	for s := range f.Subfields() {
 		line.WriteByte('$')
 		line.WriteRune(s.Code)

@@ -23,7 +23,7 @@ func appendISO2709(out []byte, record Record) ([]byte, error) {
 		if err := fitsISO2709(f); err != nil {
 			return out, err
 		}
-		out = append(out, f.tag...)
+		out = append(out, f.Tag()...)
 		out = append(out, "000000000"...)
 		putDigits(out[len(out)-9:len(out)-5], len(f.body)+1)
 		putDigits(out[len(out)-5:], size)
@@ -85,20 +85,20 @@ func isoLeader(record Record) (leader [leaderSize]byte, err error) {
 
 func fitsISO2709(f Field) error {
 	switch {
-	case len(f.tag) != 3 || !isPrintableASCII(f.tag):
-		return fmt.Errorf("the tag \"%s\" is not the three plain characters that ISO 2709 needs; write MARCXML instead", excerpt(f.tag))
+	case len(f.Tag()) != 3 || !isPrintableASCII(f.Tag()):
+		return fmt.Errorf("the tag \"%s\" is not the three plain characters that ISO 2709 needs; write MARCXML instead", excerpt(f.Tag()))
 	case len(f.body)+1 > maxISOFieldSize:
-		return fmt.Errorf("field %s has %d bytes, and ISO 2709 holds at most 9,999 in a field; write MARCXML instead", f.tag, len(f.body)+1)
+		return fmt.Errorf("field %s has %d bytes, and ISO 2709 holds at most 9,999 in a field; write MARCXML instead", f.Tag(), len(f.body)+1)
 	case strings.IndexByte(f.body, fieldEnd) >= 0 || strings.IndexByte(f.body, recordEnd) >= 0:
-		return fmt.Errorf("field %s holds a control character that ends a field or a record in ISO 2709; remove it from the record", f.tag)
+		return fmt.Errorf("field %s holds a control character that ends a field or a record in ISO 2709; remove it from the record", f.Tag())
 	case strings.Contains(f.body, string(subfieldMark)+string(longCodeMark)):
-		return fmt.Errorf("field %s has a subfield code of several characters, which ISO 2709 cannot hold; write MARCXML instead", f.tag)
-	case f.control && !isControl(f.tag, f.body):
-		return fmt.Errorf("field %s is a control field, which ISO 2709 cannot show under that tag; write MARCXML instead", f.tag)
-	case !f.control && isControl(f.tag, f.body):
-		return fmt.Errorf("field %s is a data field, which ISO 2709 cannot show under that tag; write MARCXML instead", f.tag)
+		return fmt.Errorf("field %s has a subfield code of several characters, which ISO 2709 cannot hold; write MARCXML instead", f.Tag())
+	case f.IsControl() && !isControl(f.Tag(), f.body):
+		return fmt.Errorf("field %s is a control field, which ISO 2709 cannot show under that tag; write MARCXML instead", f.Tag())
+	case !f.IsControl() && isControl(f.Tag(), f.body):
+		return fmt.Errorf("field %s is a data field, which ISO 2709 cannot show under that tag; write MARCXML instead", f.Tag())
 	case !utf8.ValidString(f.body):
-		return fmt.Errorf("field %s is not valid UTF-8", f.tag)
+		return fmt.Errorf("field %s is not valid UTF-8", f.Tag())
 	}
 	return nil
 }

@@ -38,7 +38,7 @@ func (r Record) Kind() Kind {
 	var signs formatSigns
 	for f := range r.Fields() {
 		// Only MARC 21 has these fields, so nearly every record is settled within its first few.
-		if byLeader == Bibliographic && (f.tag == "008" && len(f.body) == fixedSize || f.tag == "245") {
+		if byLeader == Bibliographic && (f.Tag() == "008" && len(f.body) == fixedSize || f.Tag() == "245") {
 			return Bibliographic
 		}
 		signs.note(f)
@@ -87,7 +87,7 @@ type formatSigns struct {
 }
 
 func (s *formatSigns) note(f Field) {
-	switch f.tag {
+	switch f.Tag() {
 	case "008":
 		// Sudoc puts four characters of its own here.
 		s.marc21 = s.marc21 || len(f.body) >= shortestFixed
@@ -107,7 +107,7 @@ func (s *formatSigns) note(f Field) {
 	case "101", "801":
 		s.unimarcSource = true
 	default:
-		s.foreignTags = s.foreignTags || len(f.tag) > 3
+		s.foreignTags = s.foreignTags || len(f.Tag()) > 3
 	}
 }
 
@@ -118,11 +118,11 @@ func (r Record) Deleted() bool {
 		return true
 	}
 	for f := range r.Fields() {
-		if f.tag != "DEL" && f.tag != "STA" {
+		if f.Tag() != "DEL" && f.Tag() != "STA" {
 			continue
 		}
 		value := strings.TrimSpace(f.Value() + f.Subfield('a'))
-		if f.tag == "DEL" && !strings.EqualFold(value, "N") || strings.EqualFold(value, "DELETED") {
+		if f.Tag() == "DEL" && !strings.EqualFold(value, "N") || strings.EqualFold(value, "DELETED") {
 			return true
 		}
 	}

@@ -22,11 +22,11 @@ type Record struct {
 func NewRecord(leader string, fields ...Field) Record {
 	size := len(leader) + 2
 	for _, f := range fields {
-		size += len(f.tag) + len(f.body) + 4
+		size += len(f.Tag()) + len(f.body) + 4
 	}
 	packed := appendLeader(make([]byte, 0, size), leader)
 	for _, f := range fields {
-		packed = appendField(packed, f.tag, f.body, f.control)
+		packed = appendField(packed, f.Tag(), f.body, f.IsControl())
 	}
 	return Record{string(packed)}
 }
@@ -46,7 +46,7 @@ func (r Record) Fields() iter.Seq[Field] {
 			// Nearly every field has a tag of three bytes and a length of one, and an audit walks a record several times.
 			if len(rest) >= 5 && rest[0]>>1 == 3 && rest[4] < 0x80 && 5+int(rest[4]) <= len(rest) {
 				end := 5 + int(rest[4])
-				f, rest = Field{tag: rest[1:4], body: rest[5:end], control: rest[0]&1 == 1}, rest[end:]
+				f, rest = Field{head: rest[:4], body: rest[5:end]}, rest[end:]
 			} else {
 				f, rest, ok = cutField(rest)
 			}
@@ -60,7 +60,7 @@ func (r Record) Fields() iter.Seq[Field] {
 // Field returns the first field with the tag, or the zero Field.
 func (r Record) Field(tag string) Field {
 	for f := range r.Fields() {
-		if f.tag == tag {
+		if f.Tag() == tag {
 			return f
 		}
 	}
@@ -132,7 +132,10 @@ func cutField(packed string) (f Field, rest string, ok bool) {
 	if !ok || size > len(rest) {
 		return Field{}, "", false
 	}
-	return Field{tag: tag, body: rest[:size], control: head&1 == 1}, rest[size:], true
+	if packed[0] < 0x80 {
+		return Field{head: packed[:1+len(tag)], body: rest[:size]}, rest[size:], true
+	}
+	return newField(tag, rest[:size], head&1 == 1), rest[size:], true
 }
 
 // cutLength reads a varint of up to 28 bits, far more than a record may have.

@@ -41,20 +41,20 @@ func (b *recordBuilder) unseen() (problems []string) {
 }
 
 func (f Field) unseenText() string {
-	_, numeric := number(f.tag)
+	_, numeric := number(f.Tag())
 	hasText := strings.TrimSpace(f.body) != ""
 	switch {
 	case !hasText:
 		return ""
-	case len(f.tag) != 3 || strings.Contains(f.tag, " "):
-		return fmt.Sprintf("the tag \"%s\" is not three letters or digits; correct it in the record", excerpt(f.tag))
-	case f.control && numeric && !strings.HasPrefix(f.tag, "00"):
-		return fmt.Sprintf("field %s is written as a control field; give it indicators and subfields: \"%s\"", f.tag, excerpt(f.body))
-	case !f.control && isControlTag(f.tag):
-		return fmt.Sprintf("field %s is written as a data field; make it a control field, without subfields", excerpt(f.tag))
+	case len(f.Tag()) != 3 || strings.Contains(f.Tag(), " "):
+		return fmt.Sprintf("the tag \"%s\" is not three letters or digits; correct it in the record", excerpt(f.Tag()))
+	case f.IsControl() && numeric && !strings.HasPrefix(f.Tag(), "00"):
+		return fmt.Sprintf("field %s is written as a control field; give it indicators and subfields: \"%s\"", f.Tag(), excerpt(f.body))
+	case !f.IsControl() && isControlTag(f.Tag()):
+		return fmt.Sprintf("field %s is written as a data field; make it a control field, without subfields", excerpt(f.Tag()))
 	case strings.TrimSpace(f.LooseText()) != "":
 		head, _, _ := strings.Cut(f.body, string(subfieldMark))
-		return fmt.Sprintf("field %s has text in no subfield; put a subfield code before it: \"%s\"", excerpt(f.tag), excerpt(head))
+		return fmt.Sprintf("field %s has text in no subfield; put a subfield code before it: \"%s\"", excerpt(f.Tag()), excerpt(head))
 	}
 	return ""
 }

@@ -27,12 +27,12 @@ func appendXML(out []byte, record Record) ([]byte, error) {
 		return x.out, fmt.Errorf("its leader %w", x.err)
 	}
 	for f := range record.Fields() {
-		if f.tag == "" {
+		if f.Tag() == "" {
 			return x.out, errors.New("one of its fields has no tag")
 		}
 		x.field(f)
 		if x.err != nil {
-			return x.out, fmt.Errorf("field %s %w", excerpt(f.tag), x.err)
+			return x.out, fmt.Errorf("field %s %w", excerpt(f.Tag()), x.err)
 		}
 	}
 	x.markup("</record>\n")
@@ -40,9 +40,9 @@ func appendXML(out []byte, record Record) ([]byte, error) {
 }
 
 func (x *xmlBuffer) field(f Field) {
-	if f.control {
+	if f.IsControl() {
 		x.markup(`  <controlfield tag="`)
-		x.attribute(f.tag)
+		x.attribute(f.Tag())
 		x.markup(`">`)
 		x.text(f.body)
 		x.markup("</controlfield>\n")
@@ -55,7 +55,7 @@ func (x *xmlBuffer) field(f Field) {
 	}
 	ind1, ind2 := f.Indicators()
 	x.markup(`  <datafield tag="`)
-	x.attribute(f.tag)
+	x.attribute(f.Tag())
 	x.markup(`" ind1="`)
 	x.attribute(string(ind1))
 	x.markup(`" ind2="`)

@@ -26,12 +26,20 @@ func IsEmpty(s string) bool { return TrimMarks(s) == "" && !strings.Contains(s, 
 // TrimMarks takes spaces and ISBD marks off the end.
 func TrimMarks(s string) string {
 	for {
-		trimmed := TrimEnd(strings.TrimRight(s, ".,;:=/"))
+		trimmed := s
+		for trimmed != "" && isClosingMark(trimmed[len(trimmed)-1]) {
+			trimmed = trimmed[:len(trimmed)-1]
+		}
+		trimmed = TrimEnd(trimmed)
 		if len(trimmed) == len(s) {
 			return s
 		}
 		s = trimmed
 	}
+}
+
+func isClosingMark(b byte) bool {
+	return b == '.' || b == ',' || b == ';' || b == ':' || b == '=' || b == '/'
 }
 
 var nonSortMarks = strings.NewReplacer("\u0098", "", "\u009c", "", "<<", "", ">>", "")
