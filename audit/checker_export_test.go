@@ -7,3 +7,9 @@ func (a *Auditor) Checker() func(marc.Record) []Finding {
 	c := a.newChecker()
 	return func(r marc.Record) []Finding { return c.check(r, "").findings.list }
 }
+
+// ApplyEdits makes edits that are only proposed.
+var ApplyEdits = applyEdits
+
+// NumberedInputs gives records their positions as keys, from 1.
+var NumberedInputs = numberedInputs

@@ -101,6 +101,31 @@ func drawRecord(t *rapid.T) marc.Record {
 	return marc.NewRecord(rapid.SampledFrom([]string{"00000nam a2200000 i 4500", "00000nas a2200000 a 4500", "00000nas a2200000 c 4500"}).Draw(t, "leader"), fields...)
 }
 
+// wholeFields are right and wrong fields for the rules on the whole record, which drawWholeRecord spoils further.
+var wholeFields = strings.Split(`005 20200101120000.0|006 m     o  d        |006 a     ss   f000 02|007 ta|007 ta|007 cr cn|007 he em024|`+
+	`008 200101s2020    xxu           000 0 eng d|008 200101s2020----xr-----e------000-0-cze--|008 820503d198104  cs            000 b ger|`+
+	`010 ## $a2107000001|024 3# $a123456789012|035 ## $a(OCoLC)NEW|040 ## $aAAA001$beng$erda|041 0# $aengfre$hčes|043 ## $an-us$ae-xr----|`+
+	`100 1# $aŘíha, Jan$4aut|110 2# $aMillers|245 10 $aThe mills|245 13 $aŘeky a mlýny|264 #1 $c2002|300 ## $a96 pages$s24 cm|`+
+	`336 ## $atext$btext|337 ## $acomputer$bc$2rdacontent|338 ## $alist$bnc|490 0# $aŘeky|500 ## $aPoznámka|650 #0 $aŘeky$2czenas|`+
+	`776 08 $iPrint:$w(OCoLC)1|880 ## $6500-01$aПримітка|910 ## $aaaa01`, "|")
+
+func drawWholeRecord(t *rapid.T) marc.Record {
+	fields := []marc.Field{marc.ControlField("001", "1")}
+	for _, line := range rapid.SliceOfN(rapid.SampledFrom(wholeFields), 1, 8).Draw(t, "fields") {
+		if !strings.HasPrefix(line, "00") {
+			indicators := rapid.SampledFrom([]string{line[4:6], line[4:6], line[4:6], "1#", "#7", "00", "x#"}).Draw(t, "indicators")
+			line = line[:4] + indicators + line[6:] + rapid.SampledFrom([]string{"", "", "", "$a", "$x ", "$aěž", "$9x", "$ý1"}).Draw(t, "more")
+		}
+		f, err := marc.ParseField(line)
+		if err != nil {
+			t.Fatal(err)
+		}
+		fields = append(fields, slices.Repeat([]marc.Field{f}, rapid.SampledFrom([]int{1, 1, 1, 2}).Draw(t, "copies"))...)
+	}
+	leaders := []string{"00000nam a2200000 i 4500", "00000nam a22000007a 4500", "00000sas a2200000 cr4500", "00000nam-a2200000-a-4500", "nam a22"}
+	return marc.NewRecord(rapid.SampledFrom(leaders).Draw(t, "leader"), fields...)
+}
+
 // forAllRecords checks a property under each profile. The -rapid flags override its seed and length.
 func forAllRecords(t *testing.T, property func(*rapid.T, *audit.Auditor, marc.Record)) {
 	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": "2000", "rapid.nofailfile": "true"} {
@@ -111,12 +136,17 @@ func forAllRecords(t *testing.T, property func(*rapid.T, *audit.Auditor, marc.Re
 			t.Cleanup(func() { _ = setting.Value.Set(setting.DefValue) })
 		}
 	}
-	auditors := map[string]*audit.Auditor{}
+	auditors, wholeAuditors := map[string]*audit.Auditor{}, map[string]*audit.Auditor{}
 	for _, profile := range audit.Profiles() {
 		auditors[profile] = mustAuditor(t, audit.Settings{Profile: profile})
+		wholeAuditors[profile] = mustAuditor(t, audit.Settings{Profile: profile, WholeRecord: true})
 	}
 	rapid.Check(t, func(t *rapid.T) {
-		property(t, auditors[rapid.SampledFrom(audit.Profiles()).Draw(t, "profile")], drawRecord(t))
+		profile := rapid.SampledFrom(audit.Profiles()).Draw(t, "profile")
+		r := drawRecord(t)
+		property(t, auditors[profile], r)
+		property(t, wholeAuditors[profile], r)
+		property(t, wholeAuditors[profile], drawWholeRecord(t))
 	})
 }
 
@@ -133,6 +163,35 @@ func TestSafeFixesKeepTheirPromises(t *testing.T) {
 	}
 	if safe < least {
 		t.Errorf("only %d safe fixes were drawn", safe)
+	}
+}
+
+// An edit of the leader or a control field ends its finding, and changes nothing else.
+func TestEditsOfControlFieldsKeepTheirPromises(t *testing.T) {
+	edited := map[string]bool{}
+	forAllRecords(t, func(t *rapid.T, a *audit.Auditor, r marc.Record) {
+		before := a.Check(r)
+		for _, found := range before {
+			isControl := found.Tag == "LDR" || strings.HasPrefix(found.Tag, "00")
+			if !isControl || len(found.Edits) == 0 {
+				continue
+			}
+			edited[found.Tag] = true
+			mended := audit.ApplyEdits(r, found.Edits)
+			if countOf(a.Check(mended), found.Rule) >= countOf(before, found.Rule) {
+				t.Errorf("%s stays after %q became %q", found.Rule, found.Field, found.Fix)
+			}
+			if found.Tag == "LDR" {
+				if len(mended.Leader()) != len(r.Leader()) {
+					t.Errorf("the leader %q became %q", r.Leader(), mended.Leader())
+				}
+				mended = marc.NewRecord(r.Leader(), slices.Collect(mended.Fields())...)
+			}
+			checkRestIsUntouched(t, []audit.Finding{found}, r, mended)
+		}
+	})
+	if !edited["LDR"] || !edited["007"] {
+		t.Errorf("only %v were edited", edited)
 	}
 }
 

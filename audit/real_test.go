@@ -57,6 +57,53 @@ func TestRecordRulesOnRealRecords(t *testing.T) {
 	}
 }
 
+// These are the records with a finding of a rule on the whole record, less house practice.
+var wholeRecordCounts = map[string]string{
+	"us-gpo.mrc.xz": `
+		code-area:21 code-country:3 code-obsolete:5 field-duplicate:25 field-indicator:152 field-obsolete:183 field-repeated:1
+		field-script-link:1 field-source-conflict:3 field-source-missing:1 field-subfield-empty:4 field-subfield-repeated:40
+		field-subfield-undefined:42 field-subfield-unknown:10 field-undefined:2 fixed-code:4 fixed-date-mismatch:279
+		fixed-dates:29 fixed-detail:37 fixed-language-mismatch:11 fixed-length:1 fixed-rules-mismatch:993 lccn-malformed:8
+		oclc-malformed:21 related-control-number:5 related-direction:2 related-self:25 related-target-missing:1
+		related-title-mismatch:8 title-added-entry:9 title-article:22 title-missing:1 title-nonfiling:35 type-carrier:1
+		type-code:2 type-form:180 type-list:26 type-term:34`,
+	"cz.xml": `
+		cnb-malformed:1 code-obsolete:9 field-duplicate:4 field-indicator:1 field-obsolete:1 field-source-missing:7 fixed-code:1
+		fixed-dates:1 fixed-detail:1 konspekt-category:1 minimal-missing:9`,
+	"de.xml.xz": `
+		barcode-invalid:1 code-country:1 code-language:4 dnb-malformed:3 doi-malformed:4 field-duplicate:36 field-indicator:15
+		field-obsolete:2 field-repeated:1 field-script-link:1 field-subfield-repeated:4 field-undefined:1 fixed-code:3
+		fixed-date-mismatch:2 fixed-dates:3 fixed-detail:3 fixed-length:1 fixed-rules-mismatch:1 title-added-entry:1
+		title-article:3 type-form:1`,
+}
+
+func TestWholeRecordRulesOnRealRecords(t *testing.T) {
+	for _, set := range realSets {
+		t.Run(set.name, func(t *testing.T) {
+			a, records := mustAuditor(t, audit.Settings{Profile: set.profile, WholeRecord: true}), audit.ReadRealSet(t, set.name)
+			summary, err := a.Run(t.Context(), audit.Catalogue{Records: audit.NumberedInputs(records), Complete: true, Found: func(r audit.Result) error {
+				if len(r.Findings) > 0 {
+					checkCorrection(t, a, records[r.Key-1])
+				}
+				return nil
+			}})
+			if err != nil {
+				t.Fatal(err)
+			}
+			var got []string
+			for _, r := range a.Rules() {
+				if failing := summary.Total.Rules[r.ID].Failing; r.WholeRecord && failing > 0 {
+					got = append(got, fmt.Sprintf("%s:%d", r.ID, failing))
+				}
+			}
+			slices.Sort(got)
+			if !slices.Equal(got, strings.Fields(wholeRecordCounts[set.name])) {
+				t.Errorf("the counts are now %s", got)
+			}
+		})
+	}
+}
+
 func BenchmarkRecordRules(b *testing.B) {
 	for _, set := range realSets {
 		b.Run(set.name, func(b *testing.B) {

@@ -66,6 +66,9 @@ func (b *book) describe(v *vocabulary, year int) {
 	b.add("504 ## $a", pick(random, v.notes))
 	b.add("650 #7 $a", subject.name, "$z", town, "$2local")
 	b.add("650 #7 $a", pick(random, v.topics).name, "$2local")
+	if b.library.isCzech() {
+		b.add("655 #7 $amonografie$2local")
+	}
 	if g.chance(0.4) {
 		b.add("700 1# $a", pick(random, v.surnames), ", ", pick(random, v.forenames), "$4edt")
 	}
@@ -126,7 +129,7 @@ func (b *book) numbering(number int) string {
 }
 
 func (b *book) work() work {
-	w := work{drafts: []*draft{b.draft}, spoil: b.spoil}
+	w := work{drafts: []*draft{b.draft}, spoil: b.spoil, book: b}
 	// A second book is at hand now and then, whose ISBN can be copied by mistake.
 	if !b.library.isCzech() && b.g.chance(0.02) {
 		b.stranger = b.g.newBook(b.g.foreignLibrary(b.library), b.created)

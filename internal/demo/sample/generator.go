@@ -25,6 +25,8 @@ type generator struct {
 	histories int
 	// planted counts faults by rule.
 	planted map[string]int
+	// rest plants and mends the faults in the rest of a record, which leaves the other faults as they would be without them.
+	rest *generator
 }
 
 func newGenerator(libraries []Library) *generator {
@@ -32,6 +34,7 @@ func newGenerator(libraries []Library) *generator {
 		random: rand.New(rand.NewPCG(2709, 21)), libraries: map[string][]*Library{},
 		isbns: map[*vocabulary]int{}, series: map[*vocabulary][]*series{},
 		titles: map[string]bool{}, planted: map[string]int{},
+		rest: &generator{random: rand.New(rand.NewPCG(2709, 8)), planted: map[string]int{}},
 	}
 	for i := range libraries {
 		library := &libraries[i]
@@ -48,6 +51,8 @@ type work struct {
 	isSerial bool
 	// spoil plants one fault, and returns the findings that follow from it.
 	spoil func() []Fault
+	// book is nil for serials.
+	book *book
 }
 
 // serialShare is the part of works that are serials. They come to about a tenth of the records.

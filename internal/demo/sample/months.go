@@ -46,6 +46,8 @@ func (m Month) Of(source string) []marc.Record {
 type holding struct {
 	records []marc.Record
 	faults  []Fault
+	// planter made the faults, and decides when they are mended.
+	planter *generator
 	// sound is the work without its fault.
 	sound []draft
 }
@@ -60,8 +62,8 @@ func New(today time.Time) Catalogue {
 		date := monthsBefore(today, months-1-month)
 		holdings = slices.DeleteFunc(holdings, func(h *holding) bool { return len(h.records) == 1 && g.chance(withdrawalChance) })
 		for _, h := range holdings {
-			if h.faults != nil && g.chance(h.sound[0].library.diligence) {
-				h.mend(g.dayBefore(date, 27))
+			if h.faults != nil && h.planter.chance(h.sound[0].library.diligence) {
+				h.mend(h.planter.dayBefore(date, 27))
 			}
 		}
 		holdings = append(holdings, g.accessions(c.Libraries, month, date)...)
@@ -129,7 +131,9 @@ func (g *generator) catalogue(a accession) *holding {
 		a.carelessness += serialCarelessness
 	}
 	if g.chance(a.carelessness) {
-		h.faults = w.spoil()
+		h.faults, h.planter = w.spoil(), g
+	} else if w.book != nil && g.rest.chance(restShare*a.library.carelessness) {
+		h.faults, h.planter = plant(g.rest, a.library, w.book, recordMistakes), g.rest
 	}
 	for _, d := range w.drafts {
 		h.records = append(h.records, d.record(d.created))

@@ -17,7 +17,7 @@ var today = time.Date(2027, time.March, 31, 10, 0, 0, 0, time.UTC)
 // audited returns the figures of an audit, and each of its findings with the faulty field.
 func audited(t *testing.T, records iter.Seq[marc.Record], profile string, now time.Time) (audit.Summary, map[Fault][]string) {
 	t.Helper()
-	auditor, err := audit.New(audit.Settings{Profile: profile, Now: now})
+	auditor, err := audit.New(audit.Settings{Profile: profile, Now: now, WholeRecord: true})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -76,6 +76,9 @@ func TestEveryMistakeIsMade(t *testing.T) {
 	}
 	var rules []string
 	for _, m := range bookMistakes {
+		rules = append(rules, m.rule)
+	}
+	for _, m := range recordMistakes {
 		rules = append(rules, m.rule)
 	}
 	for _, m := range historyMistakes {

@@ -33,6 +33,41 @@ func (s shown) expect(t *testing.T, code string, want counts) {
 	}
 }
 
+func TestTheSwitchForTheWholeRecordIsAChangeOfRules(t *testing.T) {
+	faults := []string{"010 ## $a123", "548 ## $aNote.", "776 08 $iPrint version:"}
+	c := jobtest.NewCatalogue(t)
+	var last shown
+	step := func(top, source string, want counts) {
+		t.Helper()
+		c.Top, c.Tables = top, source
+		c.Audit()
+		last = reportOn(t, c)
+		last.expect(t, "AAA", want)
+		if _, has := last.figures["AAA"].Tally.Families["record"]; has != (want.open > 1) {
+			t.Errorf("with %q and %q, the family record is shown: %v", top, source, has)
+		}
+	}
+	c.Book("1", "AAA", append(faults, wrongISBN)...)
+	step("", "", counts{open: 1})
+	// The record changes each time too, as it would if its library had made or mended the faults.
+	c.Book("1", "AAA", append(faults, wrongISBN, "500 ## $aNote.")...)
+	step("whole_record = true", "", counts{open: 4, rulesChanged: true})
+	var order []string
+	for _, f := range last.findings["AAA"] {
+		order = append(order, f.Rule)
+	}
+	if want := []string{"isbn-check-digit", "lccn-malformed", "related-target-missing", "field-undefined"}; !slices.Equal(order, want) {
+		t.Errorf("the library's list has %v", order)
+	}
+	c.Book("1", "AAA", wrongISBN)
+	step("whole_record = true", "whole_record = false\n[rules.title-missing]\nenabled = true",
+		counts{open: 1, closed: report.Closed{RulesChanged: 3}, rulesChanged: true})
+	c.Book("1", "AAA", append(faults, wrongISBN)...)
+	step("", "whole_record = true", counts{open: 4, rulesChanged: true})
+	c.Book("1", "AAA", wrongISBN, faults[0], "632 ## $aNote.")
+	step("", "whole_record = true", counts{open: 3, fresh: 1, fixed: 2})
+}
+
 // Each story starts from a report that showed AAA one wrong ISBN, and ends with an audit and a report.
 func TestLifeOfAFinding(t *testing.T) {
 	type step = func(*jobtest.Catalogue)

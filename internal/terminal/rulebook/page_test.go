@@ -29,6 +29,11 @@ func reference() string {
 		chapters[b.chapter(r)] = append(chapters[b.chapter(r)], r)
 	}
 	var page strings.Builder
+	page.WriteString("\n## Chapters\n\n")
+	anchor := strings.NewReplacer(" ", "-", ":", "", ",", "")
+	for _, chapter := range order {
+		fmt.Fprintf(&page, "- [%s](#%s)\n", chapter, anchor.Replace(strings.ToLower(chapter)))
+	}
 	for _, chapter := range order {
 		fmt.Fprintf(&page, "\n## %s\n\n| Rule | Severity | Fault |\n|---|---|---|\n", chapter)
 		for _, r := range chapters[chapter] {

@@ -150,7 +150,7 @@ func checkAreas(c *rule.Checker, sought format.Status) {
 		for i, text := range e.Texts(e.Filled & format.Only('a')) {
 			code := strings.TrimRight(text, "-")
 			switch {
-			case c.Local.HasCode(l.list.Name, text):
+			case len(text) == size && c.Local.HasCode(l.list.Name, text):
 			case l.finds(code):
 				l.report(e, i, text)
 			case sought == format.Undefined && len(text) != size && len(code) <= size:
