@@ -30,6 +30,10 @@ func ReadRealSet(t testing.TB, name string) (records []marc.Record) {
 		if errors.Is(err, io.EOF) {
 			return records
 		}
+		// A few real records are damaged. The pinned counts would show if more were passed over.
+		if _, damaged := errors.AsType[*marc.RecordError](err); damaged {
+			continue
+		}
 		if err != nil {
 			t.Fatal(err)
 		}
