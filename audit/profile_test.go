@@ -66,7 +66,7 @@ func TestSlipsInAProfileAreNamedWithTheirLines(t *testing.T) {
 		"extends = 'cz'\nisbn_hyphens = 'yes'": "ours.toml:2: isbn_hyphens cannot be",
 		"extends = 'cz'\n[rules.isbn-labl]\nenabled = true":     `ours.toml:2: there is no rule "isbn-labl"; the nearest is "isbn-label"`,
 		"extends = 'cz'\n[rules.isbn-label]\nseverity = 'high'": "ours.toml:3: rule isbn-label cannot have the severity",
-		"extends = 'cz'\n[local_subfields]\n245 = 'x'":          `ours.toml:3: local subfields are declared for "245"`,
+		"extends = 'cz'\n[local_subfields]\n008 = 'x'":          `ours.toml:3: local subfields are declared for "008"`,
 		"extends = 'cz'\n[words]\ncaptions = 'zošit'":           "ours.toml:3: captions must be a list",
 		"extends = 'cz'\n[words]\ncaptions = ['zo\x9ait']":      "ours.toml:3: this line is not in UTF-8",
 	} {

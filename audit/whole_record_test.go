@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/marc"
 )
 
 func TestWholeRecordRulesAreOffUnlessAskedFor(t *testing.T) {
@@ -107,5 +108,25 @@ func TestAWrongDeclarationIsRefusedWithItsLine(t *testing.T) {
 		if text := fmt.Sprint(err); !strings.Contains(text, want) || !strings.Contains(text, "2") {
 			t.Errorf("%s gives %v", line, err)
 		}
+	}
+}
+
+// Results wait until the practices are known, the first in memory and the rest packed.
+func TestManyWaitingResultsKeepTheirOrder(t *testing.T) {
+	const size = 5200
+	records := slices.Repeat([]marc.Record{recordOf(t, "marc21", "010 ## $a123", "548 ## $aNote.")}, size)
+	var last int64
+	_, err := mustAuditor(t, audit.Settings{WholeRecord: true}).Run(t.Context(), audit.Catalogue{
+		Records: audit.NumberedInputs(records),
+		Found: func(r audit.Result) error {
+			last++
+			if r.Key != last || len(r.Findings) != 1 || r.Findings[0].Rule != "lccn-malformed" {
+				return fmt.Errorf("result %d is %+v", last, r)
+			}
+			return nil
+		},
+	})
+	if err != nil || last != size {
+		t.Errorf("%d results: %v", last, err)
 	}
 }

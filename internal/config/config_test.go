@@ -54,7 +54,7 @@ func TestFaultsAreNamedWithLineAndRemedy(t *testing.T) {
 		"[rules.series-untracd]\nenabled = false":              `m.toml:1: there is no rule "series-untracd"; the nearest is "series-untraced"`,
 		"[rules.series-untraced]\nseverity = 'warn'":           `m.toml:2: severity cannot be "warn"; did you mean "warning"?`,
 		"[rules.series-untraced]\ncreated_since = '1.5.15'":    `m.toml:2: created_since must be a day`,
-		"[local_subfields]\n245 = 'x'":                         `m.toml:2: local subfields are declared for "245"`,
+		"[local_subfields]\n008 = 'x'":                         `m.toml:2: local subfields are declared for "008"`,
 		`isbn_ranges = "absent.xml"`:                           `m.toml:1: cannot read isbn_ranges`,
 		"\n[[waiver]]\nrule = 'series-untraced'":               `m.toml:2: reason is missing`,
 		"[[waiver]]\nreason = 'all'":                           `m.toml:1: this waiver would silence everything`,

@@ -74,6 +74,9 @@ func TestOutputForScriptsKeepsItsKeys(t *testing.T) {
 	s.run(0, "harvest own")
 	s.run(0, "audit")
 	collectStored()
+	// A report follows the configuration, and a median needs more libraries than the one that is listed.
+	s.write("marcaudit.toml", "source = [{name = 'sample', protocol = 'file', url = 'sample.xml'}]\n[report]\nsmall_sample = 1\n")
+	collectStored()
 	wantKept(t, "output-keys.txt", keys)
 }
 

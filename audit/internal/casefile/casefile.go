@@ -7,7 +7,7 @@
 //
 // The line "record" stands for the leader, 001, 003, 008 and 040, and for a 245 if there is none.
 // In its options # is a blank, desc is Leader/18, and ldr/NN and 008/NN overwrite from a position on.
-// The option rules=rda adds 040 $e, and 006=, 007= and 008= give those fields whole.
+// The option rules=rda adds 040 $e, and 006=, 007= and 008= give those fields whole. So does a line "LDR ..." the leader.
 // A case of one book, whose ID is then "r", needs no such line. A line that starts with # is a comment.
 package casefile
 
@@ -120,6 +120,11 @@ func Records(text, profile string) ([]marc.Record, error) {
 				records = append(records, record(head, fields, profile))
 			}
 			head, fields = strings.Fields(line)[1:], nil
+		case strings.HasPrefix(line, "LDR "):
+			if head == nil {
+				head = []string{"r"}
+			}
+			head = append(head, "ldr/00="+line[len("LDR "):])
 		default:
 			f, err := marc.ParseField(line)
 			if err != nil {

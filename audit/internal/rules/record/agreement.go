@@ -43,7 +43,8 @@ func isOneLanguage(code string) bool {
 
 var rulesMismatchRule = rule.Rule{
 	ID: "fixed-rules-mismatch", Severity: rule.Warning, Class: rule.Convention, Fix: rule.ProposedFix, Citation: bibliographic + ", Leader/18 and 040 $e",
-	Wrong: "record r desc=a\n040 ## $aAAA001$beng$erda", Right: "record r desc=i\n040 ## $aAAA001$beng$erda",
+	Wrong:   "LDR 00000nam a2200000 a 4500\n040 ## $aAAA001$beng$erda",
+	Right:   "LDR 00000nam a2200000 i 4500\n040 ## $aAAA001$beng$erda",
 	Applies: func(r *rule.Record, _ *rule.Field) bool { return r.Outline.Leader != "" && followsRDA(r.Outline) },
 	Check:   checkRulesMismatch,
 }
