@@ -44,19 +44,26 @@ func (a *Auditor) correct(r marc.Record, recordID string, skip func(Finding) boo
 }
 
 // maxTrials bounds the work of confirming the fixes of one record.
-const maxTrials = 200
+// Where the whole record is checked, the trials also read at most maxTrialFields between them.
+const (
+	maxTrials      = 200
+	maxTrialFields = 100_000
+)
 
 // confirmSafeFixes tries each safe fix. One that would leave its fault, or bring another to light,
 // as when it makes two fields the same, becomes a proposal. So does one that there is no time to try.
 func (c *checker) confirmSafeFixes(r marc.Record, findings []Finding) {
-	trials := 0
+	trials, most := 0, maxTrials
+	if c.needsOutline && len(findings) > 0 {
+		most = min(most, maxTrialFields/(1+len(c.current.Outline.Entries)))
+	}
 	for i := range findings {
 		found := &findings[i]
 		if !found.Safe {
 			continue
 		}
 		trials++
-		if trials > maxTrials {
+		if trials > most {
 			found.Safe = false
 			continue
 		}

@@ -130,3 +130,14 @@ func TestManyWaitingResultsKeepTheirOrder(t *testing.T) {
 		t.Errorf("%d results: %v", last, err)
 	}
 }
+
+func TestACopyIsFoundAmongManyFields(t *testing.T) {
+	var lines []string
+	for i := range 100 {
+		lines = append(lines, fmt.Sprintf("650 #0 $aSubject %d.", i%99))
+	}
+	findings := mustAuditor(t, audit.Settings{WholeRecord: true}).Check(recordOf(t, "marc21", lines...))
+	if len(findings) != 1 || findings[0].Rule != "field-duplicate" || findings[0].Occurrence != 100 {
+		t.Errorf("got %+v", findings)
+	}
+}

@@ -13,7 +13,7 @@ import (
 	"github.com/marcaudit/marcaudit/marc"
 )
 
-// maxEntries limits the fields of a record that are not local, since each is compared with the others of its tag.
+// maxEntries limits the fields of a record that are not local, far past any real one.
 const maxEntries = 5000
 
 // Outline is what one pass over all the fields tells of a record. A rule with a [Rule.Topic] looks
@@ -39,6 +39,7 @@ type Outline struct {
 	// first and last hold, by tag, a position in Entries counted from 1.
 	first, last [format.Tags]int32
 	subfields   []marc.Subfield
+	originals   map[marc.Field]*Entry
 	numbers     lineage.OwnNumbers
 	numbersRead bool
 }
@@ -76,6 +77,7 @@ func (r *Record) ReadOutline() bool {
 		o.first[o.Entries[i].ownNumber], o.last[o.Entries[i].ownNumber] = 0, 0
 	}
 	o.Entries, o.subfields, o.numbersRead = o.Entries[:0], o.subfields[:0], false
+	o.originals = nil
 	standard := 0
 	for f := range r.MARC.Fields() {
 		e := o.add(f)
@@ -214,6 +216,31 @@ func (o *Outline) First(tag string) *Entry { return o.at(o.first[format.Number(t
 
 // Next returns the entry after e that has the same tag, or nil.
 func (o *Outline) Next(e *Entry) *Entry { return o.at(e.next) }
+
+// IsCopy reports whether an earlier field is the same in every character.
+func (o *Outline) IsCopy(e *Entry) bool {
+	// Among many fields of one tag, a map is quicker than a search.
+	const few = 32
+	if e.Occurrence > few {
+		return o.firstOfEach()[e.Field] != e
+	}
+	for earlier := o.at(o.first[e.ownNumber]); earlier != e; earlier = o.Next(earlier) {
+		if earlier.Field == e.Field {
+			return true
+		}
+	}
+	return false
+}
+
+func (o *Outline) firstOfEach() map[marc.Field]*Entry {
+	if o.originals == nil {
+		o.originals = map[marc.Field]*Entry{}
+		for i := len(o.Entries) - 1; i >= 0; i-- {
+			o.originals[o.Entries[i].Field] = &o.Entries[i]
+		}
+	}
+	return o.originals
+}
 
 func (o *Outline) at(position int32) *Entry {
 	if position == 0 {

@@ -61,21 +61,11 @@ func isWronglyRepeated(o *rule.Outline, e *rule.Entry) bool {
 		return false
 	}
 	first := o.First(e.Tag())
-	return e.IsControl() || !first.IsLocal && !areScriptsOfOne(first, e) && !isCopy(o, e)
+	return e.IsControl() || !first.IsLocal && !areScriptsOfOne(first, e) && !o.IsCopy(e)
 }
 
 // areScriptsOfOne allows for the systems that give a field in another script its own tag instead of 880.
 func areScriptsOfOne(a, b *rule.Entry) bool { return a.Has('6') && b.Has('6') }
-
-// isCopy reports whether an earlier field is the same in every character.
-func isCopy(o *rule.Outline, e *rule.Entry) bool {
-	for earlier := o.First(e.Tag()); earlier != e; earlier = o.Next(earlier) {
-		if earlier.Field == e.Field {
-			return true
-		}
-	}
-	return false
-}
 
 var duplicateRule = rule.Rule{
 	ID: "field-duplicate", Severity: rule.Notice, Class: rule.Convention, Fix: rule.SafeFix, Citation: bibliographic,
@@ -85,7 +75,7 @@ var duplicateRule = rule.Rule{
 
 func checkDuplicates(c *rule.Checker, _ *rule.Field) {
 	for _, e := range c.Outline.Repeats {
-		if !isCopy(c.Outline, e) {
+		if !c.Outline.IsCopy(e) {
 			continue
 		}
 		defined := format.FieldOf(e.Number)

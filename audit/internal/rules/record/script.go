@@ -31,7 +31,30 @@ func linkageOf(e *rule.Entry) (l linkage, usable bool) {
 	return linkage{tag, number}, err == nil && len(tag) == 3
 }
 
+// pairing is a field's tag and its linkage.
+type pairing struct {
+	own string
+	linkage
+}
+
+func (p pairing) partner() pairing { return pairing{p.tag, linkage{p.own, p.number}} }
+
 func checkScriptLinks(c *rule.Checker, _ *rule.Field) {
+	present := map[pairing]bool{}
+	for i := range c.Outline.Entries {
+		// A partner may be a local field.
+		if e := &c.Outline.Entries[i]; e.IsLocal || e.Has('6') {
+			l, _ := linkageOf(e)
+			present[pairing{e.Tag(), l}] = true
+		}
+	}
+	// strays holds the numbers of the 880s without a partner. A field with such a number is not reported too.
+	strays := map[int]bool{}
+	for _, e := range c.Outline.Paired {
+		if l, _ := linkageOf(e); e.InOtherScript && !present[pairing{e.Tag(), l}.partner()] {
+			strays[l.number] = true
+		}
+	}
 	for _, e := range c.Outline.Paired {
 		l, usable := linkageOf(e)
 		switch {
@@ -39,32 +62,9 @@ func checkScriptLinks(c *rule.Checker, _ *rule.Field) {
 			c.Report(rule.Fault{At: c.Parse(e).AtTag(), Message: "unusable"})
 		// Outside 880, some systems use $6 for pairs of their own.
 		case !usable || l.number == 0 || !e.InOtherScript && l.tag != otherScriptTag:
-		case !hasPartner(c.Outline, e, l) && !isReportedByPartner(c.Outline, e, l):
+		case !present[pairing{e.Tag(), l}.partner()] && (e.InOtherScript || !strays[l.number]):
 			f := c.Parse(e)
 			c.Report(rule.Fault{At: f.AtSubfield(f.Index('6')), Args: rule.Args("Tag", l.tag, "Link", fmt.Sprintf("%s-%02d", e.Tag(), l.number))})
 		}
 	}
-}
-
-func hasPartner(o *rule.Outline, e *rule.Entry, l linkage) bool {
-	for other := range o.All(l.tag) {
-		if back, _ := linkageOf(other); back == (linkage{e.Tag(), l.number}) {
-			return true
-		}
-	}
-	return false
-}
-
-// isReportedByPartner is true of a field whose 880 has the same number and the wrong tag: one fault gives one finding.
-func isReportedByPartner(o *rule.Outline, e *rule.Entry, l linkage) bool {
-	if e.InOtherScript {
-		return false
-	}
-	for other := range o.All(otherScriptTag) {
-		back, _ := linkageOf(other)
-		if back.number == l.number && !other.IsLocal && !hasPartner(o, other, back) {
-			return true
-		}
-	}
-	return false
 }
