@@ -58,7 +58,7 @@ func TestWrongSettingsAreNamed(t *testing.T) {
 		"it has no RegistrationGroups":               {ISBNRanges: []byte("<html/>")},
 		`the nearest is "isbn-hyphens"`:              {Rules: map[string]audit.RuleSettings{"isbn-hyphen": {}}},
 		`severity "fatal"`:                           {Rules: map[string]audit.RuleSettings{"isbn-label": {Severity: "fatal"}}},
-		`declared for "245"`:                         {LocalSubfields: map[string]string{"245": "x"}},
+		`declared for "008"`:                         {LocalSubfields: map[string]string{"008": "x"}},
 		"in a waiver":                                {Waivers: []audit.Waiver{{Rule: "isbn"}}},
 		"cannot have the ID":                         local(audit.LocalRule{ID: "my rule", XPath: "leader", Message: "M"}),
 		"two rules with the ID":                      local(audit.LocalRule{ID: "isbn-label", XPath: "leader", Message: "M"}),

@@ -49,7 +49,7 @@ func TestRulesOfAnIncompleteCatalogue(t *testing.T) {
 	// The example of a merger is linked by title.
 	withheld := []string{"link-merger-disagrees", "link-return-title", "series-heading-variant", "series-issn-variant"}
 	for _, r := range slices.DeleteFunc(Rules(), func(r Rule) bool { return !r.Across }) {
-		got := auditWhole(t, Settings{}, false, writtenRecords(t, "", r.Wrong)).said(comparesRecords)
+		got := auditWhole(t, Settings{WholeRecord: r.WholeRecord}, false, writtenRecords(t, "", r.Wrong)).said(comparesRecords)
 		if (got == nil) != slices.Contains(withheld, r.ID) {
 			t.Errorf("the wrong example of %s gets %v", r.ID, got)
 		}

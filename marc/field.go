@@ -35,6 +35,10 @@ type Subfield struct {
 
 // ControlField returns a field that has a value and no subfields.
 func ControlField(tag, value string) Field {
+	// The leader is shown as a field of each record, which should cost no allocation.
+	if tag == "LDR" {
+		return Field{head: "\x07LDR", body: value}
+	}
 	return newField(tag, value, true)
 }
 

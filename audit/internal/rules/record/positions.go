@@ -143,6 +143,9 @@ func (f *codedField) checkByFirstLetter(groups *[256][]format.Position) {
 func (f *codedField) check(positions []format.Position) {
 	for i := range positions {
 		p := &positions[i]
+		if f.sought == format.Obsolete && p.Obsolete == 0 {
+			continue
+		}
 		accepted := p.Current | format.Blank | format.Fill
 		for at := p.First - f.shift; at <= p.Last-f.shift && at < len(f.codes); at++ {
 			code := rune(f.codes[at])
