@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21/format"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -172,13 +173,16 @@ func (r *run) useWaiting(w *waitingResult) error {
 	return r.deliver(w)
 }
 
-// recordsHaving counts all checked records for the leader, and for a field that is missing.
-func (r *run) recordsHaving(tag string) int {
-	records := 0
+// recordsHaving counts the records with a pattern's tag: all checked ones for the leader, and for a field that is missing.
+func (r *run) recordsHaving(p Pattern) int {
+	records, outlined := 0, 0
 	for _, w := range r.workers {
-		records += w.checker.tags.records[tag]
+		records += w.checker.tags.records[p.Tag]
+		if r.rules[r.positions[p.Rule]].WholeRecord {
+			outlined += w.checker.tags.outlined[format.Number(p.Tag)].records
+		}
 	}
-	return cmp.Or(records, r.counters.total.tally.Checked.Applicable)
+	return cmp.Or(records, outlined, r.counters.total.tally.Checked.Applicable)
 }
 
 func (r *run) summarise() Summary {

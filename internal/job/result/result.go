@@ -90,6 +90,8 @@ type model struct {
 	last     store.LastAudit
 	rounds   store.Rounds
 	detailed Detailed
+	// listedLast are the rules on the rest of the record, which follow series, numbers and links in a list.
+	listedLast []string
 }
 
 func (m *model) report(baseline func(code string) int64) (*report.Report, error) {
@@ -101,6 +103,11 @@ func (m *model) report(baseline func(code string) int64) (*report.Report, error)
 	r.Rules, err = m.rules()
 	if err != nil {
 		return nil, err
+	}
+	for _, rule := range r.Rules {
+		if rule.Family == audit.Record {
+			m.listedLast = append(m.listedLast, rule.ID)
+		}
 	}
 	m.addSources(r)
 	r.UnusedCodes, err = m.unusedCodes()
