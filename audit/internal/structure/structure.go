@@ -85,7 +85,8 @@ func checkIndicators(c *rule.Checker, f *rule.Field) {
 
 // ListValues writes the values of an indicator or a position for a message.
 func ListValues(values string) string {
-	if len(values) > 3 && strings.Contains("0123456789", values) {
+	const digits = "0123456789"
+	if len(values) > 3 && strings.Contains(digits, values) {
 		return values[:1] + "-" + values[len(values)-1:]
 	}
 	return strings.Join(strings.Split(strings.ReplaceAll(values, " ", "#"), ""), ", ")
