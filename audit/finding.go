@@ -3,6 +3,8 @@ package audit
 import (
 	"encoding/json"
 
+	jsonv2 "github.com/go-json-experiment/json"
+
 	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
@@ -123,4 +125,4 @@ func (m Message) Text(language string) string {
 func (m Message) MarshalJSON() ([]byte, error) { return json.Marshal(m.parts) }
 
 // UnmarshalJSON reads what MarshalJSON wrote.
-func (m *Message) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, &m.parts) }
+func (m *Message) UnmarshalJSON(data []byte) error { return jsonv2.Unmarshal(data, &m.parts) }

@@ -6,7 +6,9 @@ import (
 	"context"
 	"encoding/json"
 
+	jsonv2 "github.com/go-json-experiment/json"
 	"github.com/klauspost/compress/s2"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/marcaudit/marcaudit/audit/internal/spool"
 )
@@ -69,7 +71,7 @@ func (w *waitingResults) endBlock() error {
 	return err
 }
 
-// each passes on the results in the order in which they were added.
+// each passes on the results in the order in which they were added. It unpacks them on another core.
 func (w *waitingResults) each(ctx context.Context, use func(*waitingResult) error) error {
 	for i := range w.first {
 		if err := cmp.Or(ctx.Err(), use(&w.first[i])); err != nil {
@@ -82,31 +84,57 @@ func (w *waitingResults) each(ctx context.Context, use func(*waitingResult) erro
 	if err := w.writer.Flush(); err != nil {
 		return err
 	}
+	group, ctx := errgroup.WithContext(ctx)
+	unpacked := make(chan []waitingResult)
+	group.Go(func() error {
+		defer close(unpacked)
+		return w.unpackAll(ctx, unpacked)
+	})
+	group.Go(func() error {
+		for results := range unpacked {
+			for i := range results {
+				if err := use(&results[i]); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+	return group.Wait()
+}
+
+func (w *waitingResults) unpackAll(ctx context.Context, unpacked chan<- []waitingResult) error {
 	for _, place := range w.blocks {
-		if err := cmp.Or(ctx.Err(), w.eachInBlock(place, use)); err != nil {
+		results, err := w.unpack(place)
+		if err != nil {
+			return err
+		}
+		select {
+		case unpacked <- results:
+		case <-ctx.Done():
+		}
+		if err := ctx.Err(); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (w *waitingResults) eachInBlock(place spool.Place, use func(*waitingResult) error) error {
+func (w *waitingResults) unpack(place spool.Place) ([]waitingResult, error) {
 	packed, err := w.spool.Read(place)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	block, err := s2.Decode(nil, packed)
 	if err != nil {
-		return err
+		return nil, err
 	}
+	results := make([]waitingResult, 0, bytes.Count(block, []byte("\n")))
 	for line := range bytes.Lines(block) {
-		var r waitingResult
-		if err := json.Unmarshal(line, &r); err != nil {
-			return err
-		}
-		if err := use(&r); err != nil {
-			return err
+		results = append(results, waitingResult{})
+		if err := jsonv2.Unmarshal(line, &results[len(results)-1]); err != nil {
+			return nil, err
 		}
 	}
-	return nil
+	return results, nil
 }

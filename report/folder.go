@@ -1,11 +1,13 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"runtime"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -77,7 +79,9 @@ func (w *Writer) stageInstitutions(ctx context.Context, stage *staging.Stage) (r
 	found := w.newRuleExamples()
 	workers, ctx := errgroup.WithContext(ctx)
 	workers.SetLimit(runtime.GOMAXPROCS(0))
-	for _, in := range w.ranking {
+	// The longest lists go first, so that no core is left alone with one at the end.
+	longestFirst := slices.SortedFunc(slices.Values(w.ranking), func(a, b Institution) int { return cmp.Compare(b.Open, a.Open) })
+	for _, in := range longestFirst {
 		workers.Go(func() error {
 			list, err := w.stageInstitution(ctx, stage, w.institutionPath(in.Code), in)
 			if err == nil {

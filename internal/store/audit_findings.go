@@ -105,7 +105,7 @@ func (w *auditWriter) closeFinding(old *presentFinding, since *sinceLastAudit) {
 // resolvedByRelated judges a finding whose record has changed since a revision. It was resolved by the other
 // record if that has changed too, and this record's edit is seen not to concern the finding.
 func (w *auditWriter) resolvedByRelated(old *presentFinding, revision int64) bool {
-	d, err := decodeJSON[findingDetail](old.detail)
+	d, err := decodeFinding(old.detail)
 	if err != nil || d.RelatedID == 0 || d.Related == nil {
 		return false
 	}

@@ -28,7 +28,7 @@ func scanFinding(rows *sql.Rows, more ...any) (f Finding, err error) {
 	if err := rows.Scan(append([]any{&f.RecordID, &f.Identifier, &text}, more...)...); err != nil {
 		return f, err
 	}
-	detail, err := decodeJSON[findingDetail](text)
+	detail, err := decodeFinding(text)
 	f.Finding, f.Title, f.Recent, f.SourceID = detail.Finding, detail.Title, detail.Recent, sourceOf(f.RecordID)
 	return f, err
 }

@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"strings"
+
+	jsonv2 "github.com/go-json-experiment/json"
 )
 
 func encodeJSON[T any](value T) (string, error) {
@@ -16,10 +18,21 @@ func encodeJSON[T any](value T) (string, error) {
 }
 
 func decodeJSON[T any](text string) (value T, err error) {
-	if err := json.Unmarshal([]byte(text), &value); err != nil {
-		return value, fmt.Errorf("the database is damaged; restore a backup: %w", err)
+	err = json.Unmarshal([]byte(text), &value)
+	return value, damaged(err)
+}
+
+// decodeFinding uses the newer decoder, which is faster, since a report reads millions.
+func decodeFinding(text string) (detail findingDetail, err error) {
+	err = jsonv2.Unmarshal([]byte(text), &detail)
+	return detail, damaged(err)
+}
+
+func damaged(err error) error {
+	if err != nil {
+		return fmt.Errorf("the database is damaged; restore a backup: %w", err)
 	}
-	return value, nil
+	return nil
 }
 
 // jsonColumn scans a row of one column of JSON.

@@ -121,6 +121,6 @@ type place struct {
 
 func placeOf(detail string) place {
 	// A detail that cannot be read is replaced or closed, whichever place it is given.
-	d, _ := decodeJSON[findingDetail](detail)
+	d, _ := decodeFinding(detail)
 	return place{d.Rule, d.Tag, d.Subfield, d.Occurrence}
 }
