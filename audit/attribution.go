@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/marcaudit/marcaudit/internal/dialect"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/internal/text/fold"
 	"github.com/marcaudit/marcaudit/internal/text/suggest"
@@ -13,18 +14,18 @@ import (
 )
 
 // way appends the codes that a record gives for its institution.
-type way func(codes []string, r marc.Record) []string
+type way func(codes []string, r marc.Record, in dialect.Dialect) []string
 
 var namedWays = map[string]way{
-	"creator":     single(marc21.Creator),
-	"last-editor": single(marc21.LastEditor),
-	"supplier":    single(marc21.Supplier),
-	"holders":     marc21.AppendHolders,
+	"creator":     single(dialect.Dialect.Creator),
+	"last-editor": single(dialect.Dialect.LastEditor),
+	"supplier":    single(func(_ dialect.Dialect, r marc.Record) string { return marc21.Supplier(r) }),
+	"holders":     func(codes []string, r marc.Record, _ dialect.Dialect) []string { return marc21.AppendHolders(codes, r) },
 }
 
 // single makes a way of a function that finds one code.
-func single(find func(marc.Record) string) way {
-	return func(codes []string, r marc.Record) []string { return append(codes, find(r)) }
+func single(find func(dialect.Dialect, marc.Record) string) way {
+	return func(codes []string, r marc.Record, in dialect.Dialect) []string { return append(codes, find(in, r)) }
 }
 
 func parseWay(name string) (way, error) {
@@ -34,10 +35,12 @@ func parseWay(name string) (way, error) {
 	isControl := strings.HasPrefix(name, "00")
 	if match := regexp.MustCompile(`^(\w{3}) ?\$(\w)$`).FindStringSubmatch(name); match != nil && !isControl {
 		tag, code := match[1], rune(match[2][0])
-		return func(codes []string, r marc.Record) []string { return marc21.AppendSubfields(codes, r, tag, code) }, nil
+		return func(codes []string, r marc.Record, _ dialect.Dialect) []string {
+			return marc21.AppendSubfields(codes, r, tag, code)
+		}, nil
 	}
 	if isControl && len(name) == 3 {
-		return single(func(r marc.Record) string { return r.Field(name).Value() }), nil
+		return single(func(_ dialect.Dialect, r marc.Record) string { return r.Field(name).Value() }), nil
 	}
 	names := []string{"creator", "last-editor", "supplier", "holders"}
 	return nil, fmt.Errorf("attribute_to cannot have %q; did you mean %q? The choices are %s, or a subfield such as 850$a",
@@ -112,11 +115,11 @@ var (
 )
 
 // institutions returns sorted codes, at least one. The caller must not change them.
-func (at *attributor) institutions(r marc.Record) []string {
+func (at *attributor) institutions(r marc.Record, in dialect.Dialect) []string {
 	var codes []string
 	at.passed = at.passed[:0]
 	for i := 0; i < len(at.ways) && codes == nil; i++ {
-		at.raw = at.ways[i](at.raw[:0], r)
+		at.raw = at.ways[i](at.raw[:0], r, in)
 		for _, raw := range at.raw {
 			s := at.spelling(raw)
 			switch {

@@ -1,4 +1,5 @@
-// Package audit checks the series, standard numbers and serial links of MARC 21 records, and on request the whole record.
+// Package audit checks the series, standard numbers and serial links of MARC 21 and UNIMARC records,
+// and on request the whole of a MARC 21 record.
 //
 // An [Auditor] checks or corrects one record at a time, or runs over a whole
 // catalogue, which adds the rules that compare records.
@@ -7,7 +8,6 @@ package audit
 import (
 	"cmp"
 	"fmt"
-	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
@@ -34,15 +34,7 @@ type Auditor struct {
 	// rules are those that are on. The lists and maps below hold positions in it.
 	rules     []activeRule
 	positions map[string]int
-	// byKind has a list for each bit of a kind of field, and byTag one for each tag that a rule names.
-	byKind [kindBits][]int
-	byTag  map[string][]int
-	// unauditedKinds are those in byKind whose fields are not taken apart unless a rule asks.
-	unauditedKinds dialect.Kind
-	// perRecord are the rules that name no fields.
-	perRecord []int
-	// needsOutline means that a rule on the whole record is on.
-	needsOutline bool
+	byFormat  [dialect.UNIMARC + 1]dispatch
 
 	checkers    sync.Pool
 	attribution *attribution
@@ -51,13 +43,28 @@ type Auditor struct {
 	accepted map[Pattern]bool
 }
 
-const kindBits = 32
-
 // activeRule is a rule with its definition, and with what the settings say of it.
 type activeRule struct {
 	Rule
 	definition   *rule.Rule
 	createdSince time.Time
+}
+
+// in returns the rule as it is for the records of a dialect.
+func (r *activeRule) in(d dialect.Dialect) *Rule {
+	if isUNIMARC(d) {
+		variant, _ := r.InUNIMARC()
+		return &variant
+	}
+	return &r.Rule
+}
+
+// severityOf returns the one in force for a finding's format.
+func (r *activeRule) severityOf(f *Finding) Severity {
+	if f.UNIMARC {
+		return r.unimarcSeverity
+	}
+	return r.Severity
 }
 
 // New returns an auditor, or an error that names the setting that is wrong.
@@ -78,7 +85,7 @@ func newAuditor(s Settings, families []rule.Family) (*Auditor, error) {
 	if err := checkSettings(s, all); err != nil {
 		return nil, err
 	}
-	a := &Auditor{settings: s, families: families, profile: p, positions: map[string]int{}, byTag: map[string][]int{}}
+	a := &Auditor{settings: s, families: families, profile: p, positions: map[string]int{}}
 	a.checkers.New = func() any { return a.newChecker() }
 	a.ruleSettings, err = newRuleSettings(s, p, all)
 	if err != nil {
@@ -93,11 +100,15 @@ func newAuditor(s Settings, families []rule.Family) (*Auditor, error) {
 	for _, pattern := range s.Accepted {
 		a.accepted[pattern.key()] = true
 	}
-	for _, r := range all {
-		if a.ruleSettings.Enabled[r.ID] {
-			a.enable(r)
+	// The rules for UNIMARC alone come last, since the positions of the others enter the rank of a MARC 21 record.
+	for _, onlyUNIMARC := range []bool{false, true} {
+		for _, r := range all {
+			if a.ruleSettings.Enabled[r.ID] && r.OnlyUNIMARC == onlyUNIMARC {
+				a.enable(r)
+			}
 		}
 	}
+	a.acceptInUNIMARC()
 	if len(a.rules) > rule.MaxEnabled {
 		return nil, fmt.Errorf("%d rules are on, and the most is %d; join or remove some local rules", len(a.rules), rule.MaxEnabled)
 	}
@@ -106,7 +117,8 @@ func newAuditor(s Settings, families []rule.Family) (*Auditor, error) {
 
 func (a *Auditor) enable(r activeRule) {
 	chosen := a.settings.Rules[r.ID]
-	r.Severity = cmp.Or(chosen.Severity, Severity(a.profile.Rules[r.ID].Severity), r.Severity)
+	severity := cmp.Or(chosen.Severity, Severity(a.profile.Rules[r.ID].Severity))
+	r.Severity, r.unimarcSeverity = cmp.Or(severity, r.Severity), cmp.Or(severity, r.unimarcSeverity)
 	if !chosen.CreatedSince.IsZero() {
 		year, month, day := chosen.CreatedSince.Date()
 		r.createdSince = time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
@@ -119,19 +131,11 @@ func (a *Auditor) enable(r activeRule) {
 	position := len(a.rules)
 	a.rules = append(a.rules, r)
 	a.positions[r.ID] = position
-	d := r.definition
-	if d.Kinds == 0 && len(d.Tags) == 0 {
-		a.perRecord = append(a.perRecord, position)
+	if !r.OnlyUNIMARC {
+		a.byFormat[dialect.MARC21].add(position, r.definition, r.definition.Kinds)
 	}
-	a.needsOutline = a.needsOutline || r.WholeRecord
-	for bit := range a.byKind {
-		if d.Kinds.Is(1 << bit) {
-			a.byKind[bit] = append(a.byKind[bit], position)
-		}
-	}
-	a.unauditedKinds |= d.Kinds &^ rule.Audited
-	for _, tag := range d.Tags {
-		a.byTag[tag] = append(a.byTag[tag], position)
+	if r.unimarc != nil {
+		a.byFormat[dialect.UNIMARC].add(position, r.definition, cmp.Or(r.unimarc.Kinds, r.definition.Kinds))
 	}
 }
 
@@ -152,11 +156,6 @@ func (a *Auditor) fingerprint(r *activeRule) string {
 	return strconv.FormatUint(xxh3.HashString(basis), 36)
 }
 
-// rulesFor returns the positions of the rules for one kind of field.
-func (a *Auditor) rulesFor(kind dialect.Kind) []int {
-	return a.byKind[bits.TrailingZeros32(uint32(kind))]
-}
-
 // Rules returns the rules that are on, local ones included, with the
 // severities in force, and with their examples as the settings want them.
 func (a *Auditor) Rules() []Rule {
@@ -171,7 +170,7 @@ func (a *Auditor) Rules() []Rule {
 }
 
 // Check returns the faults inside one record, in the order of its fields.
-// A record that is not MARC 21 bibliographic has none.
+// A record that is not bibliographic has none.
 func (a *Auditor) Check(r marc.Record) []Finding {
 	c := a.checkers.Get().(*checker)
 	defer a.checkers.Put(c)

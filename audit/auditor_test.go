@@ -117,7 +117,7 @@ func TestOtherKindsOfRecordAreNotChecked(t *testing.T) {
 	for want, r := range map[audit.Reason]marc.Record{
 		audit.AuthorityRecord: marc.NewRecord("00000nz  a2200000n  4500", fixed, faulty),
 		audit.HoldingsRecord:  marc.NewRecord("00000ny  a2200000   4500", fixed, faulty),
-		audit.UNIMARCRecord:   marc.NewRecord("00000nam0 2200000   450 ", faulty, marc.DataField("200", '1', ' ', marc.Subfield{Code: 'a', Value: "Titre"})),
+		audit.UNIMARCRecord:   marc.NewRecord("00000nam0 2200000   450 ", faulty, marc.DataField("100", ' ', ' ', marc.Subfield{Code: 'a', Value: "20200101d2020    m  y0frey50      ba"})),
 		audit.OversizedRecord: marc.NewRecord("00000nam a2200000 i 4500", append(slices.Repeat([]marc.Field{faulty}, 1001), fixed)...),
 	} {
 		results, _ := runOver(t, audit.Settings{}, r)

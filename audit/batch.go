@@ -43,13 +43,16 @@ type worker struct {
 func (w *worker) check(b *batch) error {
 	for i := range b.records {
 		r := &b.records[i]
-		r.institutions = w.attributor.institutions(r.Record)
 		r.outcome = w.checker.check(r.Record, r.ID)
+		r.institutions = w.attributor.institutions(r.Record, r.outcome.dialect)
 		if r.outcome.notChecked != "" {
 			continue
 		}
-		r.trimmed = r.Record.Trimmed()
-		r.wantedProfile = profile.ForLanguage(marc21.CataloguingLanguage(r.Record))
+		// Neither lost blanks nor the built-in profiles change how UNIMARC is judged.
+		if !r.outcome.isUNIMARC() {
+			r.trimmed = r.Record.Trimmed()
+			r.wantedProfile = profile.ForLanguage(marc21.CataloguingLanguage(r.Record))
+		}
 		label := rule.Label{Key: r.Key, ID: r.ID, Institutions: r.institutions, Created: r.outcome.created, Applicable: r.outcome.applicable}
 		if err := w.collector.add(&label, &w.checker.current.Record); err != nil {
 			return err
@@ -63,7 +66,7 @@ func (a *Auditor) newWorkers(c *comparisons) []*worker {
 	workers := make([]*worker, runtime.GOMAXPROCS(0))
 	for i := range workers {
 		workers[i] = &worker{a.newChecker(), a.attribution.newAttributor(), c.newCollector()}
-		workers[i].checker.tags = &tagCounts{records: map[string]int{}}
+		workers[i].checker.tags = &tagCounts{records: map[string]int{}, unimarc: map[string]int{}}
 	}
 	return workers
 }

@@ -5,7 +5,9 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/dialects"
+	"github.com/marcaudit/marcaudit/internal/dialect/unimarc"
 	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/marc"
 )
@@ -24,12 +26,12 @@ func (r Reason) Text(language string) string {
 	return message.For(language).Text("not-checked." + string(r) + "-record")
 }
 
-func reasonNotToCheck(r marc.Record) Reason {
-	switch r.Kind() {
+func reasonNotToCheck(r marc.Record, kind marc.Kind) Reason {
+	switch kind {
 	case marc.Bibliographic:
 		return ""
 	case marc.UNIMARC:
-		return UNIMARCRecord
+		return reasonNotToCheckUNIMARC(r)
 	case marc.Authority:
 		return AuthorityRecord
 	case marc.Holdings:
@@ -39,8 +41,19 @@ func reasonNotToCheck(r marc.Record) Reason {
 	}
 }
 
+func reasonNotToCheckUNIMARC(r marc.Record) Reason {
+	switch {
+	case unimarc.IsAuthority(r):
+		return AuthorityRecord
+	case unimarc.Dialect.TitleField(r).Tag() == "":
+		return UNIMARCRecord
+	}
+	return ""
+}
+
 // outcome is what the rules inside a record say of it.
 type outcome struct {
+	dialect    dialect.Dialect
 	notChecked Reason
 	// applicable includes the rules that compare records, since the record alone decides whether they apply.
 	applicable rule.Set
@@ -49,9 +62,15 @@ type outcome struct {
 	created time.Time
 }
 
+func (o *outcome) isUNIMARC() bool { return isUNIMARC(o.dialect) }
+
+func isUNIMARC(d dialect.Dialect) bool { return d.Conventions().Format == dialect.UNIMARC }
+
 // checker runs the rules on one record after another. Each goroutine needs its own.
 type checker struct {
 	*Auditor
+	// dispatch is that of the format of the record in hand.
+	*dispatch
 	// current is what the rules see of the record in hand.
 	current rule.Checker
 	outcome outcome
@@ -79,20 +98,27 @@ func (c *checker) check(r marc.Record, recordID string) outcome {
 }
 
 func (c *checker) runRules(r marc.Record, recordID string) outcome {
-	if reason := reasonNotToCheck(r); reason != "" {
-		return outcome{notChecked: reason}
+	kind := r.Kind()
+	in := dialects.OfKind(kind, r)
+	if reason := reasonNotToCheck(r, kind); reason != "" {
+		return outcome{dialect: in, notChecked: reason}
 	}
-	withinLimits := c.current.Read(r, c.ruleSettings)
+	return c.runRulesIn(in, r, recordID)
+}
+
+func (c *checker) runRulesIn(in dialect.Dialect, r marc.Record, recordID string) outcome {
+	c.dispatch = &c.byFormat[in.Conventions().Format]
+	withinLimits := c.current.Read(r, in, c.ruleSettings)
 	if withinLimits && c.needsOutline {
 		withinLimits = c.current.ReadOutline()
 	}
 	if !withinLimits {
-		return outcome{notChecked: OversizedRecord}
+		return outcome{dialect: in, notChecked: OversizedRecord}
 	}
 	c.ids = findingIDs{recordID: recordID}
-	c.outcome = outcome{created: marc21.Created(r, c.today)}
+	c.outcome = outcome{dialect: in, created: in.Created(r, c.today)}
 	if c.tags != nil {
-		c.tags.nextRecord(c.current.Outline)
+		c.tags.nextRecord(c.outline())
 	}
 	for _, f := range c.current.AuditedFields() {
 		c.apply(c.rulesFor(f.Kind), f)
@@ -104,9 +130,19 @@ func (c *checker) runRules(r marc.Record, recordID string) outcome {
 	return c.outcome
 }
 
+// outline returns that of the record in hand, or nil where no rule needs one.
+func (c *checker) outline() *rule.Outline {
+	if !c.needsOutline {
+		return nil
+	}
+	return c.current.Outline
+}
+
 // applyToOtherFields runs the rules that name tags, or kinds of field that few rules look at.
 func (c *checker) applyToOtherFields() {
-	isWanted := func(tag string) bool { return c.byTag[tag] != nil || marc21.Define(tag).Kind.Is(c.unauditedKinds) }
+	isWanted := func(tag string) bool {
+		return c.byTag[tag] != nil || c.current.Conventions.Fields.Define(tag).Kind.Is(c.unauditedKinds)
+	}
 	for f := range c.current.Select(isWanted) {
 		if f.Is(c.unauditedKinds) {
 			c.apply(c.rulesFor(f.Kind), f)
@@ -154,7 +190,7 @@ func (c *checker) takeFaults(r *activeRule) {
 		if c.onFault != nil {
 			c.onFault(r, fault)
 		} else {
-			c.outcome.findings.add(newFinding(&r.Rule, fault, &c.ids), patternOf(r, fault))
+			c.outcome.findings.add(newFinding(r.in(c.current.Dialect), fault, &c.ids), patternOf(r, fault))
 		}
 	}
 	c.current.Faults = c.current.Faults[:0]

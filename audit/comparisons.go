@@ -23,6 +23,8 @@ type comparisons struct {
 	running   []rule.Comparison
 	// byRule finds the comparison of a rule that is on, by its ID.
 	byRule map[string]rule.Comparison
+	// inUNIMARC holds the comparisons that have a rule for that format.
+	inUNIMARC map[rule.Comparison]bool
 	// keptTags are those that the rules name.
 	keptTags   []string
 	resolver   rule.LinkResolver
@@ -30,7 +32,7 @@ type comparisons struct {
 }
 
 func (a *Auditor) newComparisons(complete bool) *comparisons {
-	c := &comparisons{Auditor: a, byRule: map[string]rule.Comparison{}}
+	c := &comparisons{Auditor: a, byRule: map[string]rule.Comparison{}, inUNIMARC: map[rule.Comparison]bool{}}
 	c.catalogue = rule.NewCatalogue(a.ruleSettings, complete, spool.New(spoolMemory), a.profileCheck())
 	started := map[*rule.Comparer]rule.Comparison{}
 	for _, r := range listRules(a.families) {
@@ -42,6 +44,9 @@ func (a *Auditor) newComparisons(complete bool) *comparisons {
 			started[comparer] = comparer.New(c.catalogue)
 		}
 		comparison := started[comparer]
+		if r.unimarc != nil {
+			c.inUNIMARC[comparison] = true
+		}
 		resolver, isResolver := comparison.(rule.LinkResolver)
 		if isResolver {
 			c.resolver = resolver
@@ -64,7 +69,7 @@ func (c *comparisons) close() error { return c.catalogue.Spool.Close() }
 
 // profileCheck returns the function with which comparisons try what they propose.
 // It runs the profile's rules, without the changes that the configuration makes to them.
-func (a *Auditor) profileCheck() func(marc.Record) []rule.FieldFault {
+func (a *Auditor) profileCheck() rule.RecordCheck {
 	plain := sync.OnceValue(func() *checker {
 		s := Settings{Profile: a.settings.Profile, ProfileFile: a.settings.ProfileFile, Now: a.settings.Now}
 		auditor, err := newAuditor(s, a.families)
@@ -74,7 +79,7 @@ func (a *Auditor) profileCheck() func(marc.Record) []rule.FieldFault {
 		}
 		return auditor.newChecker()
 	})
-	return func(r marc.Record) (faults []rule.FieldFault) {
+	return func(r marc.Record, in dialect.Dialect) (faults []rule.FieldFault) {
 		plain().onFault = func(found *activeRule, fault *rule.Fault) {
 			v := rule.FieldFault{Rule: found.ID, Severity: rule.Severity(found.Severity), Tag: fault.Tag()}
 			if fault.OnlyReplaces() {
@@ -82,7 +87,7 @@ func (a *Auditor) profileCheck() func(marc.Record) []rule.FieldFault {
 			}
 			faults = append(faults, v)
 		}
-		plain().runRules(r, "")
+		plain().runRulesIn(in, r, "")
 		return faults
 	}
 }
@@ -96,6 +101,7 @@ type collector struct {
 type collectorPart struct {
 	comparison rule.Comparison
 	collect    rule.Collector
+	inUNIMARC  bool
 	// keeps is what the comparison wants of the record in hand.
 	keeps dialect.Kind
 }
@@ -103,7 +109,7 @@ type collectorPart struct {
 func (c *comparisons) newCollector() *collector {
 	k := &collector{keeper: c.catalogue.NewKeeper(c.keptTags)}
 	for _, comparison := range c.running {
-		k.parts = append(k.parts, collectorPart{comparison: comparison, collect: comparison.NewCollector()})
+		k.parts = append(k.parts, collectorPart{comparison: comparison, collect: comparison.NewCollector(), inUNIMARC: c.inUNIMARC[comparison]})
 	}
 	c.collectors = append(c.collectors, k)
 	return k
@@ -112,8 +118,12 @@ func (c *comparisons) newCollector() *collector {
 func (c *collector) add(label *rule.Label, r *rule.Record) error {
 	var kinds dialect.Kind
 	for i := range c.parts {
-		c.parts[i].keeps = c.parts[i].comparison.Keeps(r)
-		kinds |= c.parts[i].keeps
+		part := &c.parts[i]
+		part.keeps = 0
+		if part.inUNIMARC || r.Conventions.Format == dialect.MARC21 {
+			part.keeps = part.comparison.Keeps(r)
+		}
+		kinds |= part.keeps
 	}
 	if kinds == 0 {
 		return nil
@@ -219,7 +229,7 @@ func (c *comparisons) describe(suspects []rule.Suspect) (all findings, relatedKe
 		}
 		ids.recordID = s.Record.ID
 		r := &c.rules[c.positions[s.Rule]]
-		found, pattern := newFinding(&r.Rule, &fault, &ids), patternOf(r, &fault)
+		found, pattern := newFinding(r.in(s.Record.Dialect), &fault, &ids), patternOf(r, &fault)
 		found.Related = related
 		if !c.accepted[pattern.key()] {
 			all.add(found, pattern)

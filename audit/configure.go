@@ -47,6 +47,10 @@ func newRuleSettings(s Settings, p *profile.Profile, all []activeRule) (*rule.Se
 		}
 		settings.ISBNRanges = ranges
 	}
+	// The profiles' habits with hyphens are those of MARC 21 catalogues.
+	inUNIMARC := *settings
+	inUNIMARC.ISBNHyphens = cmp.Or(s.ISBNHyphens, profile.HyphensAllowed)
+	settings.UNIMARC = &inUNIMARC
 	return settings, nil
 }
 

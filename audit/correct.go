@@ -2,6 +2,7 @@ package audit
 
 import (
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/internal/dialect/dialects"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -9,6 +10,7 @@ import (
 const maxPasses = 100
 
 // Correct applies the safe fixes, leaves all else as it was, and reports whether anything changed.
+// A UNIMARC record that changes also gets UTF-8 as its character set in 100 $a.
 // A fix is held back where skip, which may be nil, returns true.
 func (a *Auditor) Correct(r marc.Record, skip func(Finding) bool) (marc.Record, bool) {
 	return a.correct(r, r.ControlNumber(), skip)
@@ -40,7 +42,10 @@ func (a *Auditor) correct(r marc.Record, recordID string, skip func(Finding) boo
 		}
 		corrected = next
 	}
-	return corrected, corrected != r
+	if corrected == r {
+		return r, false
+	}
+	return dialects.Of(r).InUTF8(corrected), true
 }
 
 // maxTrials bounds the work of confirming the fixes of one record.

@@ -53,6 +53,8 @@ type Finding struct {
 	// Shared means that this record or the related one is wrong, and nothing tells which.
 	// Such a finding counts in no institution's rate.
 	Shared bool `json:"shared,omitempty"`
+	// UNIMARC means that the record is in that format.
+	UNIMARC bool `json:"unimarc,omitempty"`
 }
 
 // Span is the faulty part of [Finding.Field], in code points from 0, without End.

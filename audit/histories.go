@@ -9,7 +9,6 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 	"github.com/marcaudit/marcaudit/internal/dialect"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
 // coverage is known after compare.
@@ -56,13 +55,21 @@ func (c *comparisons) newSerial(graph *lineage.Graph, n lineage.Node) (Serial, e
 		s.ISSN = stdnum.FormatISSN(own.ISSNs[0])
 	}
 	for i, l := range own.Links {
-		_, linkType := l.Field.Indicators()
+		_, ind2 := l.Field.Indicators()
 		s.Links = append(s.Links, SerialLink{
-			Tag: l.Field.Tag(), Occurrence: l.Occurrence, Type: string(linkType), Result: l.Role == dialect.MergedToForm,
+			Tag: l.Field.Tag(), Occurrence: l.Occurrence, Type: linkType(k.Dialect, l.Role, ind2), Result: l.Role == dialect.MergedToForm,
 			Title: c.ruleSettings.LinkedTitle(l), Target: graph.Key(graph.Target(n, i)),
 		})
 	}
 	return s, nil
+}
+
+// linkType returns a [SerialLink.Type].
+func linkType(in dialect.Dialect, role dialect.Role, ind2 rune) string {
+	if in.LinkType(role) == 0 {
+		return ""
+	}
+	return string(ind2)
 }
 
 // markBrokenLinks names the first rule that faults each link, and adds the links that are missing.
@@ -73,9 +80,9 @@ func (c *comparisons) markBrokenLinks(s *Serial) error {
 			s.Links[link].Broken = cmp.Or(s.Links[link].Broken, suspect.Rule)
 			continue
 		}
-		missing := dialect.Role(suspect.Detail)
+		missing, in := dialect.Role(suspect.Detail), suspect.Record.Dialect
 		s.Links = append(s.Links, SerialLink{
-			Tag: marc21.LinkTag(missing), Type: string(marc21.LinkType(missing)), Result: missing == dialect.MergedToForm,
+			Tag: in.LinkTag(missing), Type: linkType(in, missing, in.LinkType(missing)), Result: missing == dialect.MergedToForm,
 			Title: suspect.OtherRecord.Title(), Target: suspect.OtherRecord.Key, Broken: suspect.Rule,
 		})
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/dialect/unimarc"
 )
 
 // Pattern is one way in which records depart from a rule.
@@ -70,10 +71,32 @@ func patternOf(r *activeRule, fault *rule.Fault) Pattern {
 	if f := fault.At.Field; f != nil && f.InOtherScript {
 		p.Tag = f.Definition.Tag
 	}
+	if f := fault.At.Field; f != nil && isUNIMARC(f.Dialect) {
+		// The first tag makes the key, and 440 alone would be MARC 21's.
+		p.Tag = joinTags(f.Dialect.TagGroup(f.Tag), f.Tag)
+	}
 	if class == rule.Extension {
 		p.Detail = fault.Detail
 	}
 	return p
+}
+
+// joinTags returns a [Pattern.Tag] with all the tags of others.
+func joinTags(lists ...string) string {
+	tags := strings.Split(strings.Join(lists, "/"), "/")
+	slices.Sort(tags)
+	return strings.Join(slices.Compact(tags), "/")
+}
+
+// acceptInUNIMARC extends each accepted pattern to the tags that are related in that format.
+func (a *Auditor) acceptInUNIMARC() {
+	for _, p := range a.settings.Accepted {
+		if position, isOn := a.positions[p.Rule]; isOn && a.rules[position].unimarc != nil {
+			p = p.key()
+			p.Tag = unimarc.Dialect.TagGroup(p.Tag)
+			a.accepted[p] = true
+		}
+	}
 }
 
 // findings are those of one record, with the pattern of each.

@@ -3,10 +3,8 @@ package audit
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21/format"
 )
 
@@ -22,7 +20,8 @@ const institutionsPerPractice = 5
 
 // tagCounts counts the records that have each tag, with related tags as one. It belongs to one goroutine.
 type tagCounts struct {
-	records map[string]int
+	// records counts those in MARC 21.
+	records, unimarc map[string]int
 	// seen holds the tags of the record in hand.
 	seen []string
 	// outlined counts every tag of three digits by its number, where records have an outline.
@@ -47,9 +46,14 @@ func (t *tagCounts) nextRecord(outline *rule.Outline) {
 }
 
 func (t *tagCounts) add(f *rule.Field) {
-	tag := marc21.TagGroup(f.Definition.Tag)
-	if !slices.Contains(t.seen, tag) {
-		t.seen = append(t.seen, tag)
+	tag := f.Dialect.TagGroup(f.Definition.Tag)
+	if slices.Contains(t.seen, tag) {
+		return
+	}
+	t.seen = append(t.seen, tag)
+	if isUNIMARC(f.Dialect) {
+		t.unimarc[tag]++
+	} else {
 		t.records[tag]++
 	}
 }
@@ -118,7 +122,10 @@ func (a *Auditor) findPractices(counts patternCounts, having func(Pattern) int, 
 		}
 		p := Practice{Pattern: key, Severity: r.Severity, Records: records, Of: of,
 			Example: c.example, ExampleRecord: c.exampleRecord, Institutions: leading(c.institutions)}
-		p.Tag = strings.Join(slices.Sorted(slices.Values(c.tags)), "/")
+		p.Tag = joinTags(c.tags...)
+		if c.example.UNIMARC {
+			p.Severity = c.example.Severity
+		}
 		p.Example.Fix, p.Example.Edits, p.Example.Safe = "", nil, false
 		practices = append(practices, p)
 	}

@@ -146,7 +146,7 @@ func TestNoFixIsSafeUntriedOrInCompany(t *testing.T) {
 	}
 }
 
-func TestUNIMARCRecordsAreNeverJudged(t *testing.T) {
+func TestUNIMARCRecordsAreNeverTakenForMARC21(t *testing.T) {
 	paths, err := filepath.Glob(testenv.Data(t, "unimarc/*.xz"))
 	if err != nil || len(paths) == 0 {
 		t.Fatal(paths, err)

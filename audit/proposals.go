@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
+	"github.com/marcaudit/marcaudit/internal/dialect/dialects"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -16,7 +17,7 @@ func (c *comparisons) mayPropose(f Finding) bool {
 // propose adds those corrections to a record's findings, after compare.
 func (c *comparisons) propose(source marc.Record, charges []Charge) error {
 	var r rule.Record
-	r.Read(source, c.ruleSettings)
+	r.Read(source, dialects.Of(source), c.ruleSettings)
 	for i := range charges {
 		found := &charges[i].Finding
 		if !c.mayPropose(*found) {

@@ -67,7 +67,7 @@ type Summary struct {
 	BetterProfile string
 }
 
-// Coverage counts the links in 780 and 785 by how they were resolved.
+// Coverage counts the links to earlier and later titles by how they were resolved.
 type Coverage struct {
 	ByNumber  int `json:"by_number"`
 	ByTitle   int `json:"by_title"`
@@ -81,6 +81,8 @@ type Tally struct {
 	Records int `json:"records"`
 	// Checked is all checked records, by the rules inside a record.
 	Checked Rates `json:"checked"`
+	// UNIMARC counts the checked records in that format.
+	UNIMARC int `json:"unimarc,omitempty"`
 	// Recent is the part of Checked that was entered in the year before the audit (008/00-05).
 	Recent Rates `json:"recent"`
 	// Families is the records that a rule inside a record, of that family, applied to.
@@ -113,6 +115,7 @@ func (t *Tally) Add(other Tally) { t.add(other, 1) }
 
 func (t *Tally) add(other Tally, sign int) {
 	t.Records += sign * other.Records
+	t.UNIMARC += sign * other.UNIMARC
 	t.Checked = t.Checked.plus(other.Checked, sign)
 	t.Recent = t.Recent.plus(other.Recent, sign)
 	t.Across = t.Across.plus(other.Across, sign)

@@ -51,23 +51,37 @@ type Rule struct {
 	WholeRecord bool
 	Topic       string
 
+	// OnlyUNIMARC means that the rule is off for MARC 21. [Rule.InUNIMARC] tells of the others.
+	OnlyUNIMARC bool
+
+	// unimarc is nil for a rule that is off for that format. wordedForUNIMARC means that its texts are in use.
+	unimarc          *rule.Variant
+	unimarcSeverity  Severity
+	wordedForUNIMARC bool
 	// texts names the table of messages, and literal is the message of a local rule.
 	texts, literal string
 	fingerprint    string
 }
 
-// Rules returns every built-in rule, by family, then those that compare records, and last those on the whole record.
+// Rules returns every built-in rule, by family, then those that compare records, those on the
+// whole record, and last those for UNIMARC alone.
 func Rules() []Rule { return publicRules(listRules(rules.Families)) }
 
 func listRules(families []rule.Family) []activeRule {
-	var inside, across, whole []activeRule
+	var inside, across, whole, onlyUNIMARC []activeRule
 	for _, family := range families {
 		var own []activeRule
 		for i := range family.Rules {
 			r := describe(&family.Rules[i], Family(family.Name))
-			if r.WholeRecord {
+			if variant, has := family.UNIMARC[r.ID]; has {
+				r.unimarc, r.unimarcSeverity = &variant, cmp.Or(Severity(variant.Severity), r.Severity)
+			}
+			switch {
+			case r.WholeRecord:
 				whole = append(whole, r)
-			} else {
+			case r.OnlyUNIMARC:
+				onlyUNIMARC = append(onlyUNIMARC, r)
+			default:
 				own = append(own, r)
 			}
 		}
@@ -80,7 +94,7 @@ func listRules(families []rule.Family) []activeRule {
 			}
 		}
 	}
-	return slices.Concat(inside, across, whole)
+	return slices.Concat(inside, across, whole, onlyUNIMARC)
 }
 
 func describe(d *rule.Rule, family Family) activeRule {
@@ -88,6 +102,10 @@ func describe(d *rule.Rule, family Family) activeRule {
 		ID: d.ID, Family: family, Severity: Severity(d.Severity), Across: d.Check == nil, ISBD: d.ISBD, Fix: FixKind(d.Fix),
 		Citation: d.Citation, Wrong: d.Wrong, Right: d.Right, History: d.History, Compares: d.Compare != nil,
 		MayBePractice: d.Class != rule.Fact, WholeRecord: d.Topic != "", Topic: d.Topic, texts: d.Texts, literal: d.Literal,
+	}
+	if d.OnlyUNIMARC {
+		r.OnlyUNIMARC, r.unimarcSeverity = true, r.Severity
+		r.unimarc = &rule.Variant{Citation: d.Citation, Wrong: d.Wrong, Right: d.Right}
 	}
 	for _, name := range profile.Names {
 		if isOn(d, profile.BuiltIn(name), true, nil) {
@@ -120,12 +138,23 @@ func FindRule(rules []Rule, id string) (Rule, error) {
 	return Rule{}, fmt.Errorf("there is no rule %q; the nearest is %q, and `marcaudit rules` lists them all", id, suggest.Nearest(id, ids))
 }
 
+// InUNIMARC returns the rule with the severity, texts, examples and citation that it has
+// for UNIMARC records. It returns false for a rule that is off for them.
+func (r Rule) InUNIMARC() (Rule, bool) {
+	if r.unimarc == nil {
+		return r, false
+	}
+	r.Citation, r.Wrong, r.Right = r.unimarc.Citation, r.unimarc.Wrong, r.unimarc.Right
+	r.Severity, r.wordedForUNIMARC = r.unimarcSeverity, true
+	return r, true
+}
+
 // Title names the fault in a few words, in "en", "cs" or "uk".
 func (r Rule) Title(language string) string {
 	if r.literal != "" {
 		return r.literal
 	}
-	return message.For(language).Text("rule." + r.ID + ".title")
+	return message.For(language).Text(r.textID(r.ID, "title"))
 }
 
 // Reason says what the rule demands and why. It is empty for a local rule.
@@ -141,5 +170,15 @@ func (r Rule) Reason(language string) string {
 func (r Rule) Fingerprint() string { return r.fingerprint }
 
 func (r Rule) messageID(name string) string {
-	return "rule." + cmp.Or(r.texts, r.ID) + "." + name
+	return r.textID(cmp.Or(r.texts, r.ID), name)
+}
+
+// textID names a message in a table, or UNIMARC's own wording of it where the rule needs one.
+func (r Rule) textID(table, name string) string {
+	if r.wordedForUNIMARC {
+		if own := "rule." + table + ".unimarc." + name; message.For("en").Has(own) {
+			return own
+		}
+	}
+	return "rule." + table + "." + name
 }

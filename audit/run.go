@@ -80,7 +80,7 @@ func (r *run) useRecord(c *checkedRecord) error {
 		Key: c.Key, ID: c.ID, Institutions: c.institutions,
 		Recent: c.outcome.created.After(r.recentFrom), NotChecked: c.outcome.notChecked,
 	}}
-	r.counters.addRecord(&w.Result, c.outcome.applicable)
+	r.counters.addRecord(&w.Result, &c.outcome)
 	if w.Result.NotChecked != "" {
 		r.summary.NotChecked[w.Result.NotChecked]++
 		return r.deliverInOrder(&w)
@@ -90,7 +90,7 @@ func (r *run) useRecord(c *checkedRecord) error {
 	if len(c.outcome.findings.list) == 0 {
 		return nil
 	}
-	w.Result.Title = r.ruleSettings.Title(c.Record)
+	w.Result.Title = r.ruleSettings.Title(c.Record, c.outcome.dialect)
 	r.charge(&w, c.outcome.findings)
 	if slices.ContainsFunc(c.outcome.findings.list, r.comparisons.mayPropose) {
 		record, err := c.Record.AppendBinary(nil)
@@ -178,11 +178,15 @@ func (r *run) recordsHaving(p Pattern) int {
 	records, outlined := 0, 0
 	for _, w := range r.workers {
 		records += w.checker.tags.records[p.Tag]
+		if r.rules[r.positions[p.Rule]].unimarc != nil {
+			records += w.checker.tags.unimarc[p.Tag]
+		}
 		if r.rules[r.positions[p.Rule]].WholeRecord {
 			outlined += w.checker.tags.outlined[format.Number(p.Tag)].records
 		}
 	}
-	return cmp.Or(records, outlined, r.counters.total.tally.Checked.Applicable)
+	total := &r.counters.total.tally
+	return cmp.Or(records, outlined, total.Checked.Applicable-total.UNIMARC)
 }
 
 func (r *run) summarise() Summary {

@@ -1,6 +1,10 @@
 package audit
 
-import "github.com/marcaudit/marcaudit/internal/text/message"
+import (
+	"github.com/marcaudit/marcaudit/internal/dialect/dialects"
+	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/text/message"
+)
 
 // Serial is a record's place in the graph of title changes. Its JSON form is stable, since databases keep it.
 type Serial struct {
@@ -16,14 +20,14 @@ type Serial struct {
 	Links   []SerialLink `json:"links,omitempty"`
 }
 
-// SerialLink is a 780 or 785 of a [Serial], or one that it lacks.
+// SerialLink is a link of a [Serial] to an earlier or later title, or one that it lacks.
 type SerialLink struct {
 	Tag string `json:"tag"`
 	// Occurrence is 0 for a link that is missing.
 	Occurrence int `json:"occurrence,omitempty"`
-	// Type is the second indicator.
+	// Type is the second indicator. It is empty in UNIMARC, where the tag tells the type.
 	Type string `json:"type"`
-	// Result tells the 785 of type 7 that names the result of a merger from those that name partners.
+	// Result tells the link that names the result of a merger from those that name partners.
 	Result bool `json:"result,omitempty"`
 	// Title is the other serial as the link names it.
 	Title string `json:"title"`
@@ -39,12 +43,14 @@ func (l SerialLink) Note(language string) string {
 }
 
 func (l SerialLink) noteID() string {
-	notes := "history.note." + l.Tag + "."
+	// The notes go by the tags and types of MARC 21.
+	role := dialects.LinkRole(l.Tag, l.Type)
+	notes, linkType := "history.note."+marc21.LinkTag(role)+".", string(marc21.LinkType(role))
 	switch {
 	case l.Result:
 		return notes + "result"
-	case message.For("en").Has(notes + l.Type):
-		return notes + l.Type
+	case message.For("en").Has(notes + linkType):
+		return notes + linkType
 	}
 	return notes + "unknown"
 }

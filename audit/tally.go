@@ -20,8 +20,8 @@ type counters struct {
 	positions map[string]int
 	families  []Family
 	// inFamily holds the rules of each of families.
-	inFamily                 []rule.Set
-	across, errors, warnings rule.Set
+	inFamily []rule.Set
+	across   rule.Set
 
 	total        *counter
 	institutions map[string]*counter
@@ -30,13 +30,6 @@ type counters struct {
 func newCounters(a *Auditor) *counters {
 	all := &counters{rules: a.rules, positions: a.positions, institutions: map[string]*counter{}}
 	for position, r := range a.rules {
-		switch r.Severity {
-		case Error:
-			all.errors.Add(position)
-		case Warning:
-			all.warnings.Add(position)
-		case Notice:
-		}
 		if r.Across {
 			all.across.Add(position)
 			continue
@@ -64,19 +57,20 @@ func (all *counters) institution(code string) *counter {
 }
 
 // addRecord counts a record under the rules that applied to it.
-func (all *counters) addRecord(r *Result, applicable rule.Set) {
-	all.addRecordTo(all.total, r, applicable)
+func (all *counters) addRecord(r *Result, o *outcome) {
+	all.addRecordTo(all.total, r, o)
 	for _, code := range r.Institutions {
-		all.addRecordTo(all.institution(code), r, applicable)
+		all.addRecordTo(all.institution(code), r, o)
 	}
 }
 
-func (all *counters) addRecordTo(c *counter, r *Result, applicable rule.Set) {
+func (all *counters) addRecordTo(c *counter, r *Result, o *outcome) {
 	c.tally.Records++
 	if r.NotChecked != "" {
 		return
 	}
-	recent := oneIf(r.Recent)
+	recent, applicable := oneIf(r.Recent), o.applicable
+	c.tally.UNIMARC += oneIf(o.isUNIMARC())
 	c.tally.Checked.Applicable++
 	c.tally.Recent.Applicable += recent
 	c.tally.Across.Applicable += oneIf(applicable.Intersects(all.across))
@@ -89,13 +83,28 @@ func (all *counters) addRecordTo(c *counter, r *Result, applicable rule.Set) {
 	}
 }
 
+// severities sorts the rules that a record fails. It is made for each record, since a rule may weigh less in one format.
+type severities struct{ errors, warnings rule.Set }
+
+func (s *severities) add(position int, severity Severity) {
+	switch severity {
+	case Error:
+		s.errors.Add(position)
+	case Warning:
+		s.warnings.Add(position)
+	case Notice:
+	}
+}
+
 // addFindings counts a record under the rules that it fails, by itself or when compared with others.
 func (all *counters) addFindings(r *Result, compared bool) {
 	type charged struct{ alone, shared rule.Set }
 	var failing rule.Set
+	var weights severities
 	byInstitution := make(map[string]charged, len(r.Institutions))
 	for _, charge := range r.Findings {
 		position := all.positions[charge.Rule]
+		weights.add(position, all.rules[position].severityOf(&charge.Finding))
 		for _, code := range charge.Institutions {
 			failing.Add(position)
 			own := byInstitution[code]
@@ -107,24 +116,24 @@ func (all *counters) addFindings(r *Result, compared bool) {
 			byInstitution[code] = own
 		}
 	}
-	all.addFailingTo(all.total, failing, r.Recent, compared)
+	all.addFailingTo(all.total, failing, weights, r.Recent, compared)
 	for code, own := range byInstitution {
 		c := all.institution(code)
-		all.addFailingTo(c, own.alone, r.Recent, compared)
+		all.addFailingTo(c, own.alone, weights, r.Recent, compared)
 		for position := range own.shared.All {
 			c.rules[position].Shared += oneIf(!own.alone.Has(position))
 		}
 	}
 }
 
-func (all *counters) addFailingTo(c *counter, failing rule.Set, recent, compared bool) {
+func (all *counters) addFailingTo(c *counter, failing rule.Set, weights severities, recent, compared bool) {
 	for position := range failing.All {
 		c.rules[position].Failing++
 		c.rules[position].RecentFailing += oneIf(recent)
 	}
 	count := func(rates *Rates, rules rule.Set) {
-		rates.WithErrors += oneIf(rules.Intersects(all.errors))
-		rates.WithWarnings += oneIf(rules.Intersects(all.warnings))
+		rates.WithErrors += oneIf(rules.Intersects(weights.errors))
+		rates.WithWarnings += oneIf(rules.Intersects(weights.warnings))
 	}
 	if compared {
 		count(&c.tally.Across, failing)

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/marcaudit/marcaudit/internal/dialect/dialects"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -76,5 +77,5 @@ func (a *Auditor) Mend(in Input) (marc.Record, bool) {
 
 // Institutions returns the codes of those that a record is attributed to.
 func (a *Auditor) Institutions(r marc.Record) []string {
-	return slices.Clone(a.attribution.newAttributor().institutions(r))
+	return slices.Clone(a.attribution.newAttributor().institutions(r, dialects.Of(r)))
 }

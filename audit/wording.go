@@ -15,6 +15,7 @@ import (
 // newFinding turns what a rule reported into a finding.
 func newFinding(r *Rule, fault *rule.Fault, ids *findingIDs) Finding {
 	found := Finding{Rule: r.ID, Severity: r.Severity, Tag: fault.Tag(), Span: Span{fault.At.Start, fault.At.End}, Safe: fault.Safe, Shared: fault.Shared}
+	found.UNIMARC = r.wordedForUNIMARC
 	if r.literal != "" {
 		found.Message.parts.Literal = r.literal
 	} else {

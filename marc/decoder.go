@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/marcaudit/marcaudit/internal/text/charset"
@@ -12,7 +13,7 @@ import (
 // lookAhead is how much of the input helps to tell the character set of a record.
 const lookAhead = 256 << 10
 
-const encodingAdvice = "name the character set with --encoding, or with encoding for a source (utf-8, marc-8, cp1250, cp1251, iso-8859-2, koi8-u)"
+const encodingAdvice = "name the character set with --encoding, or with encoding for a source (utf-8, marc-8, iso-5426, cp1250, cp1251, iso-8859-2, koi8-u)"
 
 // decoder holds what is known of the input's character set, from the options, a declaration or detection.
 type decoder struct {
@@ -32,7 +33,7 @@ func newDecoder(name string) (decoder, error) {
 	}
 	set, known := charset.Named(name)
 	if !known {
-		return decoder{}, fmt.Errorf("the encoding \"%s\" is not known; use utf-8, marc-8, cp1250, cp1251, iso-8859-2 or koi8-u, or leave it out to have it detected", excerpt(name))
+		return decoder{}, fmt.Errorf("the encoding \"%s\" is not known; use utf-8, marc-8, iso-5426, cp1250, cp1251, iso-8859-2 or koi8-u, or leave it out to have it detected", excerpt(name))
 	}
 	return decoder{named: set, byOptions: true}, nil
 }
@@ -65,7 +66,7 @@ func (d *decoder) decodeLoosely(text []byte) []byte {
 
 // characterSet returns the set of the record that takes up the next size bytes,
 // or nil if that is valid UTF-8 already. It may move the buffer's data.
-func (s *source) characterSet(size int, labelledMARC8 bool) (*charset.Set, error) {
+func (s *source) characterSet(size int, detect func(raw []byte) *charset.Set) (*charset.Set, error) {
 	raw, d := s.in.data[:size], &s.text
 	valid := utf8.Valid(raw)
 	noOtherSet := d.named == nil && d.learned == 0
@@ -85,16 +86,59 @@ func (s *source) characterSet(size int, labelledMARC8 bool) (*charset.Set, error
 		d.detector.Learn(s.in.data[max(0, d.learned-s.in.offset):end])
 		d.learned = s.in.offset + int64(end)
 	}
-	set := d.detector.Detect(raw, labelledMARC8)
+	set := detect(raw)
 	switch {
-	case valid && (set == nil || set == charset.MARC8):
+	case valid && (set == nil || set == charset.MARC8 || set == charset.ISO5426):
 		return nil, nil
 	case set == nil:
 		return nil, errors.New("its text is not UTF-8, and its bytes do not show clearly what it is; " + encodingAdvice)
-	case set != charset.MARC8:
+	case set != charset.MARC8 && set != charset.ISO5426:
 		s.builder.noteRepair("the character set was not stated, and was recognised as " + set.String())
 	}
 	return set, nil
+}
+
+// detectInFields tells the set of the ISO 2709 record in the builder by the sets that its format has.
+func (s *source) detectInFields(raw []byte) *charset.Set {
+	if record := s.builder.record(); record.Kind() == UNIMARC {
+		return s.text.detector.DetectUNIMARC(raw, declaredSet(record))
+	}
+	return s.text.detector.Detect(raw, !s.builder.claimsUnicode())
+}
+
+// hasTag reports whether a record in a text form has a tag at the start of a line, or in quotes.
+func hasTag(raw []byte, tag string) bool {
+	forms := []string{"\n" + tag + " ", "\n=" + tag + " ", `"` + tag + `"`}
+	return slices.ContainsFunc(forms, func(form string) bool { return bytes.Contains(raw, []byte(form)) })
+}
+
+// detectInText is detectInFields for a form whose text must be decoded before its fields can be read.
+func (s *source) detectInText(mayBeMARC8 bool) func(raw []byte) *charset.Set {
+	return func(raw []byte) *charset.Set {
+		if hasTag(raw, "200") && !hasTag(raw, "245") {
+			return s.text.detector.DetectUNIMARC(raw, nil)
+		}
+		return s.text.detector.Detect(raw, mayBeMARC8)
+	}
+}
+
+// declaredSet returns the set that a UNIMARC record names in 100 $a/26-29, or nil.
+func declaredSet(r Record) *charset.Set {
+	const codedSize = 36
+	coded := r.Field("100").Subfield('a')
+	if len(coded) != codedSize {
+		return nil
+	}
+	for _, code := range []string{coded[26:28], coded[28:30]} {
+		switch code {
+		case "03":
+			return charset.ISO5426
+		case "89":
+			// This code is RUSMARC's.
+			return charset.CP1251
+		}
+	}
+	return nil
 }
 
 // isMARC8InASCII reports whether a record without high bytes needs converting all the same.
@@ -111,7 +155,7 @@ func (s *source) isMARC8InASCII(raw []byte) bool {
 
 // decodeFields converts to UTF-8 the ISO 2709 record in the builder, which takes up the next size bytes.
 func (s *source) decodeFields(size int) error {
-	set, err := s.characterSet(size, !s.builder.claimsUnicode())
+	set, err := s.characterSet(size, s.detectInFields)
 	if err != nil {
 		return err
 	}
@@ -136,7 +180,7 @@ func (s *source) decodeFields(size int) error {
 
 // decodeText returns, in UTF-8, the record that takes up the next size bytes of a text form.
 func (s *source) decodeText(size int) (text []byte, converted bool, err error) {
-	set, err := s.characterSet(size, false)
+	set, err := s.characterSet(size, s.detectInText(false))
 	raw := s.in.data[:size]
 	if err != nil || set == nil {
 		return raw, false, err

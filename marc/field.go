@@ -66,7 +66,22 @@ func ParseField(line string) (Field, error) {
 		return Field{}, fmt.Errorf("%q is not a field such as \"490 1# $aWorks\"", line)
 	}
 	indicators := strings.ReplaceAll(rest[:2], "#", " ")
-	return newField(tag, indicators+strings.ReplaceAll(rest[3:], "$", string(subfieldMark)), false), nil
+	subfields := strings.Split(rest[3:], "$")
+	for i, text := range subfields {
+		if strings.HasPrefix(text, "1") && startsEmbeddedField(tag, text[1:]) {
+			subfields[i] = strings.ReplaceAll(text, "#", " ")
+		}
+	}
+	return newField(tag, indicators+strings.Join(subfields, string(subfieldMark)), false), nil
+}
+
+// startsEmbeddedField reports whether a $1 is the tag and the indicators of a data field inside a UNIMARC link.
+func startsEmbeddedField(tag, value string) bool {
+	if !strings.HasPrefix(tag, "4") || len(value) != len("2001#") {
+		return false
+	}
+	embedded, isTag := number(value[:3])
+	return isTag && embedded >= 10
 }
 
 // Tag returns the field's tag.
@@ -159,6 +174,9 @@ func (f Field) String() string {
 	for s := range f.Subfields() {
 		line.WriteByte('$')
 		line.WriteRune(s.Code)
+		if s.Code == '1' && startsEmbeddedField(f.Tag(), s.Value) {
+			s.Value = strings.ReplaceAll(s.Value, " ", "#")
+		}
 		line.WriteString(s.Value)
 	}
 	return line.String()

@@ -167,7 +167,7 @@ func (f *lineForm) checkBounds(record *recordLines) error {
 }
 
 func (f *lineForm) parse(size int) error {
-	set, decodingErr := f.characterSet(size, true)
+	set, decodingErr := f.characterSet(size, f.detectInText(true))
 	text := f.in.data[:size]
 	lastLine := cleanLine(text[bytes.LastIndexByte(text, f.lineEnd)+1:])
 	unterminated := len(lastLine.text) > 0 && text[size-1] != '\x1a'

@@ -1,4 +1,4 @@
-// Package marc reads and writes MARC 21 records.
+// Package marc reads and writes MARC 21 and UNIMARC records.
 //
 // A [Record] is immutable and is one string inside, so reading one costs one
 // allocation, and a field that nobody looks at is never decoded.

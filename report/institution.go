@@ -130,7 +130,7 @@ func (w *Writer) ruleSection(l *locale, in Institution, g *group, limit int) (ru
 		examples[i].Timeline = l.timeline(f, serials)
 	}
 	counts, inSight := in.Tally.Rules[g.rule], min(examplesInSight, len(examples))
-	return ruleSection{Rule: l.rule(g.rule), Severity: g.severity, Rate: l.Rate(counts.Failing, counts.Applicable),
+	return ruleSection{Rule: l.ruleOf(&g.first[0]), Severity: g.severity, Rate: l.Rate(counts.Failing, counts.Applicable),
 		Findings: g.findings, New: g.fresh, Shared: counts.Shared,
 		Examples: examples[:inSight], More: examples[inSight:], LeftOut: g.findings - len(examples)}, nil
 }

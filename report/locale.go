@@ -20,6 +20,8 @@ type locale struct {
 	pages *template.Template
 	mail  mailTemplates
 	rules map[string]ruleText
+	// inUNIMARC has those of rules that checked UNIMARC records, worded for that format.
+	inUNIMARC map[string]ruleText
 	// labels holds the messages without arguments, which are needed for every finding.
 	labels sync.Map
 }
@@ -38,16 +40,17 @@ type ruleText struct {
 func (w *Writer) newLocale(language string) (*locale, error) {
 	own := w.report.Translations[language]
 	l := &locale{
-		Printer: message.For(language),
-		Wording: Wording{Name: cmp.Or(own.Name, w.report.Name), Intro: cmp.Or(own.Intro, w.report.Intro)},
-		zone:    w.report.Time.Location(),
-		rules:   map[string]ruleText{},
+		Printer:   message.For(language),
+		Wording:   Wording{Name: cmp.Or(own.Name, w.report.Name), Intro: cmp.Or(own.Intro, w.report.Intro)},
+		zone:      w.report.Time.Location(),
+		rules:     map[string]ruleText{},
+		inUNIMARC: map[string]ruleText{},
 	}
 	for id, rule := range w.rules {
-		text := ruleText{ID: id, Title: rule.Title(language), Reason: rule.Reason(language), Citation: rule.Citation,
-			Severity: rule.Severity, Family: rule.Family, Across: rule.Across, File: w.ruleFiles[id]}
-		text.Wrong, text.Right = l.exampleLines(rule.Wrong, rule.Right), l.exampleLines(rule.Right, rule.Wrong)
-		l.rules[id] = text
+		l.rules[id] = w.ruleText(l, rule)
+		if variant, has := rule.InUNIMARC(); has && w.report.Whole.Tally.UNIMARC > 0 {
+			l.inUNIMARC[id] = w.ruleText(l, variant)
+		}
 	}
 	var err error
 	l.mail, err = parseMail(w.report.Templates, l)
@@ -56,6 +59,12 @@ func (w *Writer) newLocale(language string) (*locale, error) {
 	}
 	l.pages, err = parsePages(w.report.Templates, l)
 	return l, err
+}
+
+func (w *Writer) ruleText(l *locale, rule audit.Rule) ruleText {
+	return ruleText{ID: rule.ID, Title: rule.Title(l.Language()), Reason: rule.Reason(l.Language()), Citation: rule.Citation,
+		Severity: rule.Severity, Family: rule.Family, Across: rule.Across, File: w.ruleFiles[rule.ID],
+		Wrong: l.exampleLines(rule.Wrong, rule.Right), Right: l.exampleLines(rule.Right, rule.Wrong)}
 }
 
 // locale returns the locale of a language, or that of the report.

@@ -87,6 +87,8 @@ type Source struct {
 	NotChecked map[audit.Reason]int
 	// Trimmed counts the checked records whose leader or 008 has lost blanks.
 	Trimmed int
+	// UNIMARC counts the checked records in that format.
+	UNIMARC int
 	Links   audit.Coverage
 	// Profile names the one that the audit used, and BetterProfile the one that most records call for instead, if any.
 	Profile, BetterProfile string

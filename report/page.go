@@ -19,6 +19,8 @@ type page struct {
 	SmallSample           int
 	// WholeRecord means that the rules on the rest of the record ran in some source.
 	WholeRecord bool
+	// UNIMARC means that some checked records are in that format.
+	UNIMARC bool
 }
 
 var blankLine = regexp.MustCompile(`\n\s*\n`)
@@ -27,6 +29,7 @@ func (w *Writer) page(l *locale, title string, since time.Time) page {
 	p := page{theme: w.theme, Language: l.Language(), Title: title, Name: l.Name, Contact: w.contact,
 		Time: w.report.Time, Since: since, SmallSample: w.report.SmallSample}
 	p.WholeRecord = w.report.Whole.Tally.Families[audit.Record].Applicable > 0
+	p.UNIMARC = w.report.Whole.Tally.UNIMARC > 0
 	if intro := strings.TrimSpace(l.Intro); intro != "" {
 		p.Intro = blankLine.Split(intro, -1)
 	}

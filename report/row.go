@@ -76,7 +76,7 @@ func (l *locale) row(f Finding) row {
 	shown := view.Of(&f.Finding)
 	r := row{field: shown.Field, cells: [columnCount]string{
 		columnRecord: f.Record, columnLocalNumber: f.LocalNumber, columnTitle: f.Title,
-		columnSeverity: l.severity(f.Severity), columnProblem: l.rule(f.Rule).Title,
+		columnSeverity: l.severity(f.Severity), columnProblem: l.ruleOf(&f).Title,
 		columnField: f.Field, columnFix: shown.Cell(l.action), columnMessage: f.Message.Text(l.Language()),
 		columnSafe: l.yesNo(f.Safe), columnNew: l.yesNo(f.New), columnRecent: l.yesNo(f.Recent),
 		columnTag: f.Tag, columnSource: f.Source, columnRule: f.Rule, columnFinding: f.ID, columnLink: webLink(f.URL),

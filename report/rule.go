@@ -21,6 +21,8 @@ type rulePage struct {
 	Examples []example
 	// ByProfile replaces the rule's own examples where the sources' profiles do not agree on them.
 	ByProfile []profileExamples
+	// InUNIMARC is set where the rule checked records of both formats.
+	InUNIMARC *ruleText
 }
 
 // profileExamples are a rule's examples as some sources want them.
@@ -75,7 +77,10 @@ func (w *Writer) affected(id string) []*Institution {
 func (w *Writer) rulePage(l *locale, id string, examples []Finding) rulePage {
 	rule := l.rule(id)
 	data := rulePage{page: w.page(l, rule.Title, w.report.Whole.Since), ruleRow: w.ruleRow(l, id), Examples: w.examples(l, examples)}
-	data.ByProfile = w.examplesByProfile(l, id)
+	data.InUNIMARC = w.secondFormat(l, id)
+	if !allUNIMARC(w.report.Whole.Tally) {
+		data.ByProfile = w.examplesByProfile(l, id)
+	}
 	for i := range data.Examples {
 		// The page is for the QA team, and these speak to a library.
 		data.Examples[i].LocalNumber, data.Examples[i].Objection = "", nil

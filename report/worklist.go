@@ -54,6 +54,10 @@ func (list *worklist) add(f Finding) {
 		}
 		list.groups[f.Rule] = g
 	}
+	// A rule may weigh less in one format.
+	if weight(f.Severity) < weight(g.severity) {
+		g.severity = f.Severity
+	}
 	g.findings++
 	if f.New {
 		g.fresh++
@@ -94,7 +98,7 @@ func (w *Writer) actions(l *locale, in Institution, list *worklist) []action {
 	})
 	var all []action
 	for _, g := range groups[:min(most, len(groups))] {
-		rule := l.rule(g.rule)
+		rule := l.ruleOf(&g.first[0])
 		all = append(all, action{Rule: rule, Title: rule.Title, Findings: g.findings, Safe: g.safe,
 			Share: l.Rate(g.findings, in.Open), Examples: w.examples(l, g.first[:min(examples, len(g.first))])})
 	}

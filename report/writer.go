@@ -29,6 +29,7 @@ type Writer struct {
 // New prepares a report for writing. It fails on a logo or a template that cannot be used.
 func New(r Report) (*Writer, error) {
 	r.SmallSample = cmp.Or(r.SmallSample, defaultSmallSample)
+	r.Rules = rulesForRecords(r)
 	w := &Writer{report: r, contact: newContact(r.Contact), locales: map[string]*locale{}, rules: map[string]audit.Rule{}}
 	var ruleIDs, codes []string
 	for _, rule := range r.Rules {

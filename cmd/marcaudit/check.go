@@ -34,7 +34,7 @@ func newCheck(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check FILE...",
 		Short: "Check files of MARC records, with no database",
-		Long: `Check reads MARC 21 records in any usual form, packed or not, and lists their
+		Long: `Check reads MARC 21 and UNIMARC records in any usual form, packed or not, and lists their
 faults. A FILE can be a folder, a ZIP or tar archive, or - for standard input.
 All the files count as one catalogue for the rules that compare records. It
 reads a configuration only if -c names one.
@@ -52,7 +52,7 @@ record out.`,
 	choiceFlag(cmd, &c.format, "format", "the form of the list", listing.Formats...)
 	choiceFlag(cmd, &c.language, "language", "the language of findings (default en, or the configured one)", message.Languages...)
 	flags := cmd.Flags()
-	flags.StringVar(&c.job.Reading.Encoding, "encoding", "", "the character `SET` where it cannot be detected: marc-8, cp1250, cp1251, iso-8859-2, koi8-u or utf-8")
+	flags.StringVar(&c.job.Reading.Encoding, "encoding", "", "the character `SET` where it cannot be detected: marc-8, iso-5426, cp1250, cp1251, iso-8859-2, koi8-u or utf-8")
 	flags.StringVar(&c.job.Fix, "fix", "", "write the records that safe fixes change to the file `OUT`")
 	flags.BoolVar(&c.wholeRecord, "whole-record", false, "also check all other fields: structure, coded data, title, other numbers and links")
 	flags.BoolVar(&c.strict, "strict", false, "list every finding, even those so common that they look like house practice")

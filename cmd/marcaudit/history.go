@@ -21,7 +21,7 @@ func historyCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "history RECORD|ISSN",
 		Short: "Show a serial's earlier and later titles, with the broken links marked",
-		Long: `Shows every serial that 780 and 785 connect with this one, as the last audit found
+		Long: `Shows every serial that title changes connect with this one, as the last audit found
 them, in the configured language. A number in brackets refers to a serial of the
 same history. ◀ marks the one asked for, and ✗ a link that is wrong or missing.`,
 		Example: `  marcaudit history 000123456

@@ -1,4 +1,4 @@
-// Command marcaudit harvests a union catalogue, audits its MARC 21 records and reports to each library.
+// Command marcaudit harvests a union catalogue, audits its MARC 21 and UNIMARC records and reports to each library.
 package main
 
 import (

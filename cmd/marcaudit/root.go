@@ -33,7 +33,7 @@ func newRoot() *cobra.Command {
 	a := &app{}
 	root := &cobra.Command{
 		Use:   "marcaudit",
-		Short: "Harvest a union catalogue, audit its MARC 21 records, and report to each library",
+		Short: "Harvest a union catalogue, audit its MARC records, and report to each library",
 		Long: `marcaudit harvests a union catalogue, audits its series, standard numbers and
 serial links, and tells each contributing library what to fix.
 

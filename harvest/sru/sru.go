@@ -57,7 +57,7 @@ func New(baseURL string, options Options) (*Client, error) {
 	c := &Client{
 		http: http, options: options,
 		versions: []string{"1.2", "1.1", "2.0"},
-		schemas:  []string{"marcxml", "MARC21-xml", "marc21", "info:srw/schema/1/marcxml-v1.1", "marcxchange"},
+		schemas:  []string{"marcxml", "MARC21-xml", "marc21", "info:srw/schema/1/marcxml-v1.1", "marcxchange", "unimarcxchange", "unimarcxml", "unimarc"},
 	}
 	if options.Version != "" {
 		c.versions = []string{options.Version}

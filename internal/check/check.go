@@ -4,6 +4,7 @@ package check
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/input"
@@ -81,6 +82,10 @@ func (j Job) Run(ctx context.Context) (Outcome, error) {
 		return Outcome{}, err
 	}
 	r.notes.summarise()
+	isOnWholeRecord := func(rule audit.Rule) bool { return rule.WholeRecord }
+	if n := summary.Total.UNIMARC; n > 0 && slices.ContainsFunc(j.Auditor.Rules(), isOnWholeRecord) {
+		r.notes.say("the rules on the whole record are off for UNIMARC, so they passed over %s", counted(n, "record"))
+	}
 	r.outcome.Checked, r.outcome.Errors, r.outcome.Waived = summary.Total.Checked.Applicable, r.errors, r.waived
 	r.outcome.NotChecked = summary.Total.Records - r.outcome.Checked
 	r.outcome.Practices, r.outcome.BetterProfile = summary.Practices, summary.BetterProfile

@@ -68,6 +68,8 @@ type Definition struct {
 	// These subfields hold standard numbers. Cancelled ones include those known to be incorrect.
 	ISBNs, CancelledISBNs string
 	ISSNs, CancelledISSNs string
+	// Transcribed means that a number with a square bracket is given as printed or as supplied, and is not read.
+	Transcribed bool
 }
 
 // ControlNumber is a record's number in some agency's numbering.

@@ -10,7 +10,8 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/dialects"
 	"github.com/marcaudit/marcaudit/internal/text/fold"
 	"github.com/marcaudit/marcaudit/marc"
 )
@@ -95,20 +96,27 @@ func IsOlder(a, b marc.Record) bool {
 // SameOrigin reports whether two records agree in what editing does not change: who numbered them, who
 // made them, and on what day. A missing value agrees with any.
 func SameOrigin(a, b marc.Record) bool {
-	agree := func(value func(marc.Record) string) bool {
-		x, y := fold.Code(value(a)), fold.Code(value(b))
+	dialectA, dialectB := dialects.Of(a), dialects.Of(b)
+	if dialectA.Conventions().Format != dialectB.Conventions().Format {
+		// The formats write dates and agencies differently, so only the title can tell a record that was converted.
+		return !HasTitle(a) || !HasTitle(b) || SameTitle(a, b)
+	}
+	agree := func(value func(dialect.Dialect, marc.Record) string) bool {
+		x, y := fold.Code(value(dialectA, a)), fold.Code(value(dialectB, b))
 		return x == "" || y == "" || x == y
 	}
-	return agree(marc21.NumberingAgency) && agree(marc21.Creator) && agree(marc21.DateEntered)
+	return agree(dialect.Dialect.NumberingAgency) && agree(dialect.Dialect.Creator) && agree(dialect.Dialect.DateEntered)
 }
 
 // SameTitle reports whether two records have the same title proper, apart from case and punctuation.
 func SameTitle(a, b marc.Record) bool {
-	return fold.Key(marc21.MainTitle(a)) == fold.Key(marc21.MainTitle(b))
+	return fold.Key(mainTitle(a)) == fold.Key(mainTitle(b))
 }
 
+func mainTitle(record marc.Record) string { return dialects.Of(record).MainTitle(record) }
+
 // HasTitle reports whether a record has a title proper.
-func HasTitle(record marc.Record) bool { return marc21.MainTitle(record) != "" }
+func HasTitle(record marc.Record) bool { return mainTitle(record) != "" }
 
 // IsEmpty reports whether a record has no fields.
 func IsEmpty(record marc.Record) bool {

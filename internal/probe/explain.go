@@ -27,7 +27,7 @@ var (
 	// indexName keeps out whatever would be more than a name in a query.
 	indexName   = regexp.MustCompile(`^[A-Za-z][\w.-]{0,80}$`)
 	marcForm    = regexp.MustCompile(`(?i)marc`)
-	foreignMARC = regexp.MustCompile(`(?i)(uni|inter|kor|cn|dan|nor|rus)-?marc`)
+	foreignMARC = regexp.MustCompile(`(?i)(uni|inter|kor|cn|dan|nor|rus|ukr)-?marc`)
 
 	numberIndex   = regexp.MustCompile(`(?i)^(rec\.(id|identifier|recordIdentifier)|.*\.(mms_id|idn|ppn|local-?number))$`)
 	yearIndex     = regexp.MustCompile(`(?i)^(dc\.date|.*\.(main_pub_date|jhr|jah|year|pubyear|pubdate))$`)

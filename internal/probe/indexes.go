@@ -2,11 +2,13 @@ package probe
 
 import (
 	"context"
+	"fmt"
 	"math/big"
 	"strings"
 	"time"
 
 	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/dialect/dialects"
 	"github.com/marcaudit/marcaudit/internal/identity"
 )
 
@@ -80,8 +82,8 @@ func (s sample) values() (number, year string, modified time.Time) {
 		if number == "" && successor(idField.Of(record)) != "" {
 			number = idField.Of(record)
 		}
-		if text, _ := record.FixedAt(7, 10); year == "" && strings.Trim(text, "0123456789") == "" {
-			year = text
+		if first, known := dialects.Of(record).FirstYear(record); year == "" && known {
+			year = fmt.Sprintf("%04d", first)
 		}
 		if stamp := record.Field("005").Value(); modified.IsZero() && len(stamp) >= 8 {
 			modified, _ = time.Parse("20060102", stamp[:8])

@@ -92,7 +92,7 @@ func (p *prober) marcPrefixes(formats []oai.Format) (prefixes, offered []string)
 		prefixes = append(slices.Delete(prefixes, i, i+1), "oai_marc")
 	}
 	prefixes = slices.Concat([]string{p.target.request.Get("metadataprefix")}, prefixes, foreign)
-	return distinct(append(prefixes[:min(len(prefixes), 6)], "marc21", "marcxml")), offered
+	return distinct(append(prefixes[:min(len(prefixes), 6)], "marc21", "marcxml", "unimarc")), offered
 }
 
 // choosePrefix returns the first page of the prefix that gives the best records. If no page has a record,

@@ -48,7 +48,13 @@ func TestARepositoryThatListsOnlyBySet(t *testing.T) {
 }
 
 func TestOtherFormats(t *testing.T) {
-	initialise(t, serve(t, newRepository(unimarcRecord).ServeHTTP), Options{}, "Warning: This server delivers UNIMARC")
+	c, text := initialise(t, serve(t, newRepository(unimarcRecord).ServeHTTP), Options{}, "Format: UNIMARC")
+	if strings.Contains(text, "Warning") {
+		t.Errorf("UNIMARC gets a warning: %s", text)
+	}
+	wantHarvests(t, c, 12)
+	authority := strings.Replace(unimarcRecord, "nam0", "nx  ", 1)
+	initialise(t, serve(t, newRepository(authority).ServeHTTP), Options{}, "The first records are authority records")
 	wantRefusal(t, serve(t, newRepository("<dc>%d</dc>").ServeHTTP), Options{}, "sends no MARC (it lists oai_dc, marc21)")
 }
 

@@ -54,7 +54,7 @@ func replay(t *testing.T, operations []string, names ...string) string {
 
 func TestRecordedServers(t *testing.T) {
 	explain, identify := []string{"explain"}, []string{"Identify"}
-	initialise(t, replay(t, nil, "sru12-bnf-surrogate-diagnostic.xml"), Options{}, "Records: 118425", "Warning: This server delivers UNIMARC")
+	initialise(t, replay(t, nil, "sru12-bnf-surrogate-diagnostic.xml"), Options{}, "Records: 118425", "Format: UNIMARC")
 	initialise(t, replay(t, explain, "explain-libris.xml", "sru12-libris-no-next.xml"), Options{}, "Server: Libris", "Page cap: 10 records")
 	initialise(t, replay(t, explain, "explain12-alma.xml", "sru12-alma-3.xml"), Options{}, "Page cap: 50 records, the server says", "page_size = 50")
 	initialise(t, replay(t, identify, "oai-aleph-nkp-identify.xml", "oai-aleph-nkp-authorities.xml"), Options{},

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/dialect/unimarc"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -26,17 +27,21 @@ func sampleOf(entries []harvest.Entry) (s sample) {
 func (s sample) kind() marc.Kind {
 	counts, commonest := map[marc.Kind]int{}, marc.Other
 	for _, record := range s {
-		counts[record.Kind()]++
-		if counts[record.Kind()] > counts[commonest] {
-			commonest = record.Kind()
+		kind := record.Kind()
+		if kind == marc.UNIMARC && unimarc.IsAuthority(record) {
+			kind = marc.Authority
+		}
+		counts[kind]++
+		if counts[kind] > counts[commonest] {
+			commonest = kind
 		}
 	}
 	return commonest
 }
 
-// betterThan prefers MARC 21 to UNIMARC, either to nothing, and then the form that leaves out fewer fields.
+// betterThan prefers MARC 21, which has more rules, to UNIMARC, either to other records, and then the form that leaves out fewer fields.
 func (s sample) betterThan(other sample) bool {
-	rank := map[marc.Kind]int{marc.Bibliographic: 4, marc.Authority: 3, marc.Holdings: 2, marc.UNIMARC: 1}
+	rank := map[marc.Kind]int{marc.Bibliographic: 4, marc.UNIMARC: 3, marc.Authority: 2, marc.Holdings: 1}
 	if ours, theirs := rank[s.kind()], rank[other.kind()]; ours != theirs || ours == 0 {
 		return ours > theirs
 	}
@@ -88,9 +93,9 @@ func (s sample) describe(r *Report, form string) {
 		r.fact("Format", "MARC 21, as %s", form)
 	case marc.UNIMARC:
 		r.fact("Format", "UNIMARC, as %s", form)
-		r.warn("This source delivers UNIMARC, and only MARC 21 can be audited. Ask the library whether it offers MARC 21.")
+		r.fact("Libraries", "801 often names a national agency, so list the members in institutions_file")
 	default:
-		r.fact("Format", "MARC 21 %s records, as %s", kind, form)
+		r.fact("Format", "%s records, as %s", kind, form)
 		r.warn("The first records are %s records, and only bibliographic ones are audited. Check the database, set or query.", kind)
 	}
 }

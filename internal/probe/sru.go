@@ -14,7 +14,7 @@ const cqlAllRecords = "cql.allRecords=1"
 
 var (
 	sruVersions  = []string{"1.2", "1.1", "2.0"}
-	usualSchemas = []string{"marcxml", "MARC21-xml", "marc21", "info:srw/schema/1/marcxml-v1.1", "marcxchange", "unimarcxchange", "unimarc"}
+	usualSchemas = []string{"marcxml", "MARC21-xml", "marc21", "info:srw/schema/1/marcxml-v1.1", "marcxchange", "unimarcxchange", "unimarcxml", "unimarc"}
 )
 
 // sruTrial holds the options settled so far. For a version or schema that is empty, the client tries the usual ones.

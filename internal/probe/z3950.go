@@ -20,7 +20,7 @@ var bib1Indexes = indexes{
 // z3950Forms are syntaxes with element sets. XML leads, since ISO 2709 cannot hold a record of
 // over 99,999 bytes and some servers then cut it in silence. FOLIO names its MARCXML usmarc.
 // Aleph's X has fields that its F leaves out.
-var z3950Forms = []string{"xml marcxml", "xml usmarc", "usmarc F", "usmarc X", "xml F", "opac F", "unimarc F"}
+var z3950Forms = []string{"xml marcxml", "xml usmarc", "usmarc F", "usmarc X", "xml F", "opac F", "unimarc F", "xml unimarcxml"}
 
 func (p *prober) z3950(ctx context.Context) error {
 	options := z3950.Options{Username: p.target.access.Username, Password: p.target.access.Password, Timeout: p.Timeout}

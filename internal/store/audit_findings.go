@@ -75,7 +75,7 @@ func (w *auditWriter) writeFindings(ctx context.Context, sourceID int64, sinceAu
 		}
 		for i, f := range now {
 			if paired[i] == nil {
-				w.openFinding(f, since(f.rule).isNew(f.rule))
+				w.openFinding(f, since(f.rule).isNew(f.rule) && !since(f.rule).isFirstInUNIMARC(f.detail))
 			} else {
 				w.continueFinding(paired[i], f)
 			}

@@ -63,6 +63,15 @@ func (c sinceLastAudit) isNew(rule string) bool {
 	return !c.byRules(rule)
 }
 
+// isFirstInUNIMARC reports whether a finding is in a UNIMARC record that the last audit may not have checked.
+func (c sinceLastAudit) isFirstInUNIMARC(detail string) bool {
+	if c.before == nil || c.before.AllUNIMARC || c.now.UNIMARC == 0 {
+		return false
+	}
+	d, err := decodeJSON[findingDetail](detail)
+	return err == nil && d.UNIMARC
+}
+
 // closing says why a finding is no longer there.
 func (c sinceLastAudit) closing(rule string) Closing {
 	switch {

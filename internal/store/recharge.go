@@ -51,7 +51,8 @@ type briefFinding struct {
 func (r *Recharge) Apply(ctx context.Context, v *Snapshot, recharge func(audit.Result, *audit.Summary) audit.Result) error {
 	first, last := recordIDs(r.Source.ID)
 	findings, stop := newCursor(each(ctx, v.tx, scanBriefFinding, `
-		SELECT f.id, record_id, identifier, key, rule, detail ->> 'recent' IS 1, detail ->> 'shared' IS 1, coalesce(detail ->> 'related_id', 0), waived,
+		SELECT f.id, record_id, identifier, key, rule, detail ->> 'unimarc' IS 1,
+			detail ->> 'recent' IS 1, detail ->> 'shared' IS 1, coalesce(detail ->> 'related_id', 0), waived,
 			(SELECT coalesce(group_concat(institution, char(31)), '') FROM charges WHERE finding_id = f.id AND closed IS NULL)
 		FROM findings f CROSS JOIN records r ON r.id = record_id WHERE record_id BETWEEN ? AND ? AND present ORDER BY record_id`, first, last))
 	defer stop()
@@ -76,7 +77,7 @@ func (f briefFinding) record() int64 { return f.recordID }
 func scanBriefFinding(rows *sql.Rows) (f briefFinding, err error) {
 	var waived, charged string
 	c := &f.charge
-	err = rows.Scan(&f.id, &f.recordID, &f.identifier, &c.ID, &c.Rule, &f.recent, &c.Shared, &c.RelatedKey, &waived, &charged)
+	err = rows.Scan(&f.id, &f.recordID, &f.identifier, &c.ID, &c.Rule, &c.UNIMARC, &f.recent, &c.Shared, &c.RelatedKey, &waived, &charged)
 	c.Waived, c.Institutions = splitCodes(waived), splitCodes(charged)
 	return f, err
 }

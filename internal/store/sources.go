@@ -101,6 +101,8 @@ type SyncState struct {
 	// Dump says that the records came from files, and Named that these gave OAI-PMH identifiers.
 	Dump  bool `json:"dump,omitempty"`
 	Named bool `json:"named,omitempty"`
+	// ReadsISO5426 says that the last full harvest could decode that character set, as the first release could not.
+	ReadsISO5426 bool `json:"reads_iso5426,omitempty"`
 }
 
 // HarvestPlan is what one harvest sets out to do. Its JSON form is part of the database format.

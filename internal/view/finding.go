@@ -36,6 +36,14 @@ func Of(f *audit.Finding) Finding {
 	return shown
 }
 
+// RuleOf returns a rule as it is worded for the format of a finding's record.
+func RuleOf(rule audit.Rule, f *audit.Finding) audit.Rule {
+	if f.UNIMARC {
+		rule, _ = rule.InUNIMARC()
+	}
+	return rule
+}
+
 func stepsOf(f *audit.Finding) []Step {
 	var replacing, added []string
 	removes := false

@@ -39,7 +39,7 @@ func OfPractice(p audit.Practice, language string) Practice {
 		shown.Accept += "\ndetail = " + tomlfile.Quote(p.Detail)
 	}
 	if rule, err := audit.FindRule(audit.Rules(), p.Rule); err == nil {
-		shown.Title = rule.Title(language)
+		shown.Title = RuleOf(rule, &p.Example).Title(language)
 	}
 	var named []string
 	for _, in := range p.Institutions {

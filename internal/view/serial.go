@@ -2,16 +2,14 @@ package view
 
 import (
 	"strconv"
-	"unicode/utf8"
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/dialect"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/dialect/dialects"
 )
 
 func role(link audit.SerialLink) dialect.Role {
-	linkType, _ := utf8.DecodeRuneInString(link.Type)
-	return marc21.LinkRole(link.Tag, linkType)
+	return dialects.LinkRole(link.Tag, link.Type)
 }
 
 // NamesEarlier reports whether a link leads to an earlier title.

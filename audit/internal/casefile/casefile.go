@@ -8,6 +8,7 @@
 // The line "record" stands for the leader, 001, 003, 008 and 040, and for a 245 if there is none.
 // In its options # is a blank, desc is Leader/18, and ldr/NN and 008/NN overwrite from a position on.
 // The option rules=rda adds 040 $e, and 006=, 007= and 008= give those fields whole. So does a line "LDR ..." the leader.
+// The option unimarc makes a UNIMARC record, and stands for the leader, 001, 100, 101, 200 and 801.
 // A case of one book, whose ID is then "r", needs no such line. A line that starts with # is a comment.
 package casefile
 
@@ -143,6 +144,9 @@ func Records(text, profile string) ([]marc.Record, error) {
 }
 
 func record(head []string, fields []marc.Field, profile string) marc.Record {
+	if slices.Contains(head[1:], "unimarc") {
+		return unimarcRecord(head, fields)
+	}
 	language, country := "eng", "xxu"
 	switch profile {
 	case "cz":
@@ -191,13 +195,18 @@ func record(head []string, fields []marc.Field, profile string) marc.Record {
 		marc.DataField("040", ' ', ' ', agency...),
 		marc.DataField("245", '0', '0', marc.Subfield{Code: 'a', Value: "Title"}),
 	}
+	return completed(overwritten("ldr", leader, head), fields, usual)
+}
+
+// completed returns a record with the given fields, and the usual ones whose tags those lack.
+func completed(leader string, fields, usual []marc.Field) marc.Record {
 	for _, f := range usual {
 		if !slices.ContainsFunc(fields, func(given marc.Field) bool { return given.Tag() == f.Tag() }) {
 			fields = append(fields, f)
 		}
 	}
 	slices.SortStableFunc(fields, func(a, b marc.Field) int { return cmp.Compare(a.Tag(), b.Tag()) })
-	return marc.NewRecord(overwritten("ldr", leader, head), fields...)
+	return marc.NewRecord(leader, fields...)
 }
 
 // overwritten applies options such as 008/06=c to the leader or 008.

@@ -48,7 +48,7 @@ func (j *judge) checkAgreement(n Node) {
 
 // answers reports whether any link of a node to another is answered, if only by a link that is unresolved.
 func (j *judge) answers(n, other Node) bool {
-	wanted := j.pairs.answering(j.asMeant(n, j.tie(n, other).all))
+	wanted := j.pairsOf(n).answering(j.asMeant(n, j.tie(n, other).all))
 	if wanted&j.asMeant(other, j.tie(other, n).all) != 0 {
 		return true
 	}
@@ -56,8 +56,12 @@ func (j *judge) answers(n, other Node) bool {
 	return wanted&(m.sure|m.elsewhere&j.unsettledRoles(other)) != 0
 }
 
-// asMeant allows for a record that lacks the result of its merger, whose last 785 then names a partner.
+// asMeant allows for a record that lacks the result of its merger, whose last link of the merger then
+// names a partner, and for one that names the result as a plain continuation.
 func (j *judge) asMeant(n Node, roles dialect.Roles) dialect.Roles {
+	if roles.Has(dialect.ContinuedBy) && j.node(n).flags&continuesAsMerger != 0 {
+		roles |= 1 << dialect.MergedToForm
+	}
 	if roles.Has(dialect.MergedToForm) && (j.node(n).flags&lacksMergerResult != 0 || !j.complete) {
 		return roles | 1<<dialect.MergedWith
 	}

@@ -15,11 +15,20 @@ import (
 
 // Cite returns what a link in another record should say of the serial.
 func (s *Serial) Cite(in *Serial) dialect.Citation {
-	c := marc21.Cite(s.name, s.titleFields)
+	var titleFields []marc.Field
+	for f := range s.record.Fields() {
+		if s.dialect.Conventions().Fields.Define(f.Tag()).Kind.Is(dialect.TitleProper | dialect.UniformTitle) {
+			titleFields = append(titleFields, f)
+		}
+	}
+	c := s.dialect.Cite(s.name, titleFields)
 	if len(s.ISSNs) > 0 && !slices.Contains(in.ISSNs, s.ISSNs[0]) {
 		c.ISSN = stdnum.FormatISSN(s.ISSNs[0])
 	}
 	c.Numbers = s.numbersFor(in)
+	if s.dialect.Conventions().LooseLinks && s.number != "" {
+		c.Numbers = []string{s.number}
+	}
 	return c
 }
 

@@ -82,5 +82,5 @@ func (j *judge) correction(n, other Node) (wanted dialect.Role, found bool) {
 	if !told {
 		return Undecided, false
 	}
-	return j.pairs.usualAnswer(role, j.serial(n).roles), true
+	return j.pairsOf(n).usualAnswer(role, j.serial(n).roles), true
 }

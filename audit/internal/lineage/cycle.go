@@ -155,7 +155,7 @@ func (c *cycleSearch) checkPairs(n Node) {
 		if back == noLink || !c.isCulprit(n, i, other, back) {
 			continue
 		}
-		wanted := c.pairs.usualAnswer(c.edge(other, back).role, 0)
+		wanted := c.pairsOf(n).usualAnswer(c.edge(other, back).role, 0)
 		if c.tie(n, other).all&dialect.Earlier != 0 {
 			// The record has its link back already. This one may be a return to a title, given the old record's number.
 			wanted = NoLink

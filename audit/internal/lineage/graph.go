@@ -9,6 +9,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit/internal/spool"
 	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/dialects"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
@@ -19,7 +20,8 @@ const several Node = math.MaxUint32
 
 // Graph holds a few bytes for each serial and link. Their text stays in the spool.
 type Graph struct {
-	pairs *pairs
+	// pairs holds those of each format.
+	pairs [dialect.UNIMARC + 1]*pairs
 	// complete means that no record of the catalogue is missing.
 	complete bool
 	index    *spool.Index
@@ -37,6 +39,7 @@ type node struct {
 	first, edges uint32
 	run          dialect.Run
 	carrier      dialect.Carrier
+	format       dialect.Format
 	flags        nodeFlags
 }
 
@@ -48,6 +51,8 @@ const (
 	lacksEarlier
 	lacksMergerResult
 	codedCurrent
+	continuesAsMerger
+	hasLooseLinks
 )
 
 // step is a way to resolve a link. They are tried in order.
@@ -83,7 +88,10 @@ const (
 
 // NewGraph returns an empty graph. Wider accepts the pairs of types that only some practices do.
 func NewGraph(s *spool.Spool, wider, complete bool) *Graph {
-	g := &Graph{pairs: newPairs(wider), complete: complete, index: s.NewIndex(), rivals: map[*edge][]Node{}}
+	g := &Graph{complete: complete, index: s.NewIndex(), rivals: map[*edge][]Node{}}
+	for _, d := range dialects.All {
+		g.pairs[d.Conventions().Format] = newPairs(d, wider)
+	}
 	g.nodes.Append(node{})
 	return g
 }
@@ -111,7 +119,11 @@ func (g *Graph) Place(n Node) spool.Place { return g.node(n).place }
 func (g *Graph) Key(n Node) int64 { return g.node(n).key }
 
 // Answer returns the usual answer to a link.
-func (g *Graph) Answer(r dialect.Role) dialect.Role { return g.pairs.usualAnswer(r, 0) }
+func (g *Graph) Answer(in dialect.Format, r dialect.Role) dialect.Role {
+	return g.pairs[in].usualAnswer(r, 0)
+}
+
+func (g *Graph) pairsOf(n Node) *pairs { return g.pairs[g.node(n).format] }
 
 // Target returns the node that a link resolves to, or 0.
 func (g *Graph) Target(n Node, link int) Node { return g.edge(n, link).resolved() }
@@ -136,12 +148,14 @@ func (g *Graph) Notable() iter.Seq[Node] {
 
 // Builder adds serials to a graph. It belongs to one goroutine.
 type Builder struct {
-	graph                         *Graph
-	filer                         *spool.Filer
-	key, onCarrier, value, titles []byte
+	graph                        *Graph
+	filer                        *spool.Filer
+	key, filedKey, value, titles []byte
 	// filed holds the first title keys of the serial in hand, since 222 and 245 often agree.
 	filed [][]byte
 	edges []edge
+	// format is that of the serial in hand.
+	format dialect.Format
 }
 
 // NewBuilder returns a builder for the graph.
@@ -153,7 +167,14 @@ func (b *Builder) Add(s *Serial, key int64, at spool.Place) error {
 	for _, l := range s.Links {
 		b.edges = append(b.edges, b.newEdge(s, l))
 	}
-	n := node{key: key, place: at, edges: uint32(len(s.Links)), run: s.Run, carrier: s.carrier}
+	n := node{key: key, place: at, edges: uint32(len(s.Links)), run: s.Run, carrier: s.carrier, format: s.dialect.Conventions().Format}
+	b.format = n.format
+	if s.continuesAsMerger() {
+		n.flags |= continuesAsMerger
+	}
+	if s.dialect.Conventions().LooseLinks {
+		n.flags |= hasLooseLinks
+	}
 	if len(s.ISSNs) > 0 {
 		n.flags |= hasISSN
 	}
@@ -203,7 +224,7 @@ func (b *Builder) fileSerial(s *Serial, added Node) {
 	b.value = entry{node: added, link: noLink}.appendTo(b.value[:0])
 	for n := range s.numbers() {
 		if b.setNumberKey(n) {
-			b.filer.File(b.key, b.value)
+			b.fileOn(anyCarrier, b.key)
 		}
 	}
 	for _, issn := range s.ISSNs {
@@ -223,12 +244,20 @@ func (b *Builder) fileSerial(s *Serial, added Node) {
 	}
 }
 
+// anyCarrier is the one under which control numbers are filed, since they find a record on any.
+const anyCarrier = dialect.OtherCarrier
+
+// fileOn files a key so that it meets only those of the same format and carrier.
 func (b *Builder) fileOn(carrier dialect.Carrier, key []byte) {
-	b.onCarrier = append(append(b.onCarrier[:0], key...), byte(carrier))
-	b.filer.File(b.onCarrier, b.value)
+	b.filedKey = append(append(b.filedKey[:0], key...), byte(carrier), byte(b.format))
+	b.filer.File(b.filedKey, b.value)
 }
 
 func (b *Builder) fileLink(s *Serial, l Link, asker entry) {
+	if len(l.issns()) > 1 {
+		// It names several serials.
+		return
+	}
 	issn := l.issn()
 	if slices.Contains(s.ISSNs, issn) {
 		// An ISSN that was kept through a change of title does not tell one record from another.
@@ -239,7 +268,7 @@ func (b *Builder) fileLink(s *Serial, l Link, asker entry) {
 	sameNumbering := false
 	for n := range s.linkedNumbers(l) {
 		if b.setNumberKey(n) {
-			b.filer.File(b.key, b.value)
+			b.fileOn(anyCarrier, b.key)
 			sameNumbering = sameNumbering || !n.Bare && s.hasNumbering(n)
 		}
 	}
@@ -250,8 +279,12 @@ func (b *Builder) fileLink(s *Serial, l Link, asker entry) {
 	if issn != 0 {
 		b.fileOn(s.carrier, appendISSNKey(b.key[:0], issn))
 	}
+	if l.isLoose && l.Number() != "" {
+		// The number is most likely that of a record which the catalogue lacks.
+		return
+	}
 	for _, code := range [...]rune{marc21.LinkTitle, marc21.LinkUniformTitle} {
-		b.key = appendLinkedTitle(b.key[:0], l.Field.Subfield(code), l.Name())
+		b.key = appendLinkedTitle(b.key[:0], l.compared.Subfield(code), l.Name())
 		if len(b.key) > 0 {
 			b.fileOn(s.carrier, b.key)
 		}

@@ -139,14 +139,20 @@ func (j *judge) checkTargets(n Node) {
 func (j *judge) checkTarget(n Node, i int, e *edge) {
 	link, target := j.serial(n).Links[i], j.serial(e.target)
 	issn := link.issn()
+	// Such a number may be from some other numbering, and have met this record's by chance.
+	isDoubtful := e.step == byControlNumber && e.flags&bareNumber != 0
+	fits := link.fits(target)
+	isConfirmed := fits
+	if link.isLoose {
+		isConfirmed = link.confirms(target)
+	}
 	switch {
-	case link.fits(target):
+	case isDoubtful && !isConfirmed:
+		e.step, e.target = unresolved, 0
+	case fits:
 		if issn != 0 && len(target.ISSNs) > 0 && !target.knowsISSN(issn) {
 			e.flags |= wrongISSN
 		}
-	case e.step == byControlNumber && e.flags&bareNumber != 0:
-		// The number is from some other numbering, and met this record's by chance.
-		e.step, e.target = unresolved, 0
 	default:
 		if j.trusted(e) != 0 {
 			j.fault(TitleMismatch, n, i, e.target, noLink)

@@ -96,7 +96,7 @@ func (s *Serial) cancelledNumbers() (numbers []controlNumber) {
 // linkedNumbers returns those in a link's $w.
 func (s *Serial) linkedNumbers(l Link) iter.Seq[controlNumber] {
 	return func(yield func(controlNumber) bool) {
-		for sub := range l.Field.Subfields() {
+		for sub := range l.compared.Subfields() {
 			if sub.Code == marc21.LinkNumber && !yield(s.linkedNumber(sub.Value)) {
 				return
 			}

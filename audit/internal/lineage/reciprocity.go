@@ -122,7 +122,7 @@ func (j *judge) surelyMeant(n Node, i int, role dialect.Role, target Node) bool 
 	}
 	own, other := j.serial(n), j.serial(target)
 	link := own.Links[i]
-	if link.Field.Subfield(marc21.LinkEdition) != "" {
+	if link.compared.Subfield(marc21.LinkEdition) != "" {
 		// Editions share their title and their years.
 		return false
 	}
@@ -133,7 +133,7 @@ func (j *judge) surelyMeant(n Node, i int, role dialect.Role, target Node) bool 
 
 // answer returns the link that the target should have to a node.
 func (j *judge) answer(role dialect.Role, n, target Node) dialect.Role {
-	answer := j.pairs.usualAnswer(role, j.serial(target).roles)
+	answer := j.pairsOf(n).usualAnswer(role, j.serial(target).roles)
 	if (answer == dialect.ContinuedBy || answer == dialect.SupersededBy) && j.returnsTo(target, n) {
 		return dialect.ChangedBackTo
 	}
@@ -161,11 +161,15 @@ func (j *judge) namesBack(target, n Node, role dialect.Role) bool {
 		return false
 	}
 	for i, e := range j.links(target) {
-		if !j.pairs[role].Has(e.role) {
+		link := j.serial(target).Links[i]
+		if link.isLoose && e.resolved() == 0 && j.serial(n).Vocabulary().CoversMost(link.Title()) {
+			return true
+		}
+		if !j.pairsOf(n).answers[role].Has(e.role) {
 			continue
 		}
 		// A link that is set aside may have been meant for the node, and has a finding of its own.
-		if e.flags&setAside != 0 || j.trusted(e) == 0 && j.serial(target).Links[i].resembles(j.serial(n)) {
+		if e.flags&setAside != 0 || j.trusted(e) == 0 && link.resembles(j.serial(n)) {
 			return true
 		}
 	}
@@ -217,11 +221,13 @@ func (s *Serial) addMentions(l Link, resolved bool) {
 			numbered = true
 		}
 	}
-	if issn := l.issn(); issn != 0 {
-		add(appendISSNKey(nil, issn), true)
+	for _, issn := range append(l.issns(), l.issn()) {
+		if issn != 0 {
+			add(appendISSNKey(nil, issn), true)
+		}
 	}
 	name := l.Name()
-	for _, title := range []string{l.Field.Subfield(marc21.LinkTitle), l.Field.Subfield(marc21.LinkUniformTitle), withoutQualifier(l.Title())} {
+	for _, title := range []string{l.compared.Subfield(marc21.LinkTitle), l.compared.Subfield(marc21.LinkUniformTitle), withoutQualifier(l.Title())} {
 		if key := appendLinkedTitle(nil, title, name); len(key) > 0 {
 			add(key, !resolved && !numbered && l.Role != dialect.ChangedBackTo)
 		}

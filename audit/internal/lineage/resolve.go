@@ -70,6 +70,9 @@ func (g *Graph) match(by step, askers []entry, holders []Node) {
 		want, least, withoutISSN := anyYears, math.MinInt, 0
 		if by == byTitle {
 			want, least = yearsWanted(e.role, g.node(asker.node).run)
+			if g.node(asker.node).flags&hasLooseLinks != 0 {
+				want, least = startWanted(e.role, g.node(asker.node).run)
+			}
 			// A serial with the link's ISSN was found a step before, so any ISSN here conflicts.
 			if asker.withISSN {
 				withoutISSN = 1
@@ -116,6 +119,7 @@ const (
 	startsLate
 	surelyStartsLate
 	endsEarly
+	startsEarly
 	directions
 )
 
@@ -134,10 +138,25 @@ func yearsWanted(role dialect.Role, own dialect.Run) (direction, int) {
 	return anyYears, math.MinInt
 }
 
+// startWanted is yearsWanted where it is enough that a successor does not start before its predecessor.
+func startWanted(role dialect.Role, own dialect.Run) (direction, int) {
+	switch {
+	case role == dialect.ChangedBackTo:
+		return yearsWanted(role, own)
+	case followedBy.Has(role):
+		return startsLate, int(own.Began)
+	case following.Has(role) && own.Began != 0:
+		return startsEarly, -int(own.Began)
+	}
+	return anyYears, math.MinInt
+}
+
 func (d direction) score(r dialect.Run) int {
 	switch {
 	case d == endsEarly:
 		return -int(lastsUntil(r))
+	case d == startsEarly:
+		return -int(r.Began)
 	case d == startsLate && r.Began == 0:
 		return endless
 	}

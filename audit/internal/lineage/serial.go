@@ -22,6 +22,7 @@ type Serial struct {
 	Links []Link
 
 	record  marc.Record
+	dialect dialect.Dialect
 	carrier dialect.Carrier
 	// agency and number make the record's own control number.
 	agency, number string
@@ -29,6 +30,7 @@ type Serial struct {
 	// numberFields hold its numbers in other catalogues, and issnFields its ISSNs on any carrier.
 	numberFields, issnFields []marc.Field
 	// name is the main entry, and titleFields hold the title proper and the uniform titles.
+	// They and issnFields are in the form of [dialect.Dialect.Compared].
 	name        marc.Field
 	titleFields []marc.Field
 	roles       dialect.Roles
@@ -48,57 +50,76 @@ type Link struct {
 	Field      marc.Field
 	Occurrence int
 	Role       dialect.Role
+
+	// compared is the field in the form of [dialect.Dialect.Compared].
+	compared marc.Field
+	// isLoose is [dialect.Conventions.LooseLinks].
+	isLoose bool
 }
 
 // Read makes s describe a record, and reuses its memory.
-func (s *Serial) Read(r marc.Record) {
+func (s *Serial) Read(r marc.Record, in dialect.Dialect) {
 	*s = Serial{
-		record: r, Run: marc21.Run(r), carrier: marc21.Carrier(r), ISSNs: s.ISSNs[:0], Links: s.Links[:0],
+		record: r, dialect: in, Run: in.Run(r), carrier: in.Carrier(r), ISSNs: s.ISSNs[:0], Links: s.Links[:0],
 		numberFields: s.numberFields[:0], issnFields: s.issnFields[:0], titleFields: s.titleFields[:0],
 	}
-	var earlierLinks, laterLinks int
+	fields := in.Conventions().Fields
 	for f := range r.Fields() {
-		switch marc21.KindOf(f) {
-		case dialect.RecordNumber:
-			s.number, s.ownNumberField = strings.TrimSpace(f.Value()), f
-		case dialect.NumberingAgency:
-			s.agency = strings.TrimSpace(f.Value())
-		case dialect.OtherRecordNumber:
-			s.numberFields = append(s.numberFields, f)
-		case dialect.ISSN:
-			if issn := issnOf(marc21.OwnISSN(f)); issn != 0 {
-				s.ISSNs = append(s.ISSNs, issn)
-			}
-			s.issnFields = append(s.issnFields, f)
-		case dialect.OtherCarrierLink:
-			s.issnFields = append(s.issnFields, f)
-		case dialect.MainName:
-			s.name = f
-		case dialect.TitleProper, dialect.UniformTitle:
-			s.titleFields = append(s.titleFields, f)
-		case dialect.LinkNote:
-			s.hasNote = true
-		case dialect.EarlierLink:
-			earlierLinks++
-			s.addLink(f, earlierLinks)
-		case dialect.LaterLink:
-			laterLinks++
-			s.addLink(f, laterLinks)
+		if kind := fields.Define(f.Tag()).Kind; kind.Is(dialect.SerialFacts) {
+			s.addField(kind, f)
 		}
 	}
 	s.markMergerResult()
 	s.codedCurrent = s.Run.Current
-	if s.roles&dialect.Ceasing != 0 {
+	if s.roles&in.Conventions().Ceasing != 0 {
 		// The link is newer than the status, which has a finding of its own.
 		s.Run.Current = false
 	}
 }
 
-func (s *Serial) addLink(f marc.Field, occurrence int) {
+func (s *Serial) addField(kind dialect.Kind, f marc.Field) {
+	switch kind {
+	case dialect.RecordNumber:
+		s.number, s.ownNumberField = s.dialect.LinkedNumber(strings.TrimSpace(f.Value())), f
+	case dialect.NumberingAgency:
+		s.agency = strings.TrimSpace(f.Value())
+	case dialect.OtherRecordNumber:
+		s.numberFields = append(s.numberFields, f)
+	case dialect.ISSN:
+		if issn := issnOf(marc21.OwnISSN(f)); issn != 0 {
+			s.ISSNs = append(s.ISSNs, issn)
+		}
+		s.issnFields = append(s.issnFields, s.dialect.Compared(f))
+	case dialect.OtherCarrierLink:
+		s.issnFields = append(s.issnFields, s.dialect.Compared(f))
+	case dialect.MainName:
+		s.name = s.dialect.Compared(f)
+	case dialect.TitleProper, dialect.UniformTitle:
+		s.titleFields = append(s.titleFields, s.dialect.Compared(f))
+	case dialect.LinkNote:
+		s.hasNote = true
+	case dialect.EarlierLink, dialect.LaterLink:
+		s.addLink(f)
+	}
+}
+
+func (s *Serial) addLink(f marc.Field) {
 	_, linkType := f.Indicators()
-	role := marc21.LinkRole(f.Tag(), linkType)
-	s.Links = append(s.Links, Link{f, occurrence, role})
+	role := s.dialect.LinkRole(f.Tag(), linkType)
+	occurrence := 1
+	for _, earlier := range slices.Backward(s.Links) {
+		if earlier.Field.Tag() == f.Tag() {
+			occurrence += earlier.Occurrence
+			break
+		}
+	}
+	s.Links = append(s.Links, Link{f, occurrence, role, s.dialect.Compared(f), s.dialect.Conventions().LooseLinks})
 	s.roles |= 1 << role
+}
+
+// continuesAsMerger reports whether a link that says "continued by" may name the result of the serial's merger.
+func (s *Serial) continuesAsMerger() bool {
+	return s.roles.Has(dialect.MergedWith) && s.roles&s.dialect.Conventions().Companions[dialect.MergedWith] != 0
 }
 
 func (s *Serial) markMergerResult() {
@@ -108,7 +129,7 @@ func (s *Serial) markMergerResult() {
 			continue
 		}
 		s.Links[i].Role = dialect.LoneMerger
-		if slices.ContainsFunc(s.Links[:i], isMerger) {
+		if slices.ContainsFunc(s.Links[:i], isMerger) && !s.continuesAsMerger() {
 			s.Links[i].Role = dialect.MergedToForm
 		}
 		return
@@ -136,34 +157,65 @@ func (s *Serial) knowsISSN(issn uint32) bool {
 // Vocabulary returns the words of the record's titles and name.
 func (s *Serial) Vocabulary() *titles.Vocabulary {
 	if s.vocabulary == nil {
-		s.vocabulary = titles.Of(s.record)
+		s.vocabulary = titles.Of(s.record, s.dialect)
 	}
 	return s.vocabulary
 }
 
 // Title returns the title that the link gives, or "".
 func (l Link) Title() string {
-	return strings.TrimSpace(cmp.Or(l.Field.Subfield(marc21.LinkTitle), l.Field.Subfield(marc21.LinkUniformTitle)))
+	return strings.TrimSpace(cmp.Or(l.compared.Subfield(marc21.LinkTitle), l.compared.Subfield(marc21.LinkUniformTitle)))
 }
 
 // Name returns the main entry that the link gives, or "".
-func (l Link) Name() string { return l.Field.Subfield(marc21.LinkName) }
+func (l Link) Name() string { return l.compared.Subfield(marc21.LinkName) }
 
 // Number returns the first control number that the link gives, or "".
-func (l Link) Number() string { return l.Field.Subfield(marc21.LinkNumber) }
+func (l Link) Number() string { return l.compared.Subfield(marc21.LinkNumber) }
 
 // Label returns what the link calls its target, for display. It keeps the punctuation at its end.
 func (l Link) Label() string {
 	named := strings.TrimSpace(l.Name() + " " + l.Title())
-	return strings.TrimSpace(cmp.Or(named, l.Field.Subfield(marc21.LinkISSN), l.Number()))
+	return strings.TrimSpace(cmp.Or(named, l.compared.Subfield(marc21.LinkISSN), l.Number()))
 }
 
-func (l Link) issn() uint32 { return issnOf(l.Field.Subfield(marc21.LinkISSN)) }
+// issn returns the ISSN that the link gives, or 0.
+func (l Link) issn() uint32 {
+	if !l.isLoose {
+		return issnOf(l.compared.Subfield(marc21.LinkISSN))
+	}
+	if all := l.issns(); len(all) == 1 {
+		return all[0]
+	}
+	return 0
+}
+
+// issns returns the different valid ISSNs in a loose link, which may name several serials.
+func (l Link) issns() (all []uint32) {
+	if !l.isLoose {
+		return nil
+	}
+	for sub := range l.compared.Subfields() {
+		if issn := issnOf(sub.Value); sub.Code == marc21.LinkISSN && issn != 0 && !slices.Contains(all, issn) {
+			all = append(all, issn)
+		}
+	}
+	return all
+}
+
+// confirms reports whether a link's title or ISSN agrees with the record that has its number, or it has neither.
+func (l Link) confirms(target *Serial) bool {
+	issn := l.issn()
+	if issn != 0 && target.knowsISSN(issn) {
+		return true
+	}
+	return l.fits(target) && (l.Title() != "" || issn == 0)
+}
 
 // fits reports whether the link's title, if it has one, could be one of the serial's.
 func (l Link) fits(target *Serial) bool {
 	titled := false
-	for sub := range l.Field.Subfields() {
+	for sub := range l.compared.Subfields() {
 		if sub.Code != marc21.LinkTitle && sub.Code != marc21.LinkUniformTitle || strings.TrimSpace(sub.Value) == "" {
 			continue
 		}

@@ -6,7 +6,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/marcaudit/marcaudit/audit/internal/spool"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/dialect"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -21,7 +21,7 @@ type Catalogue struct {
 	Suspicions []Suspicion
 
 	kept  *spool.Cache[*Kept]
-	check func(marc.Record) []FieldFault
+	check RecordCheck
 }
 
 // FieldFault is a fault that a rule found inside a record.
@@ -33,8 +33,11 @@ type FieldFault struct {
 	Fix *Field
 }
 
-// NewCatalogue returns a catalogue in a spool. The function check runs the profile's rules inside a record.
-func NewCatalogue(s *Settings, complete bool, in *spool.Spool, check func(marc.Record) []FieldFault) *Catalogue {
+// RecordCheck runs the profile's rules inside a record.
+type RecordCheck func(marc.Record, dialect.Dialect) []FieldFault
+
+// NewCatalogue returns a catalogue in a spool.
+func NewCatalogue(s *Settings, complete bool, in *spool.Spool, check RecordCheck) *Catalogue {
 	read := func(entry []byte) (*Kept, error) { return readKept(entry, s) }
 	return &Catalogue{Settings: s, Complete: complete, Spool: in, kept: spool.NewCache(in, read), check: check}
 }
@@ -47,8 +50,8 @@ func (c *Catalogue) Load(at spool.Place) (*Kept, error) { return c.kept.Read(at)
 
 // CheckField returns what the profile's rules would say of a field, if it stood alone in a record like this one.
 func (c *Catalogue) CheckField(f *Field, like marc.Record) []FieldFault {
-	alone := marc.NewRecord(like.Leader(), marc21.FixedData(like), f.MARC())
-	return slices.DeleteFunc(c.check(alone), func(v FieldFault) bool { return v.Tag != f.Tag })
+	alone := marc.NewRecord(like.Leader(), f.Dialect.FixedData(like), f.MARC())
+	return slices.DeleteFunc(c.check(alone, f.Dialect), func(v FieldFault) bool { return v.Tag != f.Tag })
 }
 
 // Corrected returns a proposed field with the corrections that the profile's rules have for it.
@@ -60,7 +63,7 @@ func (c *Catalogue) Corrected(f *Field, like marc.Record) *Field {
 		if i < 0 {
 			break
 		}
-		f = ParseField(faults[i].Fix.MARC(), f.Occurrence)
+		f = ParseIn(f.Dialect, faults[i].Fix.MARC(), f.Occurrence)
 	}
 	return f
 }

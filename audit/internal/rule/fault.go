@@ -134,6 +134,14 @@ func (f *Field) AtIndicators(first, last int) Place {
 	return Place{Field: f, Subfield: -1, Start: afterTag + first - 1, End: afterTag + last}
 }
 
+// AtLinkType spans what tells the type of a link: its second indicator, or its tag.
+func (f *Field) AtLinkType() Place {
+	if f.Dialect.LinkType(f.Role()) == 0 {
+		return f.AtTag()
+	}
+	return f.AtIndicators(2, 2)
+}
+
 // AtSubfield spans subfield i with its code.
 func (f *Field) AtSubfield(i int) Place { return f.AtSubfields(i, i) }
 

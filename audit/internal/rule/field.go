@@ -18,6 +18,7 @@ type Field struct {
 	Tag string
 	// Occurrence counts from 1 among the fields with the tag.
 	Occurrence int
+	Dialect    dialect.Dialect
 	// Definition is that of the field's tag or, for a field in another script, of the tag that it stands for.
 	Definition    *dialect.Definition
 	Kind          dialect.Kind
@@ -35,27 +36,43 @@ type Field struct {
 	IsControl bool
 	Value     string
 
+	// meanings has the [Field.Code] of each subfield. It is empty unless the field has embedded fields.
+	meanings []rune
 	// seriesKey and statement are set by Record.pairSeries.
 	seriesKey []byte
 	statement *Field
 }
 
-// ParseField takes apart a field that is in no [Record].
+// ParseField takes apart a MARC 21 field that is in no [Record].
 func ParseField(source marc.Field, occurrence int) *Field {
+	return ParseIn(marc21.Dialect, source, occurrence)
+}
+
+// ParseIn is ParseField for any dialect.
+func ParseIn(in dialect.Dialect, source marc.Field, occurrence int) *Field {
 	f := new(Field)
-	f.read(source, marc21.Define(source.Tag()), occurrence)
+	f.read(source, in, in.Conventions().Fields.Define(source.Tag()), occurrence)
 	return f
 }
 
-// NewField returns a data field for a fix to add.
+// NewField returns a MARC 21 data field for a fix to add.
 func NewField(tag string, ind1, ind2 rune, subfields ...marc.Subfield) *Field {
 	return ParseField(marc.DataField(tag, ind1, ind2, subfields...), 0)
 }
 
+// NewLike returns a field for a fix to add, with the tag and indicators of a model.
+func (r *Record) NewLike(model marc.Field, subfields ...marc.Subfield) *Field {
+	ind1, ind2 := model.Indicators()
+	return ParseIn(r.Dialect, marc.DataField(model.Tag(), ind1, ind2, subfields...), 0)
+}
+
 // read reuses the field's memory, and returns the size of its text in bytes.
-func (f *Field) read(source marc.Field, d *dialect.Definition, occurrence int) (size int) {
-	*f = Field{Tag: source.Tag(), Occurrence: occurrence, Definition: d, Kind: d.Kind, Subfields: f.Subfields[:0], Numbers: f.Numbers[:0]}
-	f.InOtherScript = marc21.KindOf(source) == dialect.OtherScript
+func (f *Field) read(source marc.Field, in dialect.Dialect, d *dialect.Definition, occurrence int) (size int) {
+	*f = Field{
+		Tag: source.Tag(), Occurrence: occurrence, Dialect: in, Definition: d, Kind: d.Kind,
+		Subfields: f.Subfields[:0], Numbers: f.Numbers[:0], meanings: f.meanings[:0],
+	}
+	f.InOtherScript = in.Conventions().Fields.Define(f.Tag).Kind == dialect.OtherScript
 	if source.IsControl() {
 		f.IsControl, f.Value = true, fold.NFC(source.Value())
 		return len(f.Value)
@@ -67,6 +84,7 @@ func (f *Field) read(source marc.Field, d *dialect.Definition, occurrence int) (
 		size += len(s.Value)
 		f.Subfields = append(f.Subfields, marc.Subfield{Code: s.Code, Value: fold.NFC(s.Value)})
 	}
+	f.meanings = in.Meanings(f.meanings, f.Kind, f.Subfields)
 	f.readNumbers()
 	return size
 }
@@ -101,12 +119,24 @@ func (f *Field) Defines(code rune) bool {
 }
 
 // Role returns what a link says of the serial that it names.
-func (f *Field) Role() dialect.Role { return marc21.LinkRole(f.Definition.Tag, f.Ind2) }
+func (f *Field) Role() dialect.Role { return f.Dialect.LinkRole(f.Definition.Tag, f.Ind2) }
+
+// Code returns the code of subfield i or, in an embedded field, the standard code that it stands for.
+// Index, Has, Text and Count go by it.
+func (f *Field) Code(i int) rune {
+	if len(f.meanings) > 0 {
+		return f.meanings[i]
+	}
+	return f.Subfields[i].Code
+}
+
+// HasEmbedded reports whether the field is a link with embedded fields, in which a fix cannot just change a code.
+func (f *Field) HasEmbedded() bool { return len(f.meanings) > 0 }
 
 // Index returns the position of the first subfield with the code that is not empty, or -1.
 func (f *Field) Index(code rune) int {
 	for i := range f.Subfields {
-		if f.Subfields[i].Code == code && !isbd.IsBlank(f.Subfields[i].Value) {
+		if f.Code(i) == code && !isbd.IsBlank(f.Subfields[i].Value) {
 			return i
 		}
 	}
@@ -132,8 +162,8 @@ func (f *Field) Text(code rune) string {
 // Count counts the subfields with the code that are not empty.
 func (f *Field) Count(code rune) int {
 	n := 0
-	for _, s := range f.Subfields {
-		if s.Code == code && !isbd.IsBlank(s.Value) {
+	for i, s := range f.Subfields {
+		if f.Code(i) == code && !isbd.IsBlank(s.Value) {
 			n++
 		}
 	}

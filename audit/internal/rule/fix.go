@@ -6,16 +6,18 @@ import (
 	"github.com/marcaudit/marcaudit/marc"
 )
 
-// Clone returns a copy of the field on which to draft a fix. It has no Numbers.
+// Clone returns a copy of the field on which to draft a fix. It has no Numbers, and its subfields mean just their own codes.
 func (f *Field) Clone() *Field {
 	draft := *f
 	draft.Subfields = slices.Clone(f.Subfields)
-	draft.Numbers, draft.seriesKey, draft.statement = nil, nil, nil
+	draft.Numbers, draft.seriesKey, draft.statement, draft.meanings = nil, nil, nil, nil
 	return &draft
 }
 
 // WithTag returns a copy under another tag. A fix removes the field and adds that copy.
-func (f *Field) WithTag(tag string) *Field { return NewField(tag, f.Ind1, f.Ind2, f.Subfields...) }
+func (f *Field) WithTag(tag string) *Field {
+	return ParseIn(f.Dialect, marc.DataField(tag, f.Ind1, f.Ind2, f.Subfields...), 0)
+}
 
 // WithIndicators returns a copy with other indicators.
 func (f *Field) WithIndicators(ind1, ind2 rune) *Field {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit/internal/spool"
 	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/dialects"
 	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/marc"
 )
@@ -32,6 +33,7 @@ func (k *Keeper) Flush() error { return k.writer.Flush() }
 // Keep stores a record's label, its leader and its fields of some kinds.
 func (k *Keeper) Keep(l *Label, r *Record, kinds dialect.Kind) (Ref, error) {
 	entry := spool.AppendNumber(k.entry[:0], uint64(l.Key))
+	entry = spool.AppendNumber(entry, uint64(slices.Index(dialects.All, r.Dialect)))
 	afterKey := len(entry)
 	entry = spool.AppendText(entry, l.ID)
 	entry = spool.AppendNumber(entry, uint64(len(l.Institutions)))
@@ -52,6 +54,7 @@ func readKept(entry []byte, s *Settings) (*Kept, error) {
 	d := spool.Decoder(entry)
 	k := &Kept{settings: s}
 	k.Key = int64(d.Number())
+	k.Dialect = dialects.All[d.Number()]
 	k.Rank = xxh3.Hash(d)
 	k.ID = string(d.Text())
 	for range d.Number() {
@@ -70,7 +73,7 @@ func (k *Keeper) appendFields(r *Record, kinds dialect.Kind) {
 	titlesCompared := kinds&dialect.Naming == dialect.Naming
 	for f := range r.Unparsed(kinds) {
 		if !slices.Contains(k.tags, f.Tag()) {
-			k.appendCompared(f, titlesCompared)
+			k.appendCompared(r, f, titlesCompared)
 		}
 	}
 	for f := range r.Each(kinds & Audited) {
@@ -82,7 +85,7 @@ func (k *Keeper) appendFields(r *Record, kinds dialect.Kind) {
 		for f := range r.MARC.Fields() {
 			isTitle := marc21.KindOf(f) == dialect.OtherScript && marc21.NamesThePublication(f)
 			if isTitle && !slices.Contains(k.tags, f.Tag()) {
-				k.appendCompared(f, true)
+				k.appendCompared(r, f, true)
 			}
 		}
 	}
@@ -108,15 +111,15 @@ func (k *Keeper) appendWhole(f *Field) {
 }
 
 // appendCompared leaves out the subfields that are of no help in a comparison.
-func (k *Keeper) appendCompared(f marc.Field, titlesCompared bool) {
+func (k *Keeper) appendCompared(r *Record, f marc.Field, titlesCompared bool) {
 	if f.IsControl() {
 		k.appendControl(f.Tag(), f.Value())
 		return
 	}
-	kind := marc21.KindOf(f)
+	kind, isMARC21 := marc21.KindOf(f), r.Conventions.Format == dialect.MARC21
 	k.startContent(f.Indicators())
 	for s := range f.Subfields() {
-		if marc21.IsCompared(kind, s.Code, titlesCompared) {
+		if !isMARC21 || marc21.IsCompared(kind, s.Code, titlesCompared) {
 			k.appendSubfield(s)
 		}
 	}

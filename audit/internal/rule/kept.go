@@ -5,7 +5,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit/internal/lineage"
 	"github.com/marcaudit/marcaudit/audit/internal/titles"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/dialect"
 	"github.com/marcaudit/marcaudit/internal/text/fold"
 	"github.com/marcaudit/marcaudit/marc"
 )
@@ -26,6 +26,8 @@ type Kept struct {
 	Rank uint64
 	// MARC has all the fields of each tag that is kept, so that their occurrences are those of the whole record.
 	MARC marc.Record
+	// Dialect is that of the whole record, which the kept fields may not show.
+	Dialect dialect.Dialect
 
 	settings *Settings
 	// The rest is worked out when it is first needed.
@@ -39,7 +41,7 @@ type Kept struct {
 func (k *Kept) Record() *Record {
 	if k.record == nil {
 		k.record = new(Record)
-		k.record.Read(k.MARC, k.settings)
+		k.record.Read(k.MARC, k.Dialect, k.settings)
 	}
 	return k.record
 }
@@ -48,7 +50,7 @@ func (k *Kept) Record() *Record {
 func (k *Kept) Serial() *lineage.Serial {
 	if k.serial == nil {
 		k.serial = new(lineage.Serial)
-		k.serial.Read(k.MARC)
+		k.serial.Read(k.MARC, k.Dialect)
 	}
 	return k.serial
 }
@@ -56,7 +58,7 @@ func (k *Kept) Serial() *lineage.Serial {
 // Vocabulary returns the words of the record's titles and name. It needs the kinds in dialect.Naming.
 func (k *Kept) Vocabulary() *titles.Vocabulary {
 	if k.vocabulary == nil {
-		k.vocabulary = titles.Of(k.MARC)
+		k.vocabulary = titles.Of(k.MARC, k.Dialect)
 	}
 	return k.vocabulary
 }
@@ -64,13 +66,15 @@ func (k *Kept) Vocabulary() *titles.Vocabulary {
 // Title returns the title proper, for display.
 func (k *Kept) Title() string {
 	if k.title == "" {
-		k.title = k.settings.Title(k.MARC)
+		k.title = k.settings.Title(k.MARC, k.Dialect)
 	}
 	return k.title
 }
 
 // Title returns a record's title proper, for display.
-func (s *Settings) Title(r marc.Record) string { return s.WithoutClosingMark(marc21.Title(r)) }
+func (s *Settings) Title(r marc.Record, in dialect.Dialect) string {
+	return s.WithoutClosingMark(in.Title(r))
+}
 
 // LinkedTitle returns what a link calls its target, for display.
 func (s *Settings) LinkedTitle(l lineage.Link) string {

@@ -59,8 +59,8 @@ func isAmong(code rune, codes string) bool {
 
 func (f *Field) readNumbers() {
 	for i, s := range f.Subfields {
-		kind := f.NumberKind(s.Code)
-		if kind == 0 || isbd.IsEmpty(s.Value) {
+		kind := f.NumberKind(f.Code(i))
+		if kind == 0 || isbd.IsEmpty(s.Value) || f.Definition.Transcribed && strings.ContainsAny(s.Value, "[]") {
 			continue
 		}
 		n := Number{Kind: kind, Subfield: i}

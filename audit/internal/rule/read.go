@@ -23,17 +23,18 @@ type unparsedField struct {
 }
 
 // Read makes r show a record. It returns false for one that is past a limit, which was not read to its end.
-func (r *Record) Read(source marc.Record, s *Settings) bool {
+func (r *Record) Read(source marc.Record, in dialect.Dialect, s *Settings) bool {
 	*r = Record{
-		Settings: s, MARC: source, ISBD: marc21.HasISBDPunctuation(source), Serial: marc21.IsSerial(source),
+		Settings: s.For(in), MARC: source, Dialect: in, Conventions: in.Conventions(),
+		ISBD: in.HasISBDPunctuation(source), Serial: marc21.IsSerial(source),
 		fields: r.fields[:0], unparsed: r.unparsed[:0], counts: r.counts[:0], seriesKeys: r.seriesKeys[:0],
 		later: r.later, Outline: r.Outline,
 	}
 	r.later.reset()
-	subfields := 0
+	table, known, subfields := r.Conventions.Fields, r.knownKinds(), 0
 	for f := range source.Fields() {
-		d := r.define(f.Tag())
-		if d.Kind == 0 {
+		d := table.Define(f.Tag())
+		if !d.Kind.Is(known) {
 			continue
 		}
 		r.present |= d.Kind
@@ -52,7 +53,7 @@ func (r *Record) Read(source marc.Record, s *Settings) bool {
 		}
 		r.fields = withNextField(r.fields)
 		parsed := r.fields[len(r.fields)-1]
-		size := parsed.read(f, d, occurrence)
+		size := parsed.read(f, in, d, occurrence)
 		subfields += len(parsed.Subfields)
 		fieldTooLarge := size > maxFieldSize || len(parsed.Subfields) > maxFieldSubfields
 		if fieldTooLarge || len(r.fields) > maxFields || subfields > maxSubfields {
@@ -62,13 +63,19 @@ func (r *Record) Read(source marc.Record, s *Settings) bool {
 	return true
 }
 
-// define takes the field for the ISBNs of issues as a local one, unless the profile has it.
-func (s *Settings) define(tag string) *dialect.Definition {
-	d := marc21.Define(tag)
-	if d.Kind == dialect.IssueISBN && !s.IssueISBNs {
-		return marc21.Unknown
+// knownKinds takes the field for the ISBNs of issues as a local one, unless the profile has it.
+func (s *Settings) knownKinds() dialect.Kind {
+	if s.IssueISBNs {
+		return ^dialect.Kind(0)
 	}
-	return d
+	return ^dialect.IssueISBN
+}
+
+func (r *Record) define(tag string) *dialect.Definition {
+	if d := r.Conventions.Fields.Define(tag); d.Kind.Is(r.knownKinds()) {
+		return d
+	}
+	return dialect.Unknown
 }
 
 // withNextField adds a field to a list, with the memory of an earlier record's if there is one.

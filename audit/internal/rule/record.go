@@ -15,8 +15,11 @@ import (
 // Record is a record as rules see it. Its memory, and that of its fields, is reused for the next record.
 type Record struct {
 	*Settings
-	// MARC is the record as it came. Package marc21 tells its language, years, carrier and the like.
-	MARC marc.Record
+	// MARC is the record as it came. Its Dialect tells its language, years, carrier and the like.
+	MARC    marc.Record
+	Dialect dialect.Dialect
+	// Conventions are those of the dialect.
+	Conventions *dialect.Conventions
 	// ISBD means that the record has ISBD punctuation.
 	ISBD bool
 	// Serial is true of integrating resources too.
@@ -119,12 +122,17 @@ func (r *Record) Repeats(f *Field) bool {
 		if earlier == f {
 			break
 		}
-		sameHead := earlier.Tag == f.Tag && earlier.Ind1 == f.Ind1 && earlier.Ind2 == f.Ind2
+		sameHead := earlier.Tag == f.Tag && r.sameIndicator(earlier.Ind1, f.Ind1) && r.sameIndicator(earlier.Ind2, f.Ind2)
 		if sameHead && earlier.LooseText == f.LooseText && slices.Equal(earlier.Subfields, f.Subfields) {
 			return true
 		}
 	}
 	return false
+}
+
+func (r *Record) sameIndicator(a, b rune) bool {
+	blank := r.Conventions.BlankIndicator
+	return a == b || a == ' ' && b == blank || a == blank && b == ' '
 }
 
 // NotesCite reports whether a note of any of the kinds has the title with this [fold.Key].
@@ -143,7 +151,7 @@ func (r *Record) NotesCite(kinds dialect.Kind, titleKey string) bool {
 }
 
 // Language returns the code of the item's language, or "".
-func (r *Record) Language() string { return marc21.Language(r.MARC) }
+func (r *Record) Language() string { return r.Dialect.Language(r.MARC) }
 
 // XML returns the record as a tree for XPath.
 func (r *Record) XML() *recordpath.Document {

@@ -11,6 +11,18 @@ type Family struct {
 	// Name is for good: databases and reports keep it.
 	Name  string
 	Rules []Rule
+	// UNIMARC has, by ID, the rules that are for that format too. All others are off for it.
+	UNIMARC map[string]Variant
+}
+
+// Variant is what differs when a rule checks UNIMARC. Its logic is the same, and asks the record's dialect.
+// Its texts are those in the table "unimarc" among the rule's messages, and else the rule's own.
+type Variant struct {
+	Citation     string
+	Wrong, Right string
+	// Severity and Kinds, if set, replace the rule's.
+	Severity Severity
+	Kinds    dialect.Kind
 }
 
 // Severity says how much a finding weighs.
@@ -56,6 +68,8 @@ type Rule struct {
 	Class    Class
 	// OptIn means that the rule is off unless a profile or the configuration switches it on.
 	OptIn bool
+	// OnlyUNIMARC means that the rule is for that format alone. It needs no [Variant].
+	OnlyUNIMARC bool
 	// Topic is set for a rule on the whole record, and names its chapter in the list of rules. Such a rule is off
 	// unless the settings ask for the whole record. It has no Kinds or Tags, and reads the record's [Outline].
 	Topic    string

@@ -21,7 +21,7 @@ func (r *Record) selectFields(test func(tag string) bool, yield func(*Field) boo
 	counts := make(tagCounts, 0, 32)
 	for f := range r.MARC.Fields() {
 		standsFor, passes := f.Tag(), test(f.Tag())
-		inOtherScript := marc21.KindOf(f) == dialect.OtherScript
+		inOtherScript := r.define(f.Tag()).Kind == dialect.OtherScript
 		if !passes && !inOtherScript {
 			continue
 		}
@@ -81,7 +81,7 @@ func (r *Record) parse(source marc.Field, standsFor string, occurrence int) *Fie
 		d = l.definitions[n]
 		d.Tag = standsFor
 	}
-	l.fields[n].read(source, d, occurrence)
+	l.fields[n].read(source, r.Dialect, d, occurrence)
 	l.byName[name] = l.fields[n]
 	return l.fields[n]
 }

@@ -76,8 +76,8 @@ func (r *Record) pairSeries() {
 		}
 		f.seriesKey = r.seriesKeys[start:]
 	}
-	// An entry may then be for the series of the original or of the reproduction.
-	if r.Has(dialect.ReproductionNote) {
+	// Beside such a note, an entry may be for the series of the original or of the reproduction.
+	if r.Has(dialect.ReproductionNote) || r.Conventions.LinkedSeries {
 		return
 	}
 	for statement := range r.Each(dialect.SeriesStatement) {

@@ -28,6 +28,16 @@ type Settings struct {
 	Year int
 	// Enabled holds the IDs of the rules that are on.
 	Enabled map[string]bool
+	// UNIMARC are the settings for the records in that format.
+	UNIMARC *Settings
+}
+
+// For returns the settings for the records of a dialect.
+func (s *Settings) For(d dialect.Dialect) *Settings {
+	if d.Conventions().Format == dialect.UNIMARC && s.UNIMARC != nil {
+		return s.UNIMARC
+	}
+	return s
 }
 
 // WithoutClosingMark takes off what only ends a field or leads to its next element.
@@ -44,9 +54,9 @@ func (s *Settings) IsLocal(f *Field, sub marc.Subfield) bool {
 // Lacks reports whether a field has none of the subfields. It is false where one is empty, or
 // where its text may be under an undefined code or none, since the structure rules report those faults.
 func (s *Settings) Lacks(f *Field, codes string) bool {
-	for _, sub := range f.Subfields {
+	for i, sub := range f.Subfields {
 		isUndefined := !f.Defines(sub.Code) && !s.IsLocal(f, sub)
-		if isUndefined || strings.ContainsRune(codes, sub.Code) {
+		if isUndefined || strings.ContainsRune(codes, f.Code(i)) {
 			return false
 		}
 	}

@@ -25,9 +25,10 @@ type Vocabulary struct {
 const longest = 4096
 
 // Of returns a record's vocabulary.
-func Of(r marc.Record) *Vocabulary {
+func Of(r marc.Record, in dialect.Dialect) *Vocabulary {
 	v := &Vocabulary{words: append(make([]byte, 0, 256), '^')}
 	for f := range r.Fields() {
+		f = in.Compared(f)
 		if !marc21.NamesThePublication(f) {
 			continue
 		}
@@ -48,10 +49,21 @@ func clip(text string) string { return text[:min(len(text), longest)] }
 
 // Covers reports whether at least half of a title's words are in the vocabulary. A title without words is not covered.
 func (v *Vocabulary) Covers(title string) bool {
+	found, all := v.count(title)
+	return all > 0 && (2*found >= all || v.runsTogether(title))
+}
+
+// CoversMost is Covers for four fifths of the words.
+func (v *Vocabulary) CoversMost(title string) bool {
+	found, all := v.count(title)
+	return all > 0 && 5*found >= 4*all
+}
+
+// count returns how many of a title's words are in the vocabulary, and how many it has.
+func (v *Vocabulary) count(title string) (found, all int) {
 	// A word of this length also counts as the start of a longer one: an abbreviation, or a stem.
 	const stem = 4
 	var folded, pattern [128]byte
-	found, all := 0, 0
 	for word := range bytes.FieldsSeq(fold.AppendWords(folded[:0], clip(title))) {
 		wanted := append(append(pattern[:0], ' '), word...)
 		if len(word) < stem {
@@ -62,7 +74,7 @@ func (v *Vocabulary) Covers(title string) bool {
 			found++
 		}
 	}
-	return all > 0 && (2*found >= all || v.runsTogether(title))
+	return found, all
 }
 
 // runsTogether finds a title whose words are divided otherwise, as in "Year book", or not at all, as in Chinese.

@@ -63,22 +63,10 @@ func withStructure(all []dialect.Definition) []dialect.Definition {
 	return all
 }
 
-// Unknown is the definition of every tag that has no kind.
-var Unknown = &dialect.Definition{}
+var table = dialect.NewTable(definitions)
 
-// byNumber is an array, since every field of every record is looked up in it.
-var byNumber = func() (table [format.Tags]*dialect.Definition) {
-	for i := range table {
-		table[i] = Unknown
-	}
-	for i := range definitions {
-		table[format.Number(definitions[i].Tag)] = &definitions[i]
-	}
-	return table
-}()
-
-// Define returns the definition of a tag, or [Unknown].
-func Define(tag string) *dialect.Definition { return byNumber[format.Number(tag)] }
+// Define returns the definition of a tag, or [dialect.Unknown].
+func Define(tag string) *dialect.Definition { return table.Define(tag) }
 
 // KindOf returns what a field is for, or 0.
 func KindOf(f marc.Field) dialect.Kind { return Define(f.Tag()).Kind }

@@ -152,6 +152,7 @@ func (r *auditRun) source(ctx context.Context, v *store.Snapshot, source store.S
 	}
 	audited.NotChecked, audited.Trimmed, audited.Links, audited.UnlistedCodes = summary.NotChecked, summary.Trimmed, summary.Links, summary.UnlistedCodes
 	audited.Profile, audited.BetterProfile, audited.Practices = view.ProfileName(settings.Profile), summary.BetterProfile, summary.Practices
+	audited.UNIMARC, audited.AllUNIMARC = summary.Total.UNIMARC, source.SyncState.ReadsISO5426 || source.Unreadable == 0
 	audited.Settings = digestSettings(auditor, settings)
 	noteWaivers(&audited, settings, summary)
 	r.draft.AddSource(source.ID, audited, summary)

@@ -65,6 +65,8 @@ func reasonForFull(source *config.Source, stored store.Source, syncState store.S
 		return ", since the url, the query or another setting that selects records has changed"
 	case source.Protocol != config.OAI && source.ModifiedIndex == "":
 		return "; modified_index would allow updates"
+	case source.Syntax == "unimarc" && !syncState.ReadsISO5426 && !stored.SyncState.Dump:
+		return ", since the last one could not read records in ISO 5426"
 	case stored.Duplicates > 0:
 		return ", since different records share an identifier; an id_field that tells them apart would allow updates"
 	case syncState.FullOwed, syncState.Watermark.IsZero():
@@ -84,6 +86,7 @@ func syncStateAfter(source *config.Source, setup store.HarvestSetup, result harv
 	}
 	if setup.Plan.Full() {
 		syncState.FullAt, syncState.FullOwed = setup.Plan.Started, false
+		syncState.ReadsISO5426 = true
 	}
 	if result.MaySkip {
 		// The next harvest covers this one's ground again. What the one before was unsure of has now been

@@ -12,7 +12,6 @@ import (
 	"github.com/marcaudit/marcaudit/internal/job"
 	"github.com/marcaudit/marcaudit/internal/store"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
-	"github.com/marcaudit/marcaudit/marc"
 )
 
 // runHarvest does one harvest of a source whose lock is held.
@@ -76,12 +75,7 @@ func (j *Job) runHarvest(ctx context.Context, source *config.Source, o Options) 
 func (j *Job) download(ctx context.Context, name string, from connection, options harvest.Options, into *store.Harvest) (harvest.Result, error) {
 	task := j.Progress.Start(j.Log, "harvesting "+name)
 	defer task.Finish()
-	warned := false
 	return from.harvest(ctx, options, func(ctx context.Context, batch harvest.Batch) (int, error) {
-		if !warned && len(batch.Entries) > 0 && batch.Entries[0].Record.Kind() == marc.UNIMARC {
-			warned = true
-			options.Log.Warn("the source delivers UNIMARC, which is stored but cannot be audited; ask it for MARC 21")
-		}
 		defer task.Set(batch.Received, batch.Expected)
 		return into.Save(ctx, batch)
 	})

@@ -126,7 +126,7 @@ func (m *model) addSources(r *report.Report) {
 		h := s.Harvest
 		r.Sources = append(r.Sources, report.Source{Name: s.Name, State: h.State, Harvested: m.Clock.Local(h.AsOf), Failure: h.Failure,
 			Records: h.Records, Gaps: h.Gaps, Unreadable: h.Unreadable, Duplicates: h.Duplicates, Problems: h.Problems, Warnings: h.Warnings(),
-			NotChecked: s.NotChecked, Trimmed: s.Trimmed, Links: s.Links,
+			NotChecked: s.NotChecked, Trimmed: s.Trimmed, UNIMARC: s.UNIMARC, Links: s.Links,
 			Profile: cmp.Or(s.Profile, view.ProfileName(m.Profile(s.Name))), BetterProfile: s.BetterProfile, Practices: s.Practices,
 			Rules: withOtherExamples(r.Rules, s.Rules)})
 		for code, records := range s.UnlistedCodes {

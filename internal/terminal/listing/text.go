@@ -39,8 +39,8 @@ type text struct {
 	labels   map[string]string
 	record   recordKey
 	counts   map[ruleKey]int
-	// examples holds a message of each rule, which is the title of a local one.
-	examples map[string]audit.Message
+	// examples holds a finding of each rule, whose message is the title of a local one.
+	examples map[string]audit.Finding
 	safe     int
 }
 
@@ -56,7 +56,7 @@ type ruleKey struct {
 
 func newText(out *bufio.Writer, language string, colour bool) *text {
 	return &text{out: out, language: language, colour: colour, labels: map[string]string{},
-		counts: map[ruleKey]int{}, examples: map[string]audit.Message{}}
+		counts: map[ruleKey]int{}, examples: map[string]audit.Finding{}}
 }
 
 func (t *text) label(name string) string {
@@ -80,7 +80,7 @@ func (t *text) write(e *Entry) error {
 	}
 	f := &e.Finding
 	t.counts[ruleKey{f.Rule, f.Severity}]++
-	t.examples[f.Rule] = f.Message
+	t.examples[f.Rule] = *f
 	if f.Safe {
 		t.safe++
 	}
@@ -194,9 +194,10 @@ func (t *text) finish() error {
 	fmt.Fprintln(t.out, t.paint(bold, t.label("summary")))
 	rules := audit.Rules()
 	for _, key := range keys {
-		title := plaintext.Line(t.examples[key.rule].Text(t.language))
+		example := t.examples[key.rule]
+		title := plaintext.Line(example.Message.Text(t.language))
 		if i := slices.IndexFunc(rules, func(r audit.Rule) bool { return r.ID == key.rule }); i >= 0 {
-			title = rules[i].Title(t.language)
+			title = view.RuleOf(rules[i], &example).Title(t.language)
 		}
 		severity := t.paint(severityStyles[key.severity], fmt.Sprintf("%-*s", severityWidth, t.label(string(key.severity))))
 		row := fmt.Sprintf("  %*s  %s  %-*s  %s", countWidth, printer.Number(t.counts[key]), severity, ruleWidth, key.rule, title)

@@ -45,6 +45,9 @@ func reference() string {
 				fmt.Fprintf(&page, "- %s: %s\n", fact[0], escape(fact[1]))
 			}
 			fmt.Fprintf(&page, "\n```\nWrong:\n%s\nRight:\n%s\n```\n", indent(r.Wrong), indent(r.Right))
+			if v, both := secondFormat(r); both {
+				fmt.Fprintf(&page, "\nIn UNIMARC (%s):\n\n```\nWrong:\n%s\nRight:\n%s\n```\n", v.Severity, indent(v.Wrong), indent(v.Right))
+			}
 		}
 	}
 	return page.String()

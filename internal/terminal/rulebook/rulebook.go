@@ -36,6 +36,8 @@ func (b *Book) chapter(r audit.Rule) string {
 	switch {
 	case r.WholeRecord:
 		return b.word("topic-" + r.Topic)
+	case r.OnlyUNIMARC:
+		return b.word("only-unimarc")
 	case r.Across:
 		return b.word("across")
 	case r.Citation == "":
@@ -60,13 +62,33 @@ func (b *Book) List(rules []audit.Rule) error {
 		if len(r.Profiles) > 0 {
 			only = " (" + strings.Join(r.Profiles, ", ") + ")"
 		}
+		if _, both := secondFormat(r); both {
+			only += " *"
+		}
 		fmt.Fprintf(table, "  %s\t%s\t%s%s\n", r.ID, b.severity(r), b.title(r), only)
 	}
+	fmt.Fprintf(table, "\n%s\n", b.word("unimarc-note"))
 	if slices.ContainsFunc(rules, func(r audit.Rule) bool { return r.WholeRecord }) {
 		fmt.Fprintf(table, "\n%s\n", b.word("whole-record-note"))
 	}
 	fmt.Fprintf(table, "\n%s\n", b.word("more"))
 	return table.Flush()
+}
+
+// secondFormat returns a MARC 21 rule as it is in UNIMARC, if it is for both.
+func secondFormat(r audit.Rule) (audit.Rule, bool) {
+	variant, has := r.InUNIMARC()
+	return variant, has && !r.OnlyUNIMARC
+}
+
+func formats(r audit.Rule) (names []string) {
+	if !r.OnlyUNIMARC {
+		names = append(names, "MARC 21")
+	}
+	if _, has := r.InUNIMARC(); has {
+		names = append(names, "UNIMARC")
+	}
+	return names
 }
 
 // facts returns the labels and values of what is to be said of a rule in a few words.
@@ -103,10 +125,20 @@ func (b *Book) Explain(r audit.Rule) error {
 	for _, fact := range b.facts(r) {
 		fmt.Fprintf(table, "%s:\t%s\n", fact[0], fact[1])
 	}
-	if r.Wrong != "" {
-		fmt.Fprintf(table, "\n%s:\n%s\n\n%s:\n%s\n", b.word("wrong"), indent(r.Wrong), b.word("right"), indent(r.Right))
+	fmt.Fprintf(table, "%s:\t%s\n", b.word("formats"), strings.Join(formats(r), ", "))
+	b.examples(table, r)
+	if variant, both := secondFormat(r); both {
+		fmt.Fprintf(table, "\n%s: %s\n\n%s\n\n", b.word("in-unimarc"), b.title(variant), wrap(variant.Reason(b.printer.Language())))
+		fmt.Fprintf(table, "%s:\t%s\n%s:\t%s\n", b.word("severity"), b.severity(variant), b.word("source"), variant.Citation)
+		b.examples(table, variant)
 	}
 	return table.Flush()
+}
+
+func (b *Book) examples(out io.Writer, r audit.Rule) {
+	if r.Wrong != "" {
+		fmt.Fprintf(out, "\n%s:\n%s\n\n%s:\n%s\n", b.word("wrong"), indent(r.Wrong), b.word("right"), indent(r.Right))
+	}
 }
 
 func indent(lines string) string {
@@ -141,6 +173,18 @@ type jsonRule struct {
 	Wrong       string         `json:"wrong"`
 	Right       string         `json:"right"`
 	WholeRecord bool           `json:"whole_record"`
+	Formats     []string       `json:"formats"`
+	UNIMARC     *jsonVariant   `json:"unimarc,omitempty"`
+}
+
+// jsonVariant is what a rule has of its own in UNIMARC.
+type jsonVariant struct {
+	Severity audit.Severity `json:"severity"`
+	Title    string         `json:"title"`
+	Reason   string         `json:"reason"`
+	Citation string         `json:"citation"`
+	Wrong    string         `json:"wrong"`
+	Right    string         `json:"right"`
 }
 
 func (b *Book) jsonRule(r audit.Rule) jsonRule {
@@ -148,8 +192,12 @@ func (b *Book) jsonRule(r audit.Rule) jsonRule {
 		r.Profiles = audit.Profiles()
 	}
 	language := b.printer.Language()
+	var inUNIMARC *jsonVariant
+	if v, has := r.InUNIMARC(); has {
+		inUNIMARC = &jsonVariant{v.Severity, v.Title(language), v.Reason(language), v.Citation, v.Wrong, v.Right}
+	}
 	return jsonRule{r.ID, r.Family, r.Severity, r.Across, r.Profiles, r.ISBD, cmp.Or(r.Fix, "none"),
-		r.Title(language), r.Reason(language), r.Citation, r.Wrong, r.Right, r.WholeRecord}
+		r.Title(language), r.Reason(language), r.Citation, r.Wrong, r.Right, r.WholeRecord, formats(r), inUNIMARC}
 }
 
 // ListJSON writes an array of rules.

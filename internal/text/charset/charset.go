@@ -18,7 +18,7 @@ import (
 // Set is a character set in which ASCII stands for itself.
 type Set struct {
 	name string
-	// encoding is nil for UTF8 and MARC8.
+	// encoding is nil for UTF8 and for the sets that this package decodes itself.
 	encoding encoding.Encoding
 }
 
@@ -26,6 +26,7 @@ type Set struct {
 var (
 	UTF8     = &Set{name: "UTF-8"}
 	MARC8    = &Set{name: "MARC-8"}
+	ISO5426  = &Set{name: "ISO 5426"}
 	CP1250   = &Set{"CP1250", charmap.Windows1250}
 	CP1251   = &Set{"CP1251", charmap.Windows1251}
 	CP1252   = &Set{"CP1252", charmap.Windows1252}
@@ -43,6 +44,8 @@ func Named(name string) (*Set, bool) {
 		return UTF8, true
 	case "marc8", "ansel":
 		return MARC8, true
+	case "iso5426":
+		return ISO5426, true
 	case "cp1250", "windows1250", "win1250", "1250":
 		return CP1250, true
 	case "cp1251", "windows1251", "win1251", "1251":
@@ -70,6 +73,12 @@ func Named(name string) (*Set, bool) {
 func (s *Set) Append(to, text []byte) ([]byte, error) {
 	if s == MARC8 {
 		return appendMARC8(to, text)
+	}
+	if s == ISO5426 {
+		return appendISO5426(to, text)
+	}
+	if s == Garbled {
+		return appendGarbled(to, text)
 	}
 	if page, ok := s.encoding.(*charmap.Charmap); ok {
 		for _, b := range text {

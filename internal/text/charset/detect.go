@@ -123,6 +123,8 @@ type Detector struct {
 	// fitting counts, for each set, the records that it fits.
 	fitting [len(candidates)]int
 	records int
+	// hasGarbled means that a record was clearly in [Garbled].
+	hasGarbled bool
 }
 
 // Learn takes records into the evidence. Those in UTF-8 tell nothing, and are passed over.

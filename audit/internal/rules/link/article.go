@@ -10,7 +10,6 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/audit/internal/word"
 	"github.com/marcaudit/marcaudit/internal/dialect"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
 const initialArticleID = "link-initial-article"
@@ -38,8 +37,8 @@ func (h *history) describeSkippedArticle(s rule.Suspect) (rule.Fault, bool) {
 		return rule.Fault{}, false
 	}
 	article := ownLink(s).SkippedArticle(s.OtherRecord.Serial())
-	fault := articleFault(fieldOf(ownLink(s)), article)
-	fault.Evidence = evidence(marc21.TitleField(s.OtherRecord.MARC))
+	fault := articleFault(ownField(s), article)
+	fault.Evidence = otherTitle(s)
 	return fault, true
 }
 

@@ -8,7 +8,7 @@ import (
 )
 
 // Family lists the rules.
-var Family = rule.Family{Name: "link", Rules: append([]rule.Rule{
+var Family = rule.Family{Name: "link", UNIMARC: inUNIMARC, Rules: append([]rule.Rule{
 	fields.Indicator("785 0# $tHarbour news"),
 	fields.SubfieldUndefined("785 00 $tHarbour news$v1990"),
 	fields.SubfieldRepeated("785 00 $tHarbour news$tPort review"),
@@ -19,6 +19,7 @@ var Family = rule.Family{Name: "link", Rules: append([]rule.Rule{
 	doubleSpaceRule,
 	finalPunctuationRule,
 	initialArticleRule,
+	issnInTitleRule,
 	issnMismatchRule,
 	mergerDisagreesRule,
 	mergerIncompleteRule,
@@ -34,6 +35,7 @@ var Family = rule.Family{Name: "link", Rules: append([]rule.Rule{
 	statusCurrentRule,
 	targetMissingRule,
 	titleMismatchRule,
+	titleMissingRule,
 	typeMismatchRule,
 }, otherLinks...)}
 

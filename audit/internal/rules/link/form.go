@@ -24,7 +24,7 @@ func checkTargetMissing(c *rule.Checker, f *rule.Field) {
 	}
 }
 
-func namesNothing(c *rule.Checker, f *rule.Field) bool { return c.Lacks(f, "astwxz") }
+func namesNothing(c *rule.Checker, f *rule.Field) bool { return c.Lacks(f, c.Conventions.LinkTargets) }
 
 var repeatedRule = rule.Rule{
 	ID: "link-repeated", Revision: 1, Severity: rule.Warning, Fix: rule.SafeFix, Citation: citation.MARCLinks,
@@ -40,7 +40,7 @@ func checkLinkRepeated(c *rule.Checker, f *rule.Field) {
 	// The result of a merger can take the title of a partner, and then only a number tells the two apart.
 	_, last := linksLike(c, f)
 	isResult := f.Role() == dialect.MergedWith && last == f
-	if isResult && !f.Has('w') && !f.Has('x') {
+	if isResult && !f.Has(c.Conventions.LinkNumber) && !f.Has('x') {
 		return
 	}
 	// The earlier field reads the same.

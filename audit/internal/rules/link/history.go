@@ -1,16 +1,15 @@
 package link
 
 import (
+	"cmp"
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/marcaudit/marcaudit/audit/internal/citation"
 	"github.com/marcaudit/marcaudit/audit/internal/lineage"
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/audit/internal/spool"
 	"github.com/marcaudit/marcaudit/internal/dialect"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/marc"
 )
@@ -52,7 +51,7 @@ var graphRules = [...]graphRule{
 func (h *history) Graph() *lineage.Graph { return h.graph }
 
 func (h *history) Keeps(r *rule.Record) dialect.Kind {
-	if r.Serial {
+	if isSerial(r, nil) {
 		return dialect.SerialFacts
 	}
 	return 0
@@ -62,7 +61,7 @@ func (h *history) NewCollector() rule.Collector {
 	builder := h.graph.NewBuilder()
 	var serial lineage.Serial
 	return func(r *rule.Record, at rule.Ref) error {
-		serial.Read(r.MARC)
+		serial.Read(r.MARC, r.Dialect)
 		return builder.Add(&serial, at.Key, at.Place)
 	}
 }
@@ -100,12 +99,23 @@ func ownLink(s rule.Suspect) lineage.Link { return s.Record.Serial().Links[s.Own
 
 func otherLink(s rule.Suspect) lineage.Link { return s.OtherRecord.Serial().Links[s.Other.Field] }
 
-func fieldOf(l lineage.Link) *rule.Field { return rule.ParseField(l.Field, l.Occurrence) }
+func ownField(s rule.Suspect) *rule.Field {
+	return rule.ParseIn(s.Record.Dialect, ownLink(s).Field, ownLink(s).Occurrence)
+}
+
+func otherField(s rule.Suspect) *rule.Field {
+	return rule.ParseIn(s.OtherRecord.Dialect, otherLink(s).Field, otherLink(s).Occurrence)
+}
+
+// otherTitle returns the field with the other record's title, or nil.
+func otherTitle(s rule.Suspect) *rule.Field {
+	return evidence(s.OtherRecord.Dialect.TitleField(s.OtherRecord.MARC))
+}
 
 // faultInLink starts a fault at the first of some subfields that the link has, or else at its type.
 func faultInLink(s rule.Suspect, codes string) rule.Fault {
-	f := fieldOf(ownLink(s))
-	fault := rule.Fault{At: f.AtIndicators(2, 2), Subject: f.Text('a') + f.Text('s') + f.Text('t') + f.Text('w')}
+	f := ownField(s)
+	fault := rule.Fault{At: f.AtLinkType(), Subject: f.Text('a') + f.Text('s') + f.Text('t') + f.Text(f.Dialect.Conventions().LinkNumber)}
 	for _, code := range codes {
 		if i := f.Index(code); i >= 0 {
 			fault.At = f.AtSubfield(i)
@@ -113,7 +123,7 @@ func faultInLink(s rule.Suspect, codes string) rule.Fault {
 		}
 	}
 	if s.OtherRecord != nil && s.Other.Field >= 0 {
-		fault.Evidence = fieldOf(otherLink(s))
+		fault.Evidence = otherField(s)
 	}
 	return fault
 }
@@ -128,16 +138,17 @@ func evidence(f marc.Field) *rule.Field {
 
 // runsOf gives a message the years of the two serials, such as "1950–1960".
 func runsOf(s rule.Suspect) []message.Arg {
-	return rule.Args("OwnYears", marc21.Years(s.Record.MARC), "TheirYears", marc21.Years(s.OtherRecord.MARC))
+	return rule.Args("OwnYears", s.Record.Dialect.Years(s.Record.MARC), "TheirYears", s.OtherRecord.Dialect.Years(s.OtherRecord.MARC))
 }
 
-// retype makes a fault propose its link in another role. A $i words the old relation, and goes with it.
+// retype makes a fault propose its link in another role. A wording of the old relation goes with it.
 func retype(fault *rule.Fault, role dialect.Role) {
-	fault.Args = append(fault.Args, rule.Args("OwnInstead", marc21.LinkCode(role))...)
 	f := fault.At.Field
-	fix := f.WithIndicators(f.Ind1, marc21.LinkType(role))
-	fix.Subfields = slices.DeleteFunc(fix.Subfields, func(s marc.Subfield) bool { return s.Code == 'i' })
-	if tag := marc21.LinkTag(role); tag != f.Tag {
+	in := f.Dialect
+	fault.Args = append(fault.Args, rule.Args("OwnInstead", in.LinkCode(role))...)
+	fix := f.WithIndicators(f.Ind1, cmp.Or(in.LinkType(role), f.Ind2))
+	fix.Subfields = slices.DeleteFunc(fix.Subfields, func(s marc.Subfield) bool { return s.Code == in.Conventions().LinkWording })
+	if tag := in.LinkTag(role); tag != f.Tag {
 		fault.Remove, fault.Add = true, []*rule.Field{fix.WithTag(tag)}
 		return
 	}
@@ -149,12 +160,21 @@ func inRoles(roles dialect.Roles) func(*rule.Record, *rule.Field) bool {
 	return func(r *rule.Record, f *rule.Field) bool { return r.Serial && roles.Has(f.Role()) }
 }
 
-// withSubfield returns the test for a serial's link that has any of some subfields.
-func withSubfield(codes string) func(*rule.Record, *rule.Field) bool {
-	return func(r *rule.Record, f *rule.Field) bool { return r.Serial && strings.ContainsFunc(codes, f.Has) }
+func givesNumber(r *rule.Record, f *rule.Field) bool {
+	return r.Serial && f.Has(r.Conventions.LinkNumber)
 }
 
-func isSerial(r *rule.Record, _ *rule.Field) bool { return r.Serial }
+// givesISSN counts one in the title of a loose link.
+func givesISSN(r *rule.Record, f *rule.Field) bool {
+	return r.Serial && (f.Has('x') || r.Conventions.LooseLinks && len(issnsInTitle(f)) > 0)
+}
+
+func givesNumberOrISSN(r *rule.Record, f *rule.Field) bool {
+	return givesNumber(r, f) || givesISSN(r, f)
+}
+
+// isSerial leaves out a record whose links are not understood.
+func isSerial(r *rule.Record, _ *rule.Field) bool { return r.Serial && !r.Conventions.NumbersOnly }
 
 const patternCitation = citation.MARCLinks + "; " + citation.CzechLinks
 

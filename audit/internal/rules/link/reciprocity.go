@@ -7,7 +7,6 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/lineage"
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/internal/dialect"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
 const (
@@ -23,37 +22,45 @@ var notReciprocalRule = rule.Rule{
 }
 
 func (h *history) describeMissingLink(s rule.Suspect) (rule.Fault, bool) {
-	missing := dialect.Role(s.Detail)
+	missing, in := dialect.Role(s.Detail), s.Record.Dialect
 	fault := rule.Fault{
-		Add:      []*rule.Field{h.linkTo(s.OtherRecord, missing, s.Record)},
-		Args:     rule.Args("Theirs", marc21.LinkCode(otherLink(s).Role), "Own", marc21.LinkCode(missing)),
-		Evidence: fieldOf(otherLink(s)), Subject: s.OtherRecord.ID,
+		Add:      []*rule.Field{h.linkTo(s.OtherRecord, missing, s.Record, otherLink(s))},
+		Args:     rule.Args("Theirs", in.LinkCode(otherLink(s).Role), "Own", in.LinkCode(missing)),
+		Evidence: otherField(s), Subject: s.OtherRecord.ID,
 	}
 	switch {
 	case missing == dialect.MergedWith:
 		fault.Message = "partner"
 	case missing == dialect.MergedToForm:
 		fault.Message = "result"
-	case dialect.Ceasing.Has(missing) && s.Record.Serial().Run.Current:
+	case in.Conventions().Ceasing.Has(missing) && s.Record.Serial().Run.Current:
 		fault.Message = "ceased"
 	}
 	return fault, true
 }
 
-// linkTo builds the field with which one record should name another.
-func (h *history) linkTo(target *rule.Kept, role dialect.Role, in *rule.Kept) *rule.Field {
+// linkTo builds the field with which one record should name another, in answer to that record's link.
+func (h *history) linkTo(target *rule.Kept, role dialect.Role, in *rule.Kept, answered lineage.Link) *rule.Field {
 	cited := target.Serial().Cite(in.Serial())
 	if !h.LinkByNumber && cited.Title != "" {
 		cited.Numbers = nil
 	}
+	if in.Dialect.Conventions().Punctuated {
+		cited = h.repunctuated(cited, in)
+	}
+	return h.Corrected(rule.ParseIn(in.Dialect, in.Dialect.NewLink(role, cited, answered.Field), 0), in.MARC)
+}
+
+// repunctuated gives a name and titles the endings that they have in a link.
+func (h *history) repunctuated(cited dialect.Citation, in *rule.Kept) dialect.Citation {
 	cited.Name = h.WithoutClosingMark(cited.Name)
 	cited.UniformTitle = isbd.WithoutFinalPeriod(cited.UniformTitle, h.Words, h.DottedOrdinals)
 	cited.Title = isbd.WithoutFinalPeriod(cited.Title, h.Words, h.DottedOrdinals)
 	lacksPeriod := cited.Name != "" && !strings.ContainsAny(cited.Name[len(cited.Name)-1:], ".?!-")
-	if lacksPeriod && !marc21.OmitsPunctuation(in.MARC) {
+	if lacksPeriod && !in.Dialect.OmitsPunctuation(in.MARC) {
 		cited.Name += "."
 	}
-	return h.Corrected(rule.ParseField(marc21.NewLink(role, cited), 0), in.MARC)
+	return cited
 }
 
 var typeMismatchRule = rule.Rule{
@@ -65,12 +72,13 @@ var typeMismatchRule = rule.Rule{
 
 func (h *history) describeTypeMismatch(s rule.Suspect) (rule.Fault, bool) {
 	fault := faultInLink(s, "")
-	own, theirs := ownLink(s).Role, otherLink(s).Role
-	fault.Args = rule.Args("Own", marc21.LinkCode(own), "Theirs", marc21.LinkCode(theirs))
+	own, theirs, in := ownLink(s).Role, otherLink(s).Role, s.Record.Dialect
+	answer := func(to dialect.Role) string { return in.LinkCode(h.graph.Answer(in.Conventions().Format, to)) }
+	fault.Args = rule.Args("Own", in.LinkCode(own), "Theirs", in.LinkCode(theirs))
 	switch wanted := dialect.Role(s.Detail); {
 	case wanted == lineage.Undecided:
 		fault.Shared = true
-		fault.Args = append(fault.Args, rule.Args("OwnInstead", marc21.LinkCode(h.graph.Answer(theirs)), "TheirsInstead", marc21.LinkCode(h.graph.Answer(own)))...)
+		fault.Args = append(fault.Args, rule.Args("OwnInstead", answer(theirs), "TheirsInstead", answer(own))...)
 		if dialect.Merger.Has(own) && dialect.Merger.Has(theirs) {
 			fault.Message = "order"
 		}

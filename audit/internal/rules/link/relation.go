@@ -10,7 +10,6 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/isbd"
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/internal/dialect"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/internal/text/fold"
 	"github.com/marcaudit/marcaudit/marc"
 )
@@ -23,12 +22,12 @@ func isMerger(f *rule.Field) bool {
 }
 
 // endsSerial reports whether a link is of a type after which the serial does not go on.
-func endsSerial(f *rule.Field) bool { return dialect.Ceasing.Has(f.Role()) }
+func endsSerial(f *rule.Field) bool { return f.Dialect.Conventions().Ceasing.Has(f.Role()) }
 
-// linksLike counts the links of the same tag and type as f, and returns the last.
+// linksLike counts the links in the same role as f, and returns the last.
 func linksLike(c *rule.Checker, f *rule.Field) (count int, last *rule.Field) {
 	for link := range c.Each(f.Kind) {
-		if link.Ind2 == f.Ind2 {
+		if link.Role() == f.Role() {
 			count, last = count+1, link
 		}
 	}
@@ -72,7 +71,7 @@ var splitIncompleteRule = rule.Rule{
 
 func checkLoneLink(c *rule.Checker, f *rule.Field) {
 	if lacksCompanions(c, f) {
-		c.Report(rule.Fault{At: f.AtIndicators(2, 2), Message: "in-" + f.Tag})
+		c.Report(rule.Fault{At: f.AtLinkType(), Message: "in-" + f.Tag})
 	}
 }
 
@@ -82,11 +81,20 @@ func lacksCompanions(c *rule.Checker, f *rule.Field) bool {
 		return false
 	}
 	// German serials records say "merged to form" in $i, and need not name the partner.
-	isWorded := f.Role() == dialect.MergedWith && f.Has('i')
+	isWorded := f.Role() == dialect.MergedWith && f.Has(c.Conventions.LinkWording)
 	// A note can stand for partners that are too many to link.
-	isToldInNote := isMerger(f) && f.Ind1 == '1' && c.HasInAnyScript(dialect.LinkNote)
+	isToldInNote := isMerger(f) && c.Dialect.HidesNote(f.Ind1, f.Ind2) && c.HasInAnyScript(dialect.LinkNote)
 	count, _ := linksLike(c, f)
-	return count == 1 && !isWorded && !isToldInNote
+	return count == 1 && !isWorded && !isToldInNote && !hasLinkIn(c, c.Conventions.Companions[f.Role()])
+}
+
+func hasLinkIn(c *rule.Checker, roles dialect.Roles) bool {
+	for link := range c.Each(dialect.Links) {
+		if roles.Has(link.Role()) {
+			return true
+		}
+	}
+	return false
 }
 
 var mergerNoteRule = rule.Rule{
@@ -130,14 +138,14 @@ var statusCurrentRule = rule.Rule{
 }
 
 func checkStatusCurrent(c *rule.Checker, f *rule.Field) {
-	if !marc21.IsCurrent(c.MARC) {
+	if !c.Dialect.IsCurrent(c.MARC) {
 		return
 	}
-	// The fault is in 008, so it is reported once, at the first link that shows it.
+	// The fault is in the coded data, so it is reported once, at the first link that shows it.
 	for link := range c.Each(dialect.LaterLink) {
 		if showsEnd(c, link) {
 			if link == f {
-				c.Report(rule.Fault{At: f.AtIndicators(2, 2), Evidence: evidence(marc21.FixedData(c.MARC))})
+				c.Report(rule.Fault{At: f.AtLinkType(), Evidence: evidence(c.Dialect.FixedData(c.MARC))})
 			}
 			return
 		}
@@ -146,18 +154,18 @@ func checkStatusCurrent(c *rule.Checker, f *rule.Field) {
 
 // showsEnd passes over a link that is faulty itself, and one whose $i words the relation, as German records do for live titles.
 func showsEnd(c *rule.Checker, f *rule.Field) bool {
-	return endsSerial(f) && !f.Has('i') && !namesNothing(c, f) && !lacksCompanions(c, f) && !citesOwnRecord(c, f)
+	return endsSerial(f) && !f.Has(c.Conventions.LinkWording) && !namesNothing(c, f) && !lacksCompanions(c, f) && !citesOwnRecord(c, f)
 }
 
 // citesOwnRecord reports whether a link has only the name and title of the record that it stands in.
 func citesOwnRecord(c *rule.Checker, f *rule.Field) bool {
-	if !c.Lacks(f, "swxz") {
+	if !c.Lacks(f, c.Conventions.LinkIdentifiers) {
 		return false
 	}
 	var name marc.Field
 	if names := slices.Collect(c.Unparsed(dialect.MainName)); len(names) > 0 {
 		name = names[0]
 	}
-	own := marc21.Cite(name, slices.Collect(c.Unparsed(dialect.TitleProper|dialect.UniformTitle)))
+	own := c.Dialect.Cite(name, slices.Collect(c.Unparsed(dialect.TitleProper|dialect.UniformTitle)))
 	return fold.Key(f.Text('a')) == fold.Key(own.Name) && fold.Key(f.Text('t')) == fold.Key(own.Title)
 }

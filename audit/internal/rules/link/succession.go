@@ -8,7 +8,6 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/lineage"
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/internal/dialect"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
 const (
@@ -50,7 +49,7 @@ func (h *history) describeChronology(s rule.Suspect) (rule.Fault, bool) {
 	fault := faultInLink(s, "")
 	own, theirs := s.Record.Serial().Run, s.OtherRecord.Serial().Run
 	fault.Args = rule.Args("Own", strconv.Itoa(int(own.Began)), "Theirs", strconv.Itoa(int(theirs.Began)))
-	fault.Evidence = evidence(marc21.FixedData(s.OtherRecord.MARC))
+	fault.Evidence = evidence(s.OtherRecord.Dialect.FixedData(s.OtherRecord.MARC))
 	return fault, true
 }
 

@@ -8,7 +8,6 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 	"github.com/marcaudit/marcaudit/internal/dialect"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -23,13 +22,14 @@ var selfRule = rule.Rule{
 	ID: selfID, Severity: rule.Error, Citation: citation.MARCLinks + " $w",
 	Wrong: forestReview + "785 00 $tMountain news$w(XX)A",
 	Right: forestReview + "785 00 $tMountain news$w(XX)B",
-	Kinds: dialect.Links, Applies: withSubfield("w"), Compare: histories,
+	Kinds: dialect.Links, Applies: givesNumber, Compare: histories,
 }
 
 func (h *history) describeSelfLink(s rule.Suspect) (rule.Fault, bool) {
-	fault := faultInLink(s, "w")
+	number := s.Record.Dialect.Conventions().LinkNumber
+	fault := faultInLink(s, string(number))
 	f := fault.At.Field
-	isOwnNumber := func(sub marc.Subfield) bool { return sub.Code == 'w' && s.Record.Serial().IsNumbered(sub.Value) }
+	isOwnNumber := func(sub marc.Subfield) bool { return sub.Code == number && s.Record.Serial().IsNumbered(sub.Value) }
 	if i := slices.IndexFunc(f.Subfields, isOwnNumber); i >= 0 {
 		fault.At, fault.Evidence = f.AtSubfield(i), evidence(s.Record.Serial().NumberField(f.Subfields[i].Value))
 	}
@@ -40,13 +40,13 @@ var titleMismatchRule = rule.Rule{
 	ID: titleMismatchID, Severity: rule.Warning, Citation: citation.MARCLinks + " $t", History: true,
 	Wrong: forestReview + "785 00 $tMountain news$w(XX)B\nrecord B serial 1961-\n245 00 $aCoastal shipping statistics",
 	Right: soundHistory,
-	Kinds: dialect.Links, Applies: withSubfield("wx"), Compare: histories,
+	Kinds: dialect.Links, Applies: givesNumberOrISSN, Compare: histories,
 }
 
 func (h *history) describeWrongTitle(s rule.Suspect) (rule.Fault, bool) {
-	fault := faultInLink(s, "ts")
+	fault := faultInLink(s, s.Record.Dialect.Conventions().LinkTitles)
 	if s.OtherRecord != nil {
-		fault.Evidence = evidence(marc21.TitleField(s.OtherRecord.MARC))
+		fault.Evidence = otherTitle(s)
 	}
 	return fault, true
 }
@@ -76,7 +76,7 @@ func (h *history) describeWrongNumber(s rule.Suspect) (rule.Fault, bool) {
 	right := meant.NumberLike(wrong)
 	fault.At, fault.Args = f.AtSubfield(at), rule.Args("Wrong", wrong, "Right", right)
 	if right == "" {
-		fault.Message, fault.Evidence = "no-number", evidence(marc21.TitleField(s.OtherRecord.MARC))
+		fault.Message, fault.Evidence = "no-number", otherTitle(s)
 		return fault, true
 	}
 	fault.Fix, fault.Evidence = f.WithValue(at, right), evidence(meant.NumberField(right))
@@ -93,16 +93,19 @@ var issnMismatchRule = rule.Rule{
 	ID: issnMismatchID, Severity: rule.Error, Fix: rule.ProposedFix, Citation: citation.MARCLinks + " $x", History: true,
 	Wrong: forestReview + "785 00 $tMountain news$x0071-8246$w(XX)B\n" + mountainNews + "022 ## $a0075-2363\n780 00 $tForest review$w(XX)A",
 	Right: forestReview + "785 00 $tMountain news$x0075-2363$w(XX)B\n" + mountainNews + "022 ## $a0075-2363\n780 00 $tForest review$w(XX)A",
-	Kinds: dialect.Links, Applies: withSubfield("x"), Compare: histories,
+	Kinds: dialect.Links, Applies: givesISSN, Compare: histories,
 }
 
 func (h *history) describeISSNMismatch(s rule.Suspect) (rule.Fault, bool) {
-	fault := faultInLink(s, "x")
+	fault := faultInLink(s, "x"+s.Record.Dialect.Conventions().LinkTitles)
 	right := s.OtherRecord.Serial().ISSNs[0]
 	issn := stdnum.FormatISSN(right)
 	f, i := fault.At.Field, fault.At.Subfield
-	wrong := stdnum.ReadISSN(f.Subfields[i].Value)
-	fault.Fix = f.WithText(i, wrong.Start, wrong.End, issn)
+	// A loose link may have its ISSN in the title.
+	if f.Has('x') {
+		wrong := stdnum.ReadISSN(f.Subfields[i].Value)
+		fault.Fix = f.WithText(i, wrong.Start, wrong.End, issn)
+	}
 	fault.Args = rule.Args("ISSN", issn)
 	for stated := range s.OtherRecord.Record().Each(dialect.ISSN) {
 		if slices.ContainsFunc(stated.Numbers, func(n rule.Number) bool { return n.ValidISSN == right }) {

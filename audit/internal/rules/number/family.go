@@ -8,7 +8,7 @@ import (
 )
 
 // Family lists the rules.
-var Family = rule.Family{Name: "number", Rules: append(withHyphenatedExamples([]rule.Rule{
+var Family = rule.Family{Name: "number", UNIMARC: inUNIMARC, Rules: append(withHyphenatedExamples([]rule.Rule{
 	fields.Indicator("020 1# $a0385133553$qcloth"),
 	fields.SubfieldUndefined("020 ## $a0385133553$dcloth"),
 	fields.SubfieldRepeated("020 ## $a0385133553$a0160833086"),

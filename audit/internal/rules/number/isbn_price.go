@@ -65,17 +65,20 @@ func cutPrice(c *rule.Checker, text string) (qualifier, price string) {
 	return strings.TrimSpace(qualifier), strings.TrimSpace(price)
 }
 
-// withPriceCoded gives what follows an ISBN as a qualifier, which may be "", and a $c. It returns nil where the field has a $c.
+// withPriceCoded gives what follows an ISBN as a qualifier, which may be "", and a price. It returns nil where the field has a price.
 func withPriceCoded(c *rule.Checker, f *rule.Field, n *rule.Number, qualifier, price string) *rule.Field {
-	if f.Has('c') {
+	if f.Has(c.Conventions.Price) {
 		return nil
 	}
 	number := f.Subfields[n.Subfield].Value[:n.End]
+	if !c.Conventions.Punctuated {
+		return withQualifierCoded(c, f.WithSubfield(n.Subfield+1, c.Conventions.Price, price), n, qualifier)
+	}
 	if qualifier != "" {
 		number += " (" + withoutParentheses(qualifier) + ")"
 	}
-	if c.ISBD || strings.Contains(f.AfterNumber(n), ":") && !marc21.OmitsPunctuation(c.MARC) {
+	if c.ISBD || strings.Contains(f.AfterNumber(n), ":") && !c.Dialect.OmitsPunctuation(c.MARC) {
 		number += " :"
 	}
-	return f.WithValue(n.Subfield, number).WithSubfield(n.Subfield+1, 'c', price)
+	return f.WithValue(n.Subfield, number).WithSubfield(n.Subfield+1, c.Conventions.Price, price)
 }

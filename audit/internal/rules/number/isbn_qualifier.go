@@ -1,6 +1,7 @@
 package number
 
 import (
+	"fmt"
 	"regexp"
 	"strings"
 	"unicode"
@@ -11,6 +12,7 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 	"github.com/marcaudit/marcaudit/audit/internal/word"
 	"github.com/marcaudit/marcaudit/internal/dialect"
+	"github.com/marcaudit/marcaudit/internal/dialect/dialects"
 	"github.com/marcaudit/marcaudit/internal/text/fold"
 	"github.com/marcaudit/marcaudit/marc"
 )
@@ -32,7 +34,7 @@ func checkISBNQualifier(c *rule.Checker, f *rule.Field, n *rule.Number) {
 		end++
 	}
 	spaceless := strings.TrimLeftFunc(rest, unicode.IsSpace)
-	isSetOff := spaceless != rest && spaceless[0] == '('
+	isSetOff := c.Conventions.Punctuated && spaceless != rest && spaceless[0] == '('
 	if isSetOff {
 		// A second number can still follow the qualifier.
 		closing := strings.IndexByte(rest, ')')
@@ -49,25 +51,45 @@ func checkISBNQualifier(c *rule.Checker, f *rule.Field, n *rule.Number) {
 	case second.ISBNShaped():
 		fault.Message, fault.Fix = "second", f.WithText(n.Subfield, start, end, "")
 		if !f.InOtherScript {
-			fault.Add = []*rule.Field{rule.NewField(f.Tag, ' ', ' ', marc.Subfield{Code: 'a', Value: text[second.Start:]})}
+			fault.Add = []*rule.Field{c.NewLike(marc.DataField(f.Tag, ' ', ' '), marc.Subfield{Code: 'a', Value: text[second.Start:]})}
 		}
 	case isSetOff:
 		return
-	case typedCode.MatchString(rest):
-		fault.Message, fault.Fix = "typed-code", withTypedCodes(f, n)
+	case typedCode(c).MatchString(rest):
+		fault.Message, fault.Fix = "typed-code", withTypedCodes(f, n, typedCode(c))
 	case price != "":
 		fault.Message, fault.Fix = "price", withPriceCoded(c, f, n, qualifier, price)
+	case !c.Conventions.Punctuated:
+		fault.Fix = withQualifierCoded(c, f, n, text)
 	default:
 		fault.Fix = f.WithText(n.Subfield, start, end, " ("+withoutParentheses(text)+")")
 	}
 	c.Report(fault)
 }
 
+// withQualifierCoded leaves an ISBN alone in its subfield, and gives a qualifier, which may be "", its own.
+func withQualifierCoded(c *rule.Checker, f *rule.Field, n *rule.Number, qualifier string) *rule.Field {
+	fix := f.WithValue(n.Subfield, f.Subfields[n.Subfield].Value[:n.End])
+	if qualifier == "" {
+		return fix
+	}
+	return fix.WithSubfield(n.Subfield+1, c.Conventions.Qualifier, withoutParentheses(qualifier))
+}
+
 // typedCode matches a delimiter and a subfield code that were typed or pasted as text.
-var typedCode = regexp.MustCompile(`\s*[‡ǂ$|]([cqz])\s*`)
+func typedCode(c *rule.Checker) *regexp.Regexp { return typedCodes[c.Conventions.Format] }
+
+var typedCodes = func() map[dialect.Format]*regexp.Regexp {
+	all := map[dialect.Format]*regexp.Regexp{}
+	for _, d := range dialects.All {
+		c := d.Conventions()
+		all[c.Format] = regexp.MustCompile(fmt.Sprintf(`\s*[‡ǂ$|]([%c%cz])\s*`, c.Qualifier, c.Price))
+	}
+	return all
+}()
 
 // withTypedCodes makes subfields of the codes that are typed after a number. It returns nil where text comes before them.
-func withTypedCodes(f *rule.Field, n *rule.Number) *rule.Field {
+func withTypedCodes(f *rule.Field, n *rule.Number, typedCode *regexp.Regexp) *rule.Field {
 	value := f.Subfields[n.Subfield].Value
 	texts := typedCode.Split(value, -1)
 	if !isbd.IsEmpty(texts[0][min(n.End, len(texts[0])):]) {

@@ -142,23 +142,24 @@ func checkOtherNumber(c *rule.Checker, f *rule.Field, n *rule.Number) {
 		fault.Message, fault.Fix = "other-in-link", f.WithCode(n.Subfield, 'o')
 	case f.InOtherScript:
 	case kind == "issn":
-		fault.Add = []*rule.Field{rule.NewField("022", ' ', ' ', marc.Subfield{Code: 'a', Value: text})}
+		fault.Add = []*rule.Field{c.NewLike(c.Conventions.ISSNField, marc.Subfield{Code: 'a', Value: text})}
 		fault.Remove = len(f.Subfields) == 1
 		if !fault.Remove {
 			fault.Fix = f.Without(n.Subfield)
 		}
 	default:
-		moved := f.WithValue(n.Subfield, text+f.Subfields[n.Subfield].Value[f.NumberEnd(n):]).WithTag("024").WithIndicators('2', ' ')
+		moved, to := f.WithValue(n.Subfield, text+f.Subfields[n.Subfield].Value[f.NumberEnd(n):]), c.Conventions.ISMNField
 		if kind == "barcode" {
-			moved.Ind1 = '3'
+			to = c.Conventions.BarcodeField
 		}
-		fault.Remove, fault.Add = true, []*rule.Field{moved}
+		fault.Remove, fault.Add = true, []*rule.Field{c.NewLike(to, moved.Subfields...)}
 	}
 	c.Report(fault)
 }
 
 func isSBN(c *rule.Checker, f *rule.Field, n *rule.Number) bool {
-	if n.Length() != 9 {
+	// Only MARC 21 has a rule of its own for these. Elsewhere they are malformed.
+	if n.Length() != 9 || c.Conventions.Format != dialect.MARC21 {
 		return false
 	}
 	isbn := stdnum.ReadISBN("0" + f.Typed(n))

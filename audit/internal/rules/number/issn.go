@@ -8,7 +8,6 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 	"github.com/marcaudit/marcaudit/audit/internal/word"
 	"github.com/marcaudit/marcaudit/internal/dialect"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
 var issnMalformedRule = issnRule(rule.Rule{
@@ -28,14 +27,14 @@ func checkISSNShape(c *rule.Checker, f *rule.Field, n *rule.Number) {
 	switch {
 	case isISBN:
 		fault.Message = "isbn"
-		if f.Is(dialect.Links) {
-			fault.Fix = f.WithCode(n.Subfield, 'z')
+		if f.Is(dialect.Links) && !f.HasEmbedded() {
+			fault.Fix = f.WithCode(n.Subfield, c.Conventions.LinkISBN)
 		}
 	case n.Digits() == "00000000":
 		fault.Message = "placeholder"
-	case f.Is(dialect.Links) && recordNumber.MatchString(value):
+	case f.Is(dialect.Links) && !f.HasEmbedded() && recordNumber.MatchString(value):
 		fault.Message = "record-number"
-		fault.Fix = f.WithCode(n.Subfield, marc21.LinkNumber).WithValue(n.Subfield, closeUp(value))
+		fault.Fix = f.WithCode(n.Subfield, c.Conventions.LinkNumber).WithValue(n.Subfield, closeUp(value))
 	default:
 		proposeLikelyISSN(c, f, n, &fault)
 	}
@@ -65,7 +64,7 @@ func checkISSNDigit(c *rule.Checker, f *rule.Field, n *rule.Number) {
 	}
 	fault := rule.Fault{At: f.AtNumber(n)}
 	if f.Kind == dialect.ISSN && f.Subfields[n.Subfield].Code == 'a' {
-		fault.Message, fault.Fix = "in-022", f.WithCode(n.Subfield, 'y')
+		fault.Message, fault.Fix = "in-022", f.WithCode(n.Subfield, c.Conventions.IncorrectISSN)
 	}
 	proposeLikelyISSN(c, f, n, &fault)
 	c.Report(fault)
@@ -130,7 +129,7 @@ func checkISSNContradiction(c *rule.Checker, f *rule.Field, n *rule.Number) {
 	for other := range c.Each(dialect.ISSN) {
 		for i := range other.Numbers {
 			m := &other.Numbers[i]
-			if code := other.Subfields[m.Subfield].Code; (code == 'y' || code == 'z') && m.SameDigits(&n.Written) {
+			if code := other.Subfields[m.Subfield].Code; strings.ContainsRune(c.Conventions.DisownedISSNs, code) && m.SameDigits(&n.Written) {
 				fault := rule.Fault{At: other.AtNumber(m), Args: rule.Args("ISSN", stdnum.FormatISSN(n.ValidISSN), "Code", string(code))}
 				if other != f {
 					fault.Evidence = f

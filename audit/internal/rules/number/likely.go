@@ -93,7 +93,7 @@ func proposeLikelyISSN(c *rule.Checker, f *rule.Field, n *rule.Number, fault *ru
 
 // asNumbering returns a series field with the text of $x in $v, or nil unless the record shows that it belongs there.
 func asNumbering(c *rule.Checker, f *rule.Field, n *rule.Number, partner *rule.Field) *rule.Field {
-	if !f.Is(dialect.ObsoleteSeries | dialect.SeriesStatement | dialect.SeriesEntries) {
+	if !f.Is(dialect.ObsoleteSeries|dialect.SeriesStatement|dialect.SeriesEntries) || f.HasEmbedded() {
 		return nil
 	}
 	if v := f.Index('v'); v >= 0 {

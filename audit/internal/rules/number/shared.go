@@ -65,11 +65,11 @@ var sharedNumbers = &rule.Comparer{New: func(c *rule.Catalogue) rule.Comparison 
 // sharing finds the records that have one number and unrelated titles.
 type sharing struct {
 	*rule.Catalogue
-	// claims are filed under their number: 8 bytes for an ISBN, and 4 for an ISSN.
+	// claims are filed under their number: 8 bytes for an ISBN or 4 for an ISSN, and then the format.
 	claims *spool.Index
 }
 
-const isbnKeySize = 8
+const isbnKeySize = 8 + 1
 
 func (s *sharing) Keeps(r *rule.Record) (kinds dialect.Kind) {
 	const titles = dialect.Naming | dialect.OtherScript
@@ -104,7 +104,7 @@ func (s *sharing) NewCollector() rule.Collector {
 	var key, value []byte
 	var seen rule.Seen
 	file := func(f *rule.Field, c claim) {
-		key = appendKey(key[:0], ownNumber(f))
+		key = append(appendKey(key[:0], ownNumber(f)), byte(f.Dialect.Conventions().Format))
 		value = append(append(value[:0], key...), byte(c.scope))
 		if c.scope != ofVolume && seen.Add(value) {
 			value = c.appendTo(value[:0])
@@ -113,7 +113,7 @@ func (s *sharing) NewCollector() rule.Collector {
 	}
 	return func(r *rule.Record, at rule.Ref) error {
 		seen = seen[:0]
-		title := uint32(xxh3.HashString(marc21.MainTitle(r.MARC)))
+		title := uint32(xxh3.HashString(r.Dialect.MainTitle(r.MARC)))
 		for _, kind := range [...]dialect.Kind{dialect.ISBN, dialect.ISSN} {
 			at.Field = 0
 			for f := range r.Each(kind) {

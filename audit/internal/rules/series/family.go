@@ -8,7 +8,7 @@ import (
 )
 
 // Family lists the rules.
-var Family = rule.Family{Name: "series", Rules: []rule.Rule{
+var Family = rule.Family{Name: "series", UNIMARC: inUNIMARC, Rules: []rule.Rule{
 	fields.Indicator("490 #0 $aRiver studies. Maps"),
 	fields.SubfieldUndefined("490 0# $aRiver studies.$pMaps"),
 	fields.SubfieldRepeated("490 0# $31990-1995:$32001- :$aRiver studies. Maps"),

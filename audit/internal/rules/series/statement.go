@@ -13,7 +13,6 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/stdnum"
 	"github.com/marcaudit/marcaudit/audit/internal/word"
 	"github.com/marcaudit/marcaudit/internal/dialect"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
 var initialsSpacedRule = rule.Rule{
@@ -90,7 +89,7 @@ func lastTitle(f *rule.Field) int {
 	for i := f.Last(); i >= 0; i = f.Before(i) {
 		code := f.Subfields[i].Code
 		isName := code == 'a' && f.Is(dialect.AuthorSeriesEntries)
-		if strings.ContainsRune("atnp", code) && !isName {
+		if strings.ContainsRune(f.Dialect.Conventions().SeriesTitle, code) && !isName {
 			return i
 		}
 	}
@@ -153,7 +152,7 @@ func checkNumberingInTitle(c *rule.Checker, f *rule.Field) {
 	// With an ISSN after it, the order of the subfields is the cataloguer's to mend.
 	if f.Last() == i {
 		title := isbd.TrimEnd(text[:semicolon])
-		if !marc21.OmitsPunctuation(c.MARC) {
+		if !c.Dialect.OmitsPunctuation(c.MARC) {
 			title += " ;"
 		}
 		fault.Fix = f.WithValue(i, title).WithSubfield(i+1, 'v', numbering)
@@ -202,8 +201,11 @@ func moveISSN(c *rule.Checker, f *rule.Field, i, start int, issn *stdnum.Written
 	if c.ISBD {
 		title += ","
 	}
-	digits := issn.Digits()
-	fix = f.WithValue(i, title).WithSubfield(i+1, 'x', digits[:4]+"-"+digits[4:]+isbd.TrimEnd(after[:len(after)-len(numbering)]))
+	digits, ending := issn.Digits(), ""
+	if c.Conventions.Punctuated {
+		ending = isbd.TrimEnd(after[:len(after)-len(numbering)])
+	}
+	fix = f.WithValue(i, title).WithSubfield(i+1, 'x', digits[:4]+"-"+digits[4:]+ending)
 	if !isbd.IsBlank(numbering) {
 		return fix.WithSubfield(i+2, 'v', strings.TrimSpace(numbering)), false
 	}

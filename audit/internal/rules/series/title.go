@@ -8,7 +8,6 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/audit/internal/word"
 	"github.com/marcaudit/marcaudit/internal/dialect"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 	"github.com/marcaudit/marcaudit/internal/text/fold"
 )
 
@@ -21,11 +20,16 @@ var titleMissingRule = rule.Rule{
 
 func checkTitleMissing(c *rule.Checker, f *rule.Field) {
 	// An entry with a record number is a link, and the title is in the other record.
-	if f.Is(dialect.SeriesEntries) && f.Has(marc21.LinkNumber) {
+	if f.Is(dialect.SeriesEntries) && f.Has(c.Conventions.LinkNumber) {
 		return
 	}
 	fault := rule.Fault{At: f.Whole()}
 	switch {
+	case f.Is(dialect.SeriesEntries) && c.Conventions.LinkedSeries:
+		if !c.Lacks(f, c.Conventions.LinkTargets) {
+			return
+		}
+		fault.Message = "empty-link"
 	case f.Is(dialect.AuthorSeriesEntries):
 		if !c.Lacks(f, "t") {
 			return

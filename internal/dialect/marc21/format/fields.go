@@ -6,6 +6,8 @@ import (
 	_ "embed"
 	"iter"
 	"strings"
+
+	"github.com/marcaudit/marcaudit/internal/dialect"
 )
 
 //go:generate go run ./generate "$DEFINITIONS" table.txt
@@ -132,12 +134,7 @@ var fields = func() (all [Tags]*Field) {
 }()
 
 // Number returns 0, which is no field's tag, for a tag that is not three digits.
-func Number(tag string) int {
-	if len(tag) != 3 || tag[0]-'0' > 9 || tag[1]-'0' > 9 || tag[2]-'0' > 9 {
-		return 0
-	}
-	return int(tag[0]-'0')*100 + int(tag[1]-'0')*10 + int(tag[2]-'0')
-}
+func Number(tag string) int { return dialect.TagNumber(tag) }
 
 // FieldOf returns the definition of the tag with a [Number], or nil if it never had one.
 func FieldOf(number int) *Field { return fields[number] }
