@@ -87,7 +87,7 @@ type checker struct {
 
 func (a *Auditor) newChecker() *checker {
 	year, month, day := a.settings.Now.Date()
-	return &checker{Auditor: a, today: year*10000 + int(month)*100 + day}
+	return &checker{Auditor: a, dispatch: &a.byFormat[dialect.MARC21], today: year*10000 + int(month)*100 + day}
 }
 
 func (c *checker) check(r marc.Record, recordID string) outcome {
