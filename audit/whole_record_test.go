@@ -27,8 +27,8 @@ func TestWholeRecordRulesAreOffUnlessAskedFor(t *testing.T) {
 func TestTheSwitchLeavesTheOtherRulesFingerprints(t *testing.T) {
 	for _, profile := range audit.Profiles() {
 		on := mustAuditor(t, audit.Settings{Profile: profile, WholeRecord: true, LocalTags: []string{"548"}}).Rules()
-		for i, r := range mustAuditor(t, audit.Settings{Profile: profile}).Rules() {
-			if on[i].ID != r.ID || on[i].Fingerprint() != r.Fingerprint() {
+		for _, r := range mustAuditor(t, audit.Settings{Profile: profile}).Rules() {
+			if same, err := audit.FindRule(on, r.ID); err != nil || same.Fingerprint() != r.Fingerprint() {
 				t.Errorf("%s in %s has another fingerprint", r.ID, profile)
 			}
 		}

@@ -161,7 +161,7 @@ func checkNumberingInTitle(c *rule.Checker, f *rule.Field) {
 }
 
 var issnInTitleRule = rule.Rule{
-	ID: "series-issn-in-title", Revision: 1, Severity: rule.Warning, Fix: rule.SafeFix, Citation: citation.MARC490 + " $x",
+	ID: "series-issn-in-title", Revision: 1, Severity: rule.Warning, Fix: rule.SafeOrProposed, Citation: citation.MARC490 + " $x",
 	Wrong: "490 0# $aRiver studies, ISSN 1211-7366 ;$v12",
 	Right: "490 0# $aRiver studies,$x1211-7366 ;$v12",
 	Kinds: dialect.SeriesStatement, Check: checkISSNInTitle,
