@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/marcaudit/marcaudit/internal/answer"
 	"github.com/marcaudit/marcaudit/internal/answersheet"
 	"github.com/marcaudit/marcaudit/internal/job/answers"
 	"github.com/marcaudit/marcaudit/internal/view"
@@ -42,6 +43,11 @@ type answerRow struct {
 // Key names the answer in a form.
 func (a answerRow) Key() string {
 	return findingKey(a.Finding, answers.Origin{Source: a.Source, Institution: a.Institution})
+}
+
+// IsDecidable is true of an answer that the team has rejected too, since it may think again.
+func (a answerRow) IsDecidable() bool {
+	return a.Undecided() || a.State == answer.Rejected && a.Answer != answer.Mended
 }
 
 // disputed is an answer with its finding and record.

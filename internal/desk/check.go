@@ -113,7 +113,7 @@ func (v *visit) checkJob(uploads []upload, allowance *input.Allowance) (j check.
 	case pasted && len(uploads) > 0:
 		return j, refuse(http.StatusBadRequest, "desk.check.both")
 	case pasted:
-		uploads = []upload{{"text", []byte(text)}}
+		uploads = []upload{{"text", []byte(text + "\n")}}
 	case len(uploads) == 0:
 		return j, refuse(http.StatusBadRequest, "desk.check.nothing")
 	case slices.Contains(encodings, v.form("encoding")):

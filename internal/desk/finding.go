@@ -17,7 +17,7 @@ import (
 type findingPage struct {
 	card
 	Present, Open       bool
-	Reason, Citation    string
+	Reason              string
 	Rule, CatalogueURL  string
 	Lines, RelatedLines []line
 	// Changed tells that the stored record no longer has the faulty field.
@@ -69,7 +69,7 @@ func (v *visit) findingPage(d findings.Detail) findingPage {
 	p := findingPage{card: v.hitCards(d.Hit)[0], Present: d.Present, Open: d.Open, Rule: f.Rule, Others: v.hitCards(d.Others...),
 		Past: v.events(d.Past), Timeline: timeline.Of(f, d.RecordID, d.Serials, v.printer), WaivedFor: v.libraryNames(d.Waived)}
 	if rule, builtIn := builtInRules()[f.Rule]; builtIn {
-		p.Reason, p.Citation = rule.Reason(v.language()), rule.Citation
+		p.Reason = rule.Reason(v.language())
 	}
 	if source := v.Config.Sources.Named(d.Source); source != nil && source.RecordURL != "" {
 		p.CatalogueURL = result.RecordURL(source.RecordURL, d.Identifier, d.Record.ControlNumber())

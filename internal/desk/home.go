@@ -62,7 +62,7 @@ func home(v *visit) (err error) {
 	if p.Outline.Previous.ID != 0 {
 		p.PreviousDate = v.local(p.Outline.Previous.At)
 	}
-	for _, source := range p.Status.Sources {
+	for _, source := range p.Sources {
 		if source.Configured {
 			p.Harvests = append(p.Harvests, v.harvestRow(source, p.Outline.Sources))
 		}

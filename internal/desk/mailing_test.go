@@ -1,6 +1,7 @@
 package desk_test
 
 import (
+	"fmt"
 	"strings"
 	"sync"
 	"testing"
@@ -9,6 +10,7 @@ import (
 	"github.com/marcaudit/marcaudit/internal/job/jobtest"
 	"github.com/marcaudit/marcaudit/internal/job/mailing"
 	"github.com/marcaudit/marcaudit/internal/mail/mailtest"
+	"github.com/marcaudit/marcaudit/internal/testenv"
 )
 
 func TestApprovalSendsWhatWasShownAndOnlyOnce(t *testing.T) {
@@ -46,6 +48,18 @@ func TestApprovalSendsWhatWasShownAndOnlyOnce(t *testing.T) {
 	c.get("/libraries").says("1 May 2026, 07:00")
 }
 
+func TestUndeliveredMailIsShownAndSentAgain(t *testing.T) {
+	s := jobtest.NewMailSite(t, "")
+	s.Audited("x.")
+	s.Reconfigure(strings.TrimPrefix(s.SMTP.Address, "127.0.0.1:"), strings.TrimPrefix(testenv.FreeAddress(t), "127.0.0.1:"))
+	c := openDesk(s)
+	page := c.get("/mail").submit("/mail").says("Not every message could be sent", "Send again now")
+	c.get("/libraries").says("Not yet delivered to " + jobtest.AddressA)
+	s.Reconfigure(fmt.Sprint("port = ", s.Config.Mail.Port), "port = "+strings.TrimPrefix(s.SMTP.Address, "127.0.0.1:"))
+	page.submit("/mail").says("have been sent")
+	s.Received(jobtest.AddressA, "first")
+}
+
 func TestThePlanLeavesOutWhomTheMailingDoes(t *testing.T) {
 	s := jobtest.NewMailSite(t, "skip_clean = true")
 	s.Audited("x.", "..")
@@ -64,9 +78,11 @@ func TestThePreviewIsTheMessage(t *testing.T) {
 	page := c.get("/preview?library=AAA").says(jobtest.AddressA, ".xlsx")
 	s.Contains(page.body, `sandbox=""`)
 	previewed := mailtest.Parse(t, []byte(c.get("/preview.eml?library=AAA").body))
+	shown, err := s.Jobs.Mail.PreviewText(t.Context(), "AAA")
+	s.Must(err)
 	s.SendMail(mailing.Options{})
 	sent := s.Received(jobtest.AddressA, "first", "fixed 1, new 1, open 2")[1]
-	if previewed.HTML != sent.HTML {
+	if previewed.HTML != sent.HTML || shown.HTML != sent.HTML {
 		t.Errorf("the preview is\n%s\nand the message\n%s", previewed.Text, sent.Text)
 	}
 }

@@ -54,6 +54,7 @@ func TestAnswersAreImportedAndDecided(t *testing.T) {
 	page = page.submit("/answers/reject", "reason", "The digit is wrong").says("rejected: 1", "To decide: 1", "The digit is wrong")
 	page.submit("/answers/accept").says("accepted: 1", "To decide: 0")
 	c.get("/findings").says("Found: 2")
+	c.get("/findings/" + ids[0]).says("The digit is wrong").submit("/answers/accept").says("Take the waiver back")
 }
 
 func TestCatalogueTextStaysText(t *testing.T) {

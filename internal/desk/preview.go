@@ -2,6 +2,7 @@ package desk
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"net/http"
 	"slices"
@@ -20,7 +21,7 @@ type previewPage struct {
 	Document string
 }
 
-func (v *visit) previewMessage() (mail.Message, error) {
+func (v *visit) previewMessage(compose func(context.Context, string) (mail.Message, error)) (mail.Message, error) {
 	outline, err := v.Findings.Outline(v.ctx)
 	if err != nil {
 		return mail.Message{}, err
@@ -29,12 +30,12 @@ func (v *visit) previewMessage() (mail.Message, error) {
 	if isNoLibrary(code) || !slices.Contains(outline.Codes, code) {
 		return mail.Message{}, refuse(http.StatusNotFound, "desk.preview.unknown")
 	}
-	return v.Mail.Preview(v.ctx, code)
+	return compose(v.ctx, code)
 }
 
 func preview(v *visit) (err error) {
 	p := previewPage{Code: v.query("library"), Library: v.libraryName(v.query("library"))}
-	p.Message, err = v.previewMessage()
+	p.Message, err = v.previewMessage(v.Mail.PreviewText)
 	if err != nil {
 		return err
 	}
@@ -46,7 +47,7 @@ func preview(v *visit) (err error) {
 }
 
 func downloadPreview(v *visit) error {
-	m, err := v.previewMessage()
+	m, err := v.previewMessage(v.Mail.Preview)
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"io"
 	"maps"
 	"net/http"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -14,6 +15,9 @@ import (
 	"github.com/marcaudit/marcaudit/internal/terminal/listing"
 	"github.com/marcaudit/marcaudit/internal/view"
 )
+
+// likeID keeps a short word from being taken for the start of an ID.
+var likeID = regexp.MustCompile(`^[0-9A-Za-z]{8,11}$`)
 
 type searchPage struct {
 	findings.Query
@@ -49,7 +53,7 @@ func search(v *visit) error {
 	if err != nil {
 		v.notice = trouble("desk.search.failed", err)
 	}
-	if len(p.Hits) == 0 && len(near) > 0 {
+	if len(p.Hits) == 0 && len(near) > 0 && likeID.MatchString(p.Text) {
 		return v.offerFindings(http.StatusOK, "desk.finding.near", near)
 	}
 	if err := v.noteStaleness(); err != nil {

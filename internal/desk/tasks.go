@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"fmt"
+	"runtime/debug"
 	"slices"
 	"sync"
 	"time"
@@ -52,6 +53,12 @@ func (t *tasks) start(id, back string, work func(context.Context) *notice) *task
 	t.recent = append(t.recent[max(0, len(t.recent)-keptTasks):], started)
 	t.running.Go(func() {
 		defer close(started.ended)
+		// As in a handler, a fault in one request must not end the service.
+		defer func() {
+			if fault := recover(); fault != nil {
+				started.outcome = trouble("desk.refusal.failure", fmt.Errorf("%v\n%s", fault, debug.Stack()))
+			}
+		}()
 		started.outcome = work(t.ctx)
 	})
 	return started

@@ -27,10 +27,11 @@ type upload struct {
 // readUploads keeps the files of a form in memory, and makes its other fields available to [visit.form].
 func (v *visit) readUploads(megabytes int64) ([]upload, error) {
 	tooLarge := refuse(http.StatusRequestEntityTooLarge, "desk.refusal.too-large", "Most", strconv.FormatInt(megabytes, 10))
-	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, megabytes*megabyte)
 	if v.r.ContentLength > megabytes*megabyte {
+		v.discardBody()
 		return nil, tooLarge
 	}
+	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, megabytes*megabyte)
 	uploads, err := v.readParts()
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
 		return nil, tooLarge
@@ -39,6 +40,14 @@ func (v *visit) readUploads(megabytes int64) ([]upload, error) {
 		return nil, refuse(http.StatusBadRequest, "desk.refusal.form")
 	}
 	return uploads, nil
+}
+
+// discardBody lets a browser finish sending, since some show a broken connection in place of an early answer.
+func (v *visit) discardBody() {
+	const mostDiscarded = 512 * megabyte
+	if v.r.Header.Get("Expect") == "" && v.r.ContentLength <= mostDiscarded {
+		_, _ = io.Copy(io.Discard, v.r.Body) // The refusal follows in any case.
+	}
 }
 
 func (v *visit) readParts() (uploads []upload, err error) {

@@ -70,6 +70,11 @@ func (v *Snapshot) Tallies(ctx context.Context) (map[string]audit.Tally, error) 
 	return v.sumTallies(ctx, `SELECT institution, totals, rules FROM tallies WHERE until_audit IS NULL`)
 }
 
+// Totals is Tallies without the rules, which take most of the time to read.
+func (v *Snapshot) Totals(ctx context.Context) (map[string]audit.Tally, error) {
+	return v.sumTallies(ctx, `SELECT institution, totals, '' FROM tallies WHERE until_audit IS NULL`)
+}
+
 func (v *Snapshot) sumTallies(ctx context.Context, query string) (map[string]audit.Tally, error) {
 	sums := map[string]audit.Tally{}
 	for row, err := range each(ctx, v.tx, scanTallyRow, query) {

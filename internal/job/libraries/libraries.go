@@ -71,7 +71,7 @@ func Count(ctx context.Context, v *store.Snapshot, listed []config.Institution) 
 	if err != nil {
 		return nil, err
 	}
-	tallies, err := v.Tallies(ctx)
+	tallies, err := v.Totals(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -40,10 +40,10 @@ type batch struct {
 	last     map[string]store.Message
 	lastSent map[string]time.Time
 
-	// detailed is nil unless the batch only shows something.
-	detailed result.Detailed
-	result   *result.Result
-	writer   *report.Writer
+	// part is zero unless the batch only shows something.
+	part   result.Part
+	result *result.Result
+	writer *report.Writer
 	// outcomes holds, by institution, those of its answers that it has not been told.
 	outcomes map[string][]store.Answer
 	// picked is the code that Institution stands for.
@@ -75,7 +75,7 @@ func (b *batch) withResult(ctx context.Context, use func(libraries []report.Inst
 		return baselines[store.MailReader(code)]
 	}
 	return b.job.Store.View(ctx, func(v *store.Snapshot) error {
-		r, err := b.job.Results.BuildPart(ctx, v, baseline, b.detailed)
+		r, err := b.job.Results.BuildPart(ctx, v, baseline, b.part)
 		if err != nil {
 			return err
 		}

@@ -8,7 +8,6 @@ import (
 	"log/slog"
 
 	"github.com/marcaudit/marcaudit/audit"
-	"github.com/marcaudit/marcaudit/internal/mail"
 	"github.com/marcaudit/marcaudit/internal/store"
 	"github.com/marcaudit/marcaudit/report"
 )
@@ -28,7 +27,8 @@ type Plan struct {
 // Plan changes nothing, and reads findings only to tell whether a library has nothing to report.
 func (j *Job) Plan(ctx context.Context) (plan Plan, err error) {
 	b := j.newBatch(Options{})
-	b.detailed = func(code string, tally audit.Tally) bool {
+	b.part.WithoutRules = true
+	b.part.Detailed = func(code string, tally audit.Tally) bool {
 		return b.settings.SkipClean && code != store.Whole && !hasFaults(tally)
 	}
 	err = b.withResult(ctx, func(libraries []report.Institution) (err error) {
@@ -72,20 +72,4 @@ func (b *batch) checkApproved(ctx context.Context, libraries []report.Institutio
 		return ErrChanged
 	}
 	return err
-}
-
-// Preview returns a library's message as a dry run composes it, and writes nothing.
-func (j *Job) Preview(ctx context.Context, code string) (m mail.Message, err error) {
-	b := j.newBatch(Options{DryRun: true, Institution: code})
-	b.detailed = func(other string, _ audit.Tally) bool { return other == code }
-	err = b.withResult(ctx, func(libraries []report.Institution) (err error) {
-		b.writer, err = report.New(b.result.Report)
-		if err != nil {
-			return err
-		}
-		e, err := b.institutionEmail(ctx, libraries[0])
-		m = e.content
-		return err
-	})
-	return m, err
 }

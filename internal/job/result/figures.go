@@ -16,7 +16,7 @@ const (
 
 func (m *model) figures(code string, tally audit.Tally, baseline int64) (f report.Figures, err error) {
 	f.Tally = tally
-	if m.detailed != nil && !m.detailed(code, tally) {
+	if m.part.Detailed != nil && !m.part.Detailed(code, tally) {
 		return f, nil
 	}
 	f.Trend, err = m.trend(code)
@@ -54,7 +54,7 @@ func (m *model) figures(code string, tally audit.Tally, baseline int64) (f repor
 func (m *model) idleLibraries() ([]string, error) {
 	const rounds = 3
 	since := m.rounds.Back(rounds).Audit.ID
-	if since == 0 || m.detailed != nil {
+	if since == 0 || m.part.Detailed != nil {
 		return nil, nil
 	}
 	return m.view.IdleSince(m.ctx, since)

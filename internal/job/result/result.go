@@ -49,15 +49,19 @@ func PreviousRound(_ string, previousRound int64) int64 { return previousRound }
 
 // Build returns the result of the last audit, or [store.ErrNoAudit].
 func (b *Builder) Build(ctx context.Context, v *store.Snapshot, baseline Baseline) (*Result, error) {
-	return b.BuildPart(ctx, v, baseline, nil)
+	return b.BuildPart(ctx, v, baseline, Part{})
 }
 
-// Detailed picks institutions, or [store.Whole], by code and tally.
-type Detailed func(code string, tally audit.Tally) bool
+// Part leaves out of a result what takes long to read. The zero value leaves out nothing.
+type Part struct {
+	// Detailed picks the institutions, or [store.Whole], that get more figures than their tallies.
+	Detailed func(code string, tally audit.Tally) bool
+	// WithoutRules leaves the counts by rule out of the tallies.
+	WithoutRules bool
+}
 
-// BuildPart is Build, but the institutions that detailed does not pick get only their tallies,
-// and their findings are not read. Nil picks all.
-func (b *Builder) BuildPart(ctx context.Context, v *store.Snapshot, baseline Baseline, detailed Detailed) (*Result, error) {
+// BuildPart is Build for a caller that needs less.
+func (b *Builder) BuildPart(ctx context.Context, v *store.Snapshot, baseline Baseline, part Part) (*Result, error) {
 	last, err := v.LastAudit(ctx)
 	if err != nil {
 		return nil, err
@@ -66,7 +70,7 @@ func (b *Builder) BuildPart(ctx context.Context, v *store.Snapshot, baseline Bas
 	if err != nil {
 		return nil, err
 	}
-	m := &model{Builder: b, ctx: ctx, view: v, last: last, rounds: rounds, detailed: detailed}
+	m := &model{Builder: b, ctx: ctx, view: v, last: last, rounds: rounds, part: part}
 	r, err := m.report(func(code string) int64 { return baseline(code, rounds.Back(1).Audit.ID) })
 	if err != nil {
 		return nil, err
@@ -85,11 +89,11 @@ func (b *Builder) BuildPart(ctx context.Context, v *store.Snapshot, baseline Bas
 type model struct {
 	*Builder
 	// ctx is kept because a report reads its findings later, through iterators that take no context.
-	ctx      context.Context
-	view     *store.Snapshot
-	last     store.LastAudit
-	rounds   store.Rounds
-	detailed Detailed
+	ctx    context.Context
+	view   *store.Snapshot
+	last   store.LastAudit
+	rounds store.Rounds
+	part   Part
 }
 
 func (m *model) report(baseline func(code string) int64) (*report.Report, error) {
@@ -107,7 +111,11 @@ func (m *model) report(baseline func(code string) int64) (*report.Report, error)
 	if err != nil {
 		return nil, err
 	}
-	tallies, err := m.view.Tallies(m.ctx)
+	readTallies := m.view.Tallies
+	if m.part.WithoutRules {
+		readTallies = m.view.Totals
+	}
+	tallies, err := readTallies(m.ctx)
 	if err != nil {
 		return nil, err
 	}

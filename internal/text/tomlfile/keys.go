@@ -1,6 +1,7 @@
 package tomlfile
 
 import (
+	"bytes"
 	"fmt"
 	"maps"
 	"reflect"
@@ -117,7 +118,10 @@ func (w *keyWalk) step(from place, key *unstable.Node) place {
 	return to
 }
 
-func (w *keyWalk) line(key *unstable.Node) int { return w.parser.Shape(key.Raw).Start.Line }
+// line does not use the parser's Shape, which is slow in a file of a thousand libraries.
+func (w *keyWalk) line(key *unstable.Node) int {
+	return 1 + bytes.Count(w.parser.Data()[:key.Raw.Offset], []byte("\n"))
+}
 
 func (w *keyWalk) unknownKey(name string, line int, tablePath string, known []string) string {
 	text := fmt.Sprintf("unknown key %q", name)
