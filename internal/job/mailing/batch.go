@@ -40,11 +40,11 @@ type batch struct {
 	last     map[string]store.Message
 	lastSent map[string]time.Time
 
-	// detailed is nil unless the batch only shows something.
-	detailed result.Detailed
-	view     *store.Snapshot
-	result   *result.Result
-	writer   *report.Writer
+	// part is zero unless the batch only shows something.
+	part   result.Part
+	view   *store.Snapshot
+	result *result.Result
+	writer *report.Writer
 	// outcomes holds, by institution, those of its answers that it has not been told.
 	outcomes map[string][]store.Answer
 	// picked is the code that Institution stands for.
@@ -76,7 +76,7 @@ func (b *batch) withResult(ctx context.Context, use func(libraries []report.Inst
 		return baselines[store.MailReader(code)]
 	}
 	return b.job.Store.View(ctx, func(v *store.Snapshot) error {
-		r, err := b.job.Results.BuildPart(ctx, v, baseline, b.detailed)
+		r, err := b.job.Results.BuildPart(ctx, v, baseline, b.part)
 		if err != nil {
 			return err
 		}
