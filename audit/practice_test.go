@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -69,6 +70,16 @@ func TestAPracticeIsNamedAndLeavesOtherFaultsCharged(t *testing.T) {
 	}
 	if len(results) != 2 || len(results[0].Findings) != 1 || results[0].Findings[0].Subfield != "p" {
 		t.Errorf("got %+v", results)
+	}
+}
+
+// Past some thousands, the results that wait for the end are packed into blocks.
+func TestManyResultsWaitWholeAndInOrder(t *testing.T) {
+	records := shelf(t, 30_000, 8000, " ;")
+	want, _ := runOver(t, audit.Settings{Strict: true}, records...)
+	got, summary := runOver(t, audit.Settings{}, records...)
+	if len(got) != 8000 || len(summary.Practices) > 0 || !reflect.DeepEqual(got, want) {
+		t.Errorf("%d results with the practices %v differ from the %d that did not wait", len(got), summary.Practices, len(want))
 	}
 }
 
