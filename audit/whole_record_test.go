@@ -101,6 +101,8 @@ func TestAWrongDeclarationIsRefusedWithItsLine(t *testing.T) {
 		`local_indicators.650 = ["8"]`:        `write it as "ind2=8"`,
 		`local_indicators.008 = ["ind1=1"]`:   "no data field",
 		`local_codes.languages = ["qsl"]`:     "use language, country",
+		`local_codes.language = ["qaa, qab"]`: "its own quotes",
+		`local_indicators.880 = ["ind1=7"]`:   "the tag in its $6",
 		`local_codes."008/22" = ["xy"]`:       "one character",
 		`minimal_record.rda_book = ["245 a"]`: `such as "040$a"`,
 	} {

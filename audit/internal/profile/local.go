@@ -1,6 +1,7 @@
 package profile
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"regexp"
@@ -71,7 +72,9 @@ func (l *Local) Check(fail func(table, key string, err error)) {
 		}
 	}
 	for _, tag := range slices.Sorted(maps.Keys(l.Indicators)) {
-		if !hasSubfields(tag) {
+		if tag == "880" {
+			fail("local_indicators", tag, errors.New("an 880 is checked as the tag in its $6; declare the indicator for that tag"))
+		} else if !hasSubfields(tag) {
 			fail("local_indicators", tag, fmt.Errorf("local indicators are declared for %q, which is no data field of MARC 21; list a local field in local_tags", tag))
 		}
 		for _, value := range l.Indicators[tag] {
@@ -84,6 +87,9 @@ func (l *Local) Check(fail func(table, key string, err error)) {
 		isLong := func(code string) bool { return len(code) != 1 }
 		switch {
 		case codeList.MatchString(key):
+			if i := slices.IndexFunc(l.Codes[key], isNotOneCode); i >= 0 {
+				fail("local_codes", key, fmt.Errorf(`a local code cannot be %q; give each its own quotes, as in ["qaa", "qab"]`, l.Codes[key][i]))
+			}
 		case !codedPosition.MatchString(key):
 			fail("local_codes", key, fmt.Errorf(`local codes are declared for %q; use language, country, area, relator, 336, 337, 338, or a coded position such as "LDR/17" or "008/22"`, key))
 		case slices.ContainsFunc(l.Codes[key], isLong):
@@ -91,6 +97,8 @@ func (l *Local) Check(fail func(table, key string, err error)) {
 		}
 	}
 }
+
+func isNotOneCode(code string) bool { return code == "" || strings.ContainsAny(code, " ,;") }
 
 func hasSubfields(tag string) bool {
 	f := format.FieldOf(format.Number(tag))
