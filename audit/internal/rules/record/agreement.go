@@ -26,7 +26,7 @@ func checkLanguageMismatch(c *rule.Checker, _ *rule.Field) {
 	var evidence *rule.Entry
 	for e := range c.Outline.All("041") {
 		for _, code := range e.Texts(textLanguages) {
-			if code == coded || !isOneLanguage(code) || e.Ind2 == '7' {
+			if mayBeSameLanguage(code, coded) || !isOneLanguage(code) || e.Ind2 == '7' {
 				return
 			}
 			evidence = cmp.Or(evidence, e)
@@ -35,6 +35,12 @@ func checkLanguageMismatch(c *rule.Checker, _ *rule.Field) {
 	if evidence != nil {
 		c.Report(rule.Fault{At: fixedField(c).AtPositions(35, 37), Evidence: c.Parse(evidence), Args: rule.Args("Code", coded)})
 	}
+}
+
+// mayBeSameLanguage allows for Norwegian, which has a code of its own and one for each written form.
+func mayBeSameLanguage(a, b string) bool {
+	isForm := func(code string) bool { return code == "nob" || code == "nno" }
+	return a == b || a == "nor" && isForm(b) || b == "nor" && isForm(a)
 }
 
 func isOneLanguage(code string) bool {

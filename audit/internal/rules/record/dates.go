@@ -2,6 +2,7 @@ package record
 
 import (
 	"cmp"
+	"regexp"
 	"strings"
 
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
@@ -81,10 +82,14 @@ func checkDateMismatch(c *rule.Checker, _ *rule.Field) {
 			for _, text := range e.Texts(imprintDates) {
 				first, last := yearsIn(text)
 				// A span such as "[between 1990 and 1999]" does not contradict a year inside it.
-				if first < coded && coded < last {
+				if first < coded && coded <= last {
 					return
 				}
-				if stated == "" && first != "" {
+				// A date such as "MMXX" may be the coded one, whatever year of copyright or printing follows.
+				if stated == "" && first == "" {
+					return
+				}
+				if stated == "" {
 					evidence, stated = e, first
 				}
 			}
@@ -109,12 +114,19 @@ func mentions(o *rule.Outline, year string) bool {
 	return false
 }
 
+// shortSpan is a pair of years of which the second is cut short, as in "1700/1" or "2019-20".
+var shortSpan = regexp.MustCompile(`(\d{4})[-/](\d\d?)\b`)
+
 // yearsIn returns the first and last years from 1500 to 2099 in a text. Others are of another calendar.
 func yearsIn(text string) (first, last string) {
 	for _, digits := range word.Runs(text, word.IsDigit) {
 		if len(digits) == 4 && "1500" <= digits && digits <= "2099" {
 			first, last = cmp.Or(first, digits), digits
 		}
+	}
+	if span := shortSpan.FindStringSubmatch(text); span != nil && span[1] == last {
+		end := span[2]
+		last = max(last, last[:len(last)-len(end)]+end)
 	}
 	return first, last
 }

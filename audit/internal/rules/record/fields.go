@@ -83,8 +83,21 @@ func checkDuplicates(c *rule.Checker, _ *rule.Field) {
 			continue
 		}
 		hasOwnRule := marc21.Define(defined.Tag).Kind.Is(dialect.ISBN|dialect.Links) || e.IsControl() && !defined.IsRepeatable
-		if !hasOwnRule {
+		if !hasOwnRule && !codesOwnScale(c.Outline, e) {
 			c.Report(rule.Fault{At: c.Parse(e).AtTag(), Remove: true, Safe: true})
 		}
 	}
+}
+
+// codesOwnScale is true of a 034 that has a 255 of its own. Two statements may well be coded alike.
+func codesOwnScale(o *rule.Outline, e *rule.Entry) bool {
+	if e.Tag() != "034" {
+		return false
+	}
+	for statement := range o.All("255") {
+		if statement.Occurrence == e.Occurrence {
+			return !o.IsCopy(statement)
+		}
+	}
+	return false
 }

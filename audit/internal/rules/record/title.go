@@ -64,6 +64,9 @@ var nonfilingRule = rule.Rule{
 	Check: checkNonfiling,
 }
 
+// joiningScripts join the article to its word, or put no space between words at all.
+var joiningScripts = []*unicode.RangeTable{unicode.Arabic, unicode.Hebrew, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Thai}
+
 func checkNonfiling(c *rule.Checker, _ *rule.Field) {
 	e := c.Outline.First(titleTag)
 	title, count := fold.NFC(filedTitle(e)), int(e.Ind2-'0')
@@ -72,7 +75,7 @@ func checkNonfiling(c *rule.Checker, _ *rule.Field) {
 	}
 	rightWithAccents := !skipsWrongly(norm.NFD.String(title), count)
 	rightWithoutIndent := !skipsWrongly(strings.TrimSpace(title), count)
-	joinsArticle := strings.ContainsFunc(title, func(r rune) bool { return unicode.In(r, unicode.Arabic, unicode.Hebrew) })
+	joinsArticle := strings.ContainsFunc(title, func(r rune) bool { return unicode.In(r, joiningScripts...) })
 	if rightWithAccents || rightWithoutIndent || joinsArticle {
 		return
 	}
@@ -153,8 +156,11 @@ func isArticle(c *rule.Checker, first, rest string) bool {
 		return !slices.Contains(c.Words.PlacesWithThe, strings.ToLower(next))
 	case first == "A" && (size == len(next) || slices.Contains(c.Words.AfterLetterA, next)):
 		return false
+	case first == "An":
+		// Before another sound it is the German preposition, as in "An die Musik".
+		return strings.ContainsRune("aeiouh", initial)
 	}
-	return (first == "A" || first == "An") && unicode.IsLower(initial)
+	return first == "A" && unicode.IsLower(initial)
 }
 
 var addedEntryRule = rule.Rule{
@@ -167,8 +173,11 @@ var addedEntryRule = rule.Rule{
 }
 
 func checkAddedEntry(c *rule.Checker, _ *rule.Field) {
-	if e := c.Outline.First(titleTag); e.Ind1 == '1' && !e.IsLocal {
+	if e := c.Outline.First(titleTag); e.Ind1 == '1' && !e.IsLocal && !slices.ContainsFunc(c.Outline.Paired, isMainEntry) {
 		f := c.Parse(e)
 		c.Report(rule.Fault{At: f.AtIndicators(1, 1), Fix: f.WithIndicators('0', f.Ind2), Safe: true})
 	}
 }
+
+// isMainEntry is true of an 880 that stands for one, too.
+func isMainEntry(e *rule.Entry) bool { return 100 <= e.Number && e.Number <= 130 }
