@@ -107,3 +107,13 @@ func recordLines(record marc.Record, marked view.Marked, occurrence int) (lines 
 	}
 	return lines, at >= 0
 }
+
+// withMissing adds a marked line for a field that the record lacks, after the last one whose tag is no higher.
+func withMissing(lines []line, tag, note string) []line {
+	at := len(lines)
+	// The first line is the leader.
+	for at > 1 && lines[at-1].Before[:min(len(tag), len(lines[at-1].Before))] > tag {
+		at--
+	}
+	return slices.Insert(lines, at, line{view.Marked{Fault: tag, After: " " + note}, true})
+}

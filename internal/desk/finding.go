@@ -78,6 +78,9 @@ func (v *visit) findingPage(d findings.Detail) findingPage {
 	var found bool
 	p.Lines, found = recordLines(d.Record, shown.Field, f.Occurrence)
 	p.Changed = f.Field != "" && !found
+	if f.Field == "" && f.Tag != "" && d.Present && p.Lines != nil {
+		p.Lines = withMissing(p.Lines, f.Tag, v.printer.Text("desk.finding.missing"))
+	}
 	p.RelatedLines, _ = recordLines(d.RelatedRecord, shown.Related, 0)
 	return p
 }

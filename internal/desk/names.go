@@ -21,6 +21,12 @@ type option struct {
 	Selected     bool
 }
 
+// optionGroup is a run of choices under a heading.
+type optionGroup struct {
+	Label   string
+	Options []option
+}
+
 func isNoLibrary(code string) bool { return code == audit.Unattributed || code == audit.OtherAgencies }
 
 func (v *visit) libraryName(code string) string {

@@ -22,8 +22,9 @@ var likeID = regexp.MustCompile(`^[0-9A-Za-z]{8,11}$`)
 type searchPage struct {
 	findings.Query
 	findings.Page
-	Cards                                 []card
-	Sources, Libraries, Rules, Severities []option
+	Cards                          []card
+	Sources, Libraries, Severities []option
+	Families                       []optionGroup
 	// First and Further are the addresses of other pages of the result, where there are any.
 	First, Further, Download string
 	Filtered, HasPrevious    bool
@@ -77,16 +78,23 @@ func (v *visit) offerFilters(p *searchPage, outline findings.Outline) {
 		p.Sources = append(p.Sources, option{source.Name, source.Name, source.Name == p.Source})
 		maps.Copy(states, source.Rules)
 	}
+	rules := map[audit.Family][]option{}
 	for id, state := range states {
 		if outline.Failing[id] > 0 || id == p.Rule || p.Waived {
-			p.Rules = append(p.Rules, option{id, v.ruleTitle(id, state.Message), id == p.Rule})
+			family := cmp.Or(builtInRules()[id].Family, state.Family, audit.Local)
+			rules[family] = append(rules[family], option{id, v.ruleTitle(id, state.Message), id == p.Rule})
+		}
+	}
+	for _, family := range []audit.Family{audit.Series, audit.Number, audit.Link, audit.Record, audit.Local} {
+		if rules[family] != nil {
+			p.Families = append(p.Families, optionGroup{v.printer.Text("report.family." + string(family)), v.sorted(rules[family])})
 		}
 	}
 	for _, severity := range []audit.Severity{audit.Error, audit.Warning, audit.Notice} {
 		name := string(severity)
 		p.Severities = append(p.Severities, option{name, v.printer.Text("report.severity." + name), name == p.Severity})
 	}
-	p.Rules, p.Libraries = v.sorted(p.Rules), v.libraryOptions(outline.Codes, p.Institution)
+	p.Libraries = v.libraryOptions(outline.Codes, p.Institution)
 }
 
 // newCSV starts with the byte-order mark without which Excel misreads UTF-8.
