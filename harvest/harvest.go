@@ -63,6 +63,8 @@ type Result struct {
 	Received, Expected int
 	// Shortfall says why the harvest is incomplete. It is empty for a complete one.
 	Shortfall string
+	// ShortfallKind sorts a Shortfall by a word such as "window", for wording it in another language. It may be empty.
+	ShortfallKind string
 	// Gaps is the number of records that the source counts and did not deliver. A complete harvest may have up
 	// to 0.1%. A record that such a harvest lacks may still be in the catalogue.
 	Gaps int

@@ -9,6 +9,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/marcaudit/marcaudit/internal/identity"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 // maxSamePage is how often one page may come. It is above 1 because a list may repeat a part after losing
@@ -60,7 +61,7 @@ func (r *run) list(ctx context.Context, source Lister, state listState) (Result,
 			hash := pageHash(page.Entries)
 			pagesSeen[hash]++
 			if pagesSeen[hash] > maxSamePage {
-				return Result{Received: state.Received, Expected: page.Total, Shortfall: fmt.Sprintf(
+				return Result{Received: state.Received, Expected: page.Total, ShortfallKind: string(causes.Paging), Shortfall: fmt.Sprintf(
 					"the server goes round in a loop: it sent the same page %d times; tell its operator", pagesSeen[hash])}, nil
 			}
 		}
@@ -79,7 +80,7 @@ func (r *run) list(ctx context.Context, source Lister, state listState) (Result,
 		err = r.send(Batch{Entries: entries, Checkpoint: string(checkpoint), Restart: page.Restarted, Received: state.Received, Expected: page.Total})
 		if err != nil || page.Done {
 			return Result{
-				Received: state.Received, Expected: page.Total, Shortfall: page.Shortfall, Changed: page.Changed,
+				Received: state.Received, Expected: page.Total, Shortfall: page.Shortfall, ShortfallKind: page.ShortfallKind, Changed: page.Changed,
 				MaySkip: page.Changed || page.MaySkip, Estimate: page.Estimate, DateGaps: page.DateGaps,
 				Watermark: page.Watermark, KeepsDeletions: page.KeepsDeletions,
 			}, err

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"math/rand/v2"
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/retry"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 const (
@@ -86,11 +86,11 @@ func (p *pacer) retryPolicy(retries int) retry.Policy {
 			p.answered = true
 			return 0, err
 		case failure.RetryAfter > maxRetryAfter:
-			return 0, fmt.Errorf("%w, and asks to be left alone for %s; harvest again after that", err, failure.RetryAfter)
+			return 0, causes.Busy.Errorf("%w, and asks to be left alone for %s; harvest again after that", err, failure.RetryAfter)
 		case failure.RetryAfter > 0:
 			pauses++
 			if pauses > max(maxRetryAfters, retries) {
-				return 0, fmt.Errorf("%w, and keeps asking to try later", err)
+				return 0, causes.Busy.Errorf("%w, and keeps asking to try later", err)
 			}
 			p.log.Info("waiting as the server asks", "wait", failure.RetryAfter, "cause", err)
 			// The wait is left to inTurn, which makes the other harvests from this server wait too.

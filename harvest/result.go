@@ -1,10 +1,11 @@
 package harvest
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
+
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 // result compares the number of different records that arrived with the server's count. A fault in paging,
@@ -29,7 +30,7 @@ func (s *search) result(ctx context.Context) (Result, error) {
 		return Result{}, fmt.Errorf("%w: it only estimates their number, and stops there", ErrNeedsFull)
 	}
 	if state.StoppedAtEstimate && state.CutsAtEstimate && (state.Estimated || received < total) {
-		state.Shortfall = cmp.Or(state.Shortfall, "the server only estimates its count, often too low, and delivers nothing past it; "+
+		state.fallShort(causes.CutShort, "the server only estimates its count, often too low, and delivers nothing past it; "+
 			"write query and the indexes in PQF, which it counts exactly, or leave them out")
 	}
 	// Slices that stopped at their estimates can only be checked against the whole, even if that is one too.
@@ -51,6 +52,13 @@ func (s *search) result(ctx context.Context) (Result, error) {
 	return s.judge(result), nil
 }
 
+// fallShort notes why the harvest is incomplete, unless it has a cause already.
+func (state *searchState) fallShort(kind causes.Kind, text string) {
+	if state.Shortfall == "" {
+		state.ShortfallKind, state.Shortfall = kind, text
+	}
+}
+
 // judge counts a result's gaps, and says whether they are too many.
 func (s *search) judge(result Result) Result {
 	state, received := &s.state, result.Received
@@ -61,11 +69,12 @@ func (s *search) judge(result Result) Result {
 	}
 	// A withheld record stays a gap, but a change that an update misses would not be asked for again.
 	result.MaySkip = result.Gaps > state.Done.Gaps || result.Gaps > 0 && !s.Since.IsZero()
-	cause := state.Shortfall
+	kind, cause := state.ShortfallKind, state.Shortfall
 	nothingCame := received == 0 && result.Gaps > state.Done.Gaps
 	if cause == "" && (nothingCame || result.Gaps*recordsPerGap > max(result.Expected, s.Held)) {
-		cause = s.explainGaps(result)
+		kind, cause = s.explainGaps(result)
 	}
+	result.ShortfallKind = string(kind)
 	switch {
 	case cause == "":
 	case received >= result.Expected:
@@ -86,17 +95,17 @@ func (s *search) received() (int, error) {
 	return distinct + s.state.Done.Other, err
 }
 
-func (s *search) explainGaps(result Result) string {
+func (s *search) explainGaps(result Result) (causes.Kind, string) {
 	switch {
 	case len(result.Withheld) > 0:
 		first := result.Withheld[0]
-		return fmt.Sprintf("the server withheld %d, the first at %s (%s); tell its operator", s.state.Done.Gaps, first.Place, first.Cause)
+		return causes.Withheld, fmt.Sprintf("the server withheld %d, the first at %s (%s); tell its operator", s.state.Done.Gaps, first.Place, first.Cause)
 	case s.state.Split != nil:
-		return fmt.Sprintf("the slices of %s do not add up to the whole, so some records lack that index; choose a split_index that every record has", s.SplitIndex)
+		return causes.Split, fmt.Sprintf("the slices of %s do not add up to the whole, so some records lack that index; choose a split_index that every record has", s.SplitIndex)
 	case result.Changed:
-		return "the catalogue kept changing, or its order did; harvest again when it is quieter"
+		return causes.Changing, "the catalogue kept changing, or its order did; harvest again when it is quieter"
 	}
-	return "the server sent some twice instead of others, so its order is not steady; add a sort order to the query, or set split_index and a small window"
+	return causes.Paging, "the server sent some twice instead of others, so its order is not steady; add a sort order to the query, or set split_index and a small window"
 }
 
 // countWhileWorking follows a search that found nothing, as a server in an outage also does. It makes sure
@@ -115,7 +124,7 @@ func (s *search) countWhileWorking(ctx context.Context) (int, error) {
 func (s *search) checkModifiedIndex(ctx context.Context) error {
 	total, err := s.wholeCatalogue().confirmedCount(ctx, []Condition{s.fromDay(s.ModifiedIndex, firstDay)})
 	if err == nil && total == 0 {
-		return fmt.Errorf("the server finds no record for any date in %s; check modified_index and date_format, or try again later", s.ModifiedIndex)
+		return causes.Settings.Errorf("the server finds no record for any date in %s; check modified_index and date_format, or try again later", s.ModifiedIndex)
 	}
 	return err
 }
@@ -130,7 +139,7 @@ func (s *search) checkAllRecords(ctx context.Context) error {
 		return err
 	})
 	if err != nil && ctx.Err() == nil {
-		return fmt.Errorf("the server finds no records, and may be out of order (%w); check query, or harvest again later", err)
+		return causes.NoRecords.Errorf("the server finds no records, and may be out of order (%w); check query, or harvest again later", err)
 	}
 	return err
 }

@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/identity"
 	"github.com/marcaudit/marcaudit/internal/retry"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 const (
@@ -49,9 +49,10 @@ type searchState struct {
 	// Split is nil while the result set is read in one piece.
 	Split *split `json:"Sweep"`
 	// Done sums up the slices that have been read.
-	Done      tally  `json:"Done"`
-	Changed   bool   `json:"Changed"`
-	Shortfall string `json:"Shortfall"`
+	Done          tally       `json:"Done"`
+	Changed       bool        `json:"Changed"`
+	Shortfall     string      `json:"Shortfall"`
+	ShortfallKind causes.Kind `json:"ShortfallKind,omitempty"`
 	// Estimated says that the server has called Total an estimate, or has shown it to be one.
 	Estimated bool `json:"Estimated,omitempty"`
 	// StoppedAtEstimate says that some slice ended just at its estimated count.
@@ -87,7 +88,7 @@ func Search(ctx context.Context, source Searcher, options Options, sink Sink) (R
 		}
 	}
 	if !options.Since.IsZero() && options.ModifiedIndex == "" {
-		return Result{}, errors.New("an update needs an index of the day of last change")
+		return Result{}, causes.Settings.Errorf("an update needs an index of the day of last change")
 	}
 	s.run = newRun(ctx, options, sink)
 	if !s.Since.IsZero() {
@@ -179,7 +180,7 @@ func (s *search) ask(ctx context.Context, request SearchRequest, retries int, ch
 		case err == nil && page.Partial && whole && len(s.query) > 0:
 			return fmt.Errorf("%w: it cut its search short", ErrNeedsFull)
 		case err == nil && page.Partial && whole:
-			return errors.New("the server cut its search short, or only estimates its count, and may have only a part of the result; " +
+			return causes.CutShort.Errorf("the server cut its search short, or only estimates its count, and may have only a part of the result; " +
 				"use a query without ranges or truncation, and leave out version")
 		case err == nil && check != nil:
 			return check(page)
@@ -196,7 +197,7 @@ func (s *search) count(ctx context.Context, slice []Condition) (int, error) {
 		return 0, nil
 	}
 	if kindOf(err) == Window {
-		return 0, fmt.Errorf("the server will not count the records (%s); check query", err.Error())
+		return 0, causes.Query.Errorf("the server will not count the records (%s); check query", err.Error())
 	}
 	return page.Total, err
 }

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/marcaudit/marcaudit/internal/retry"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 const (
@@ -16,7 +16,7 @@ const (
 	maxStalls = 3
 )
 
-var errFalseZero = &Error{Kind: Temporary, Err: errors.New("the server suddenly finds no records, which is taken for a failure; harvest again later")}
+var errFalseZero = &Error{Kind: Temporary, Err: causes.NoRecords.Errorf("the server suddenly finds no records, which is taken for a failure; harvest again later")}
 
 // cursor is the place in one slice.
 type cursor struct {
@@ -69,7 +69,7 @@ func (r *sliceReader) readToEnd(ctx context.Context) error {
 			return r.stopAtWindow(errors.New("the configured window ends there"))
 		}
 		if !r.at.Estimated && r.at.Next > 2*r.at.Total+10*r.PageSize+10 {
-			return &Error{Kind: Window, Err: errors.New("the server sends records far beyond its own count, as if in a loop")}
+			return &Error{Kind: Window, Err: causes.Paging.Errorf("the server sends records far beyond its own count, as if in a loop")}
 		}
 		if r.fetched > 10*(max(r.at.Total, r.at.Next)+2*r.PageSize) {
 			return errUnstableOrder
@@ -233,7 +233,7 @@ func (r *sliceReader) handleStall(ctx context.Context, empty bool) error {
 	cause := cmp.Or[error](r.refusal, &Error{Kind: Window, Err: errors.New("the server sends no more")})
 	if _, delivers := r.deliversAnother(ctx); empty && !delivers {
 		// The server is failing, so the position is not the end of its window. The harvest can be resumed later.
-		return cmp.Or(ctx.Err(), fmt.Errorf("the server counts %d records but delivers none (%s); harvest again later", r.at.Total, cause.Error()))
+		return cmp.Or(ctx.Err(), causes.NoRecords.Errorf("the server counts %d records but delivers none (%s); harvest again later", r.at.Total, cause.Error()))
 	}
 	return cause
 }

@@ -140,6 +140,8 @@ type ListPage struct {
 	Watermark time.Time
 	// Shortfall, unless empty, is a sentence on why the list may lack records. The harvest is then incomplete.
 	Shortfall string
+	// ShortfallKind is as in [Result].
+	ShortfallKind string
 	// Changed says that edits during the harvest may have made the list skip a record. A record that is
 	// missing from the list may then still be in the catalogue.
 	Changed bool

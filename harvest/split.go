@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math/big"
+
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 // split is the state of cutting a result set into slices along an index, from the lowest value up. Each
@@ -62,7 +64,7 @@ func (s *search) startSplit(ctx context.Context) error {
 		return fmt.Errorf("cannot split the query by %s: %w", s.SplitIndex, err)
 	}
 	if indexed == 0 {
-		return fmt.Errorf("the result window is %d, and the server finds no record by ranges of %s; check split_index, split_kind and date_format", s.state.Window, s.SplitIndex)
+		return causes.Split.Errorf("the result window is %d, and the server finds no record by ranges of %s; check split_index, split_kind and date_format", s.state.Window, s.SplitIndex)
 	}
 	if indexed < state.Rest {
 		state.Subtract = true
@@ -80,7 +82,7 @@ func (s *search) startSplit(ctx context.Context) error {
 	}
 	none, err := s.count(ctx, s.between(state.From, state.From))
 	if err == nil && none > 0 && none >= indexed {
-		return fmt.Errorf("cannot split the query by %s: the server ignores ranges on it; choose another split_index", s.SplitIndex)
+		return causes.Split.Errorf("cannot split the query by %s: the server ignores ranges on it; choose another split_index", s.SplitIndex)
 	}
 	return err
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 // skipStretch follows a long run of withheld positions. It finds the next position that is delivered,
@@ -22,7 +24,7 @@ func (r *sliceReader) skipStretch(ctx context.Context, cause error) error {
 		if _, delivers := r.deliversAnother(ctx); delivers {
 			return &Error{Kind: Window, Err: cause}
 		}
-		return cmp.Or(ctx.Err(), fmt.Errorf("the server withheld %d records in a row, up to %s (%w); harvest again when it is mended", r.gapRun, r.place(), cause))
+		return cmp.Or(ctx.Err(), causes.Withheld.Errorf("the server withheld %d records in a row, up to %s (%w); harvest again when it is mended", r.gapRun, r.place(), cause))
 	}
 	for delivered-withheld > 1 {
 		middle := (withheld + delivered) / 2

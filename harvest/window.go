@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 // maxReplans bounds how often one pass may find the window smaller than it thought.
@@ -79,6 +81,10 @@ func (s *search) handleWindow(ctx context.Context, cause error) error {
 		s.endSeenAt = 0
 		state.Estimated = state.Estimated || !c.Estimated
 	case s.SplitIndex == "":
+		state.ShortfallKind = causes.Window
+		if pagingFails {
+			state.ShortfallKind = causes.Paging
+		}
 		state.Shortfall = fmt.Sprintf("the server stops at position %d (%s); set split_index to get past its result window", reached, cause)
 	case state.Split == nil:
 		if !errors.Is(cause, errSplit) {
@@ -91,6 +97,7 @@ func (s *search) handleWindow(ctx context.Context, cause error) error {
 		state.Split.Replans++
 		return nil
 	case state.Shortfall == "":
+		state.ShortfallKind = causes.Split
 		state.Shortfall = fmt.Sprintf("%d records match %s, which cannot be split further, and the server stops at position %d; "+
 			"choose a split_index with finer values that every record has, and check split_kind", c.Total, describe(c.Slice), reached)
 	}

@@ -86,7 +86,11 @@ type Source struct {
 	// Warnings name the stretches of dates that the server would not list, and a count that was an estimate.
 	Warnings []string
 	// Problems describes some of those records, one to a line.
-	Problems   []string
+	Problems []string
+	// Explain words Failure, and the Warnings and Problems, in a language. The English texts are then shown only
+	// as technical details. If it is nil, a general sentence stands for a Failure.
+	Explain func(language string) (cause string, caveats []string)
+	// NotChecked counts the stored records that the audit passed over.
 	NotChecked map[audit.Reason]int
 	// Trimmed counts the checked records whose leader or 008 has lost blanks.
 	Trimmed int

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 	"github.com/marcaudit/marcaudit/internal/text/message"
 )
 
@@ -53,8 +54,11 @@ type overviewPage struct {
 
 type sourceRow struct {
 	Source
-	Reasons  []count
-	AllLinks int
+	// Cause and Caveats are in the reader's language, and Details in English.
+	Cause            string
+	Caveats, Details []string
+	Reasons          []count
+	AllLinks         int
 }
 
 // institutionName is the head of an institution's row in any table.
@@ -148,6 +152,14 @@ func (l *locale) sourceRow(s Source) sourceRow {
 	row.Failure, row.Problems = clip(s.Failure, longestMessage), nil
 	for _, problem := range s.Problems[:min(len(s.Problems), problemsPerSource)] {
 		row.Problems = append(row.Problems, clip(problem, longestMessage))
+	}
+	row.Details = slices.Concat(s.Warnings, row.Problems)
+	if s.Failure != "" {
+		row.Cause = l.Text(causes.Unknown.MessageID())
+		row.Details = slices.Insert(row.Details, 0, row.Failure)
+	}
+	if s.Explain != nil {
+		row.Cause, row.Caveats = s.Explain(l.Language())
 	}
 	for reason, n := range s.NotChecked {
 		row.Reasons = append(row.Reasons, count{reason.Text(l.Language()), n})

@@ -40,11 +40,19 @@ A file that exists is never overwritten.`,
 	profileFlag(cmd, &starter.Profile, "the cataloguing practice (default marc21, or the one that the records call for)")
 	choiceFlag(cmd, &starter.Language, "language", "the language of reports and mail (default en)", message.Languages...)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		name := cmd.Flag("name")
+		if !name.Changed {
+			// Reports show the name, so it is a word of their language.
+			if err := name.Value.Set(message.For(starter.Language).Text("init.source-name")); err != nil {
+				return err
+			}
+		}
+		starter.SourceName = name.Value.String()
 		err := probe.CheckAbsent(a.configPath)
 		switch {
 		case err != nil || len(args) == 0:
 		case probe.NamesFiles(args[0]):
-			starter.Report, err = probe.Files(args[0], cmd.Flag("name").Value.String(), a.configPath)
+			starter.Report, err = probe.Files(args[0], starter.SourceName, a.configPath)
 			if err == nil {
 				_, err = fmt.Fprint(cmd.OutOrStdout(), starter.Report)
 			}

@@ -17,6 +17,7 @@ import (
 	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/internal/identity"
 	"github.com/marcaudit/marcaudit/internal/input"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -60,8 +61,9 @@ type checkpoint struct {
 	Position int `json:"Position"`
 	Listed   int `json:"Listed"`
 	// Newest is the highest field 005 so far.
-	Newest    string `json:"Newest"`
-	Shortfall string `json:"Shortfall"`
+	Newest        string      `json:"Newest"`
+	Shortfall     string      `json:"Shortfall"`
+	ShortfallKind causes.Kind `json:"ShortfallKind,omitempty"`
 }
 
 // New returns the list of the records in a file, in the files that a glob matches, or under a folder.
@@ -74,7 +76,7 @@ func (f *Files) List(ctx context.Context, request harvest.ListRequest) (page har
 	if f.paths == nil {
 		page.Restarted, err = f.resume(request.Checkpoint)
 		if err != nil {
-			return page, err
+			return page, causes.NoFile.Mark(err)
 		}
 	}
 	page.Entries = make([]harvest.Entry, 0, pageSize)
@@ -95,12 +97,13 @@ func (f *Files) List(ctx context.Context, request harvest.ListRequest) (page har
 		_, stamp, _, err := statFiles(f.pattern)
 		changed := err != nil || stamp != f.at.Stamp
 		if changed && f.at.Shortfall == "" {
+			f.at.ShortfallKind = causes.FilesChanged
 			f.at.Shortfall = "the files changed while they were being read; harvest again when the export has finished"
 		}
 		if f.at.Listed == 0 && f.at.Shortfall != "" {
-			return page, errors.New(f.at.Shortfall)
+			return page, f.at.ShortfallKind.Mark(errors.New(f.at.Shortfall))
 		}
-		page.Shortfall = f.at.Shortfall
+		page.Shortfall, page.ShortfallKind = f.at.Shortfall, string(f.at.ShortfallKind)
 		page.Watermark = identity.Modified(marc.NewRecord("", marc.ControlField("005", f.at.Newest)))
 	}
 	if page.Done && f.unseen > namedUnseen {

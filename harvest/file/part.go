@@ -54,7 +54,7 @@ func (f *Files) endPart(cause error) {
 	case errors.Is(cause, io.EOF):
 		// A part that is cut short does not match: its error is io.ErrUnexpectedEOF.
 	case f.at.Shortfall == "":
-		f.at.Shortfall = cause.Error()
+		f.at.Shortfall, f.at.ShortfallKind = cause.Error(), input.CauseOf(cause)
 	}
 }
 

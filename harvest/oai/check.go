@@ -3,11 +3,11 @@ package oai
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/internal/fetch"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 // An empty list and a failed one look the same as an outage. Before either is taken to say something
@@ -183,9 +183,9 @@ func (c *Client) checkAgain(ctx context.Context, at *checkpoint, lists []trialLi
 	case err != nil && codeOf(err) != noRecordsMatch:
 		return harvest.ListPage{}, err
 	case state.Unclear:
-		return harvest.ListPage{}, errors.New(state.Failure)
+		return harvest.ListPage{}, causes.ServerFault.Mark(errors.New(state.Failure))
 	}
-	return harvest.ListPage{}, temporary(fmt.Errorf("%w even when asked for all its records, so it is taken to be out of order; harvest again later", c.emptyAnswer(err)))
+	return harvest.ListPage{}, temporary(causes.NoRecords.Errorf("%w even when asked for all its records, so it is taken to be out of order; harvest again later", c.emptyAnswer(err)))
 }
 
 // passCheck ends a check that has seen the server work. A window that failed is set aside for narrowing.

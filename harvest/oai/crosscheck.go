@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 // A server that works otherwise can still word one window's failure as an empty list, as FOLIO does for a
@@ -143,7 +144,7 @@ func (c *Client) believeEmptyWindow(at *checkpoint) harvest.ListPage {
 func (c *Client) failEmptyWindow(at *checkpoint) (harvest.ListPage, error) {
 	c.falseEmpties++
 	if c.falseEmpties > maxFalseEmpties {
-		return harvest.ListPage{}, fmt.Errorf("%s keeps answering that it has no records for dates that have some; tell its administrator, and harvest again later", c.http.URL())
+		return harvest.ListPage{}, causes.NoRecords.Errorf("%s keeps answering that it has no records for dates that have some; tell its administrator, and harvest again later", c.http.URL())
 	}
 	at.Window.fail(at.CrossCheck.Suspicion)
 	at.CrossCheck, at.Pass = nil, pass{}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 const (
@@ -97,4 +98,15 @@ func (at *checkpoint) gaps(earlier []harvest.DateGap) (gaps []harvest.DateGap, s
 		}
 	}
 	return gaps, ""
+}
+
+// shortfallKind sorts the shortfall that gaps has returned.
+func (at *checkpoint) shortfallKind() causes.Kind {
+	switch {
+	case at.Shortfall != "":
+		return causes.Changing
+	case len(at.Unproven) > 0:
+		return causes.NoRecords
+	}
+	return causes.DateGap
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 // These bounds count within one run, so that a later run can try again.
@@ -44,6 +45,9 @@ func (c *Client) List(ctx context.Context, request harvest.ListRequest) (harvest
 	if result.Done {
 		result.Watermark, result.KeepsDeletions, result.Estimate = at.Window.Start, at.KeepsDeletions, at.estimate()
 		result.DateGaps, result.Shortfall = at.gaps(c.options.Gaps)
+		if result.Shortfall != "" {
+			result.ShortfallKind = string(at.shortfallKind())
+		}
 		result.Changed = at.MaySkip && at.Edited
 		result.MaySkip = at.MaySkip && at.HidesDeletions
 	}
@@ -141,7 +145,7 @@ func (c *Client) step(ctx context.Context, at *checkpoint, since time.Time, repe
 // too early.
 func (c *Client) accept(at *checkpoint, p page, repeated, abrupt bool) (harvest.ListPage, error) {
 	if err := c.checkProgress(at, p); err != nil {
-		return harvest.ListPage{}, fmt.Errorf("%s %w in %s; tell its administrator", c.http.URL(), err, at.Window.describe())
+		return harvest.ListPage{}, causes.Paging.Errorf("%s %w in %s; tell its administrator", c.http.URL(), err, at.Window.describe())
 	}
 	at.addPage(p)
 	if p.token != "" {

@@ -16,6 +16,7 @@ import (
 	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/internal/envelope"
 	"github.com/marcaudit/marcaudit/internal/fetch"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 // HTTP says how to reach a server: credentials, extra parameters, POST, a proxy,
@@ -136,7 +137,7 @@ func (c *Client) ask(ctx context.Context, arguments url.Values) (answer, error) 
 	body := envelope.ToUTF8(response.Body, response.Header.Get("Content-Type"))
 	document, err := envelope.Parse(body, "OAI-PMH", "metadata")
 	if errors.Is(err, envelope.ErrForeign) {
-		err = fmt.Errorf("%w, which is not OAI-PMH; check the url", err)
+		err = causes.Address.Errorf("%w, which is not OAI-PMH; check the url", err)
 	}
 	if err != nil {
 		return answer{}, cmp.Or(status, fmt.Errorf("%s %w", c.http.URL(), err))
@@ -174,7 +175,11 @@ func (c *Client) refusal(root *xmlquery.Node) error {
 		// A code that the protocol does not define usually means trouble inside the server.
 		return temporary(err)
 	}
-	return err
+	return cmp.Or(refusalCauses[refusal.code], causes.Query).Mark(err)
+}
+
+var refusalCauses = map[string]causes.Kind{
+	cannotDisseminateFormat: causes.Format, badVerb: causes.Address, badResumptionToken: causes.Paging, noRecordsMatch: causes.NoRecords,
 }
 
 func temporary(err error) error { return &harvest.Error{Kind: harvest.Temporary, Err: err} }

@@ -3,7 +3,6 @@ package oai
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net/url"
 	"slices"
 	"strconv"
@@ -15,6 +14,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/internal/envelope"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -67,7 +67,7 @@ func (c *Client) listRecords(ctx context.Context, arguments url.Values) (page, e
 		}
 	}
 	if notMARC != nil && !c.deliveredMARC {
-		return page{}, fmt.Errorf("%s sends records that are %w; %w", c.http.URL(), notMARC, errWrongPrefix)
+		return page{}, causes.Format.Errorf("%s sends records that are %w; %w", c.http.URL(), notMARC, errWrongPrefix)
 	}
 	return p, nil
 }

@@ -7,6 +7,7 @@ import (
 	"net/url"
 
 	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 func (c *Client) followToken(ctx context.Context, at *checkpoint, repeated bool) (harvest.ListPage, error) {
@@ -38,7 +39,7 @@ func (c *Client) followToken(ctx context.Context, at *checkpoint, repeated bool)
 	case err != nil:
 		return harvest.ListPage{}, err
 	case at.ReusesToken && repeated:
-		return harvest.ListPage{}, c.restartWindow(at, fmt.Errorf("%s cannot send a lost page again, and pages keep being lost; check the network", c.http.URL()))
+		return harvest.ListPage{}, c.restartWindow(at, causes.ServerFault.Errorf("%s cannot send a lost page again, and pages keep being lost; check the network", c.http.URL()))
 	}
 	// A list that ends on its first token has not shown whether that token is reused.
 	maySkip := repeated && at.Pass.Pages <= 1

@@ -11,6 +11,7 @@ import (
 	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/internal/envelope"
 	"github.com/marcaudit/marcaudit/internal/fetch"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 // Codes from the list info:srw/diagnostic/1.
@@ -75,6 +76,19 @@ func (d diagnostic) meaning() (kind harvest.ErrorKind, advice string) {
 	return 0, "check query and the indexes; `marcaudit probe` tells what the server takes"
 }
 
+// cause sorts a permanent diagnostic as its advice does.
+func (d diagnostic) cause() causes.Kind {
+	switch d.code {
+	case 3, 68, 69:
+		return causes.Denied
+	case unknownSchema, 71:
+		return causes.Format
+	case 4, 235:
+		return causes.Address
+	}
+	return causes.Query
+}
+
 // refused is the error for a diagnostic that came instead of a page, with whatever HTTP status.
 func (c *Client) refused(node *xmlquery.Node, response fetch.Response) error {
 	d := readDiagnostic(node)
@@ -87,7 +101,7 @@ func (c *Client) refused(node *xmlquery.Node, response fetch.Response) error {
 		err = fmt.Errorf("%w; %s", err, advice)
 	}
 	if kind == 0 {
-		return err
+		return d.cause().Mark(err)
 	}
 	return &harvest.Error{Kind: kind, RetryAfter: response.RetryAfter(), Err: err}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/internal/envelope"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -53,7 +54,7 @@ func (c *Client) readPage(document *envelope.Document) (harvest.SearchPage, erro
 		page.Hits = append(page.Hits, hit)
 	}
 	if notMARC != nil && !c.deliveredMARC {
-		return harvest.SearchPage{}, fmt.Errorf("%s sends records that are not MARC (%w); set record_schema to its name for MARCXML, which `marcaudit probe` tells",
+		return harvest.SearchPage{}, causes.Format.Errorf("%s sends records that are not MARC (%w); set record_schema to its name for MARCXML, which `marcaudit probe` tells",
 			c.http.URL(), notMARC)
 	}
 	return page, nil

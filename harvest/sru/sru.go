@@ -13,6 +13,7 @@ import (
 	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/internal/envelope"
 	"github.com/marcaudit/marcaudit/internal/fetch"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 // HTTP says how to reach a server: credentials, extra parameters, POST, a proxy,
@@ -121,7 +122,7 @@ func (c *Client) search(ctx context.Context, request harvest.SearchRequest, vers
 		if bare, bareErr := envelope.Parse(body, "diagnostics", ""); bareErr == nil && bare.Root.SelectElement("diagnostic") != nil {
 			return harvest.SearchPage{}, c.refused(bare.Root.SelectElement("diagnostic"), response)
 		}
-		err = fmt.Errorf("%w, which is not SRU; check the url", err)
+		err = causes.Address.Errorf("%w, which is not SRU; check the url", err)
 	}
 	if err != nil {
 		return harvest.SearchPage{}, cmp.Or(status, fmt.Errorf("%s %w", c.http.URL(), err))

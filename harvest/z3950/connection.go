@@ -11,6 +11,7 @@ import (
 	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/harvest/z3950/internal/ber"
 	"github.com/marcaudit/marcaudit/harvest/z3950/internal/session"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 // Server is what a server says of itself.
@@ -86,12 +87,16 @@ func (c *Client) failed(ctx context.Context, cause error) error {
 	network, _ := errors.AsType[*net.OpError](cause)
 	switch {
 	case answered && diagnostic.Temporary():
-	case answered, errors.Is(cause, session.ErrRefused):
-		return err
+	case errors.Is(cause, session.ErrRefused):
+		return causes.Denied.Mark(err)
+	case answered && diagnostic.AboutFormat():
+		return causes.Format.Mark(err)
+	case answered:
+		return causes.Query.Mark(err)
 	case errors.Is(cause, session.ErrNotZ3950):
-		return fmt.Errorf("%w; check the url and protocol", err)
+		return causes.Address.Errorf("%w; check the url and protocol", err)
 	case errors.Is(cause, ber.ErrTooLarge), errors.Is(cause, ber.ErrTooDeep):
-		return fmt.Errorf("%w; check the url, or lower page_size", err)
+		return causes.TooLarge.Errorf("%w; check the url, or lower page_size", err)
 	case network != nil && network.Op == "dial":
 		return &harvest.Error{Kind: harvest.Unreachable, Err: fmt.Errorf("cannot connect to %s (%w); check the url and the network", c.target, network.Err)}
 	case errors.Is(cause, os.ErrDeadlineExceeded):

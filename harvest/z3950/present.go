@@ -8,6 +8,7 @@ import (
 	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/harvest/z3950/internal/session"
 	"github.com/marcaudit/marcaudit/internal/envelope"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 	"github.com/marcaudit/marcaudit/marc"
 )
 
@@ -68,7 +69,7 @@ func (c *Client) read(records []session.Record) ([]harvest.Hit, error) {
 		hits = append(hits, hit)
 	}
 	if wrongFormat != nil && !c.deliveredMARC {
-		return nil, fmt.Errorf("%s: %w", c.target, wrongFormat)
+		return nil, causes.Format.Errorf("%s: %w", c.target, wrongFormat)
 	}
 	return hits, nil
 }

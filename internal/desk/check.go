@@ -91,8 +91,20 @@ func runCheck(v *visit) error {
 	}
 	if p.Result.BadFiles != nil {
 		v.notice = trouble("desk.check.not-marc", errors.Join(p.Result.BadFiles...))
+		v.notice.Points = causesOf(p.Result.BadFiles)
 	}
 	return v.render("check", "desk.nav.check", p)
+}
+
+// causesOf words each kind of fault among the files once.
+func causesOf(badFiles []error) (points []*notice) {
+	for _, err := range badFiles {
+		id := input.CauseOf(err).MessageID()
+		if !slices.ContainsFunc(points, func(n *notice) bool { return n.ID == id }) {
+			points = append(points, trouble(id, nil))
+		}
+	}
+	return points
 }
 
 // checkSettings takes no profile's file, since a browser must not name a path.

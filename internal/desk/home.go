@@ -34,8 +34,9 @@ type harvestRow struct {
 	status.SourceStatus
 	Running       bool
 	BetterProfile string
-	// Details are in English.
-	Details []string
+	// Cause and Caveats are in the reader's language, and Details in English.
+	Cause            string
+	Caveats, Details []string
 }
 
 type practiceRow struct {
@@ -75,7 +76,9 @@ func home(v *visit) (err error) {
 }
 
 func (v *visit) harvestRow(source status.SourceStatus, audited []store.AuditedSource) harvestRow {
-	row := harvestRow{SourceStatus: source, Running: v.Status.Locks.IsHeld(job.HarvestLock(source.Name)), Details: source.Warnings()}
+	row := harvestRow{SourceStatus: source, Running: v.Status.Locks.IsHeld(job.HarvestLock(source.Name))}
+	row.Cause, row.Caveats = status.Explain(source.HarvestHealth, source.Causes, v.Status.Clock.LocalNow().Location(), v.printer)
+	row.Details = slices.Concat(source.Warnings(), source.Problems)
 	if source.Failure != "" {
 		row.Details = append([]string{source.Failure}, row.Details...)
 	}

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
@@ -39,10 +40,10 @@ func (c *Client) explain(err error) error {
 	}
 	fail := func(kind harvest.ErrorKind, cause error) error { return &harvest.Error{Kind: kind, Err: cause} }
 	if refused, ok := errors.AsType[permanentError](err); ok {
-		return fmt.Errorf("%s %w", c.shown, refused)
+		return causes.Address.Errorf("%s %w", c.shown, refused)
 	}
 	if untrusted, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
-		return fmt.Errorf("the certificate of %s is not trusted (%w); if a private authority signed it, set ca_file", c.shown, untrusted.Err)
+		return causes.Certificate.Errorf("the certificate of %s is not trusted (%w); if a private authority signed it, set ca_file", c.shown, untrusted.Err)
 	}
 	network, _ := errors.AsType[*net.OpError](err)
 	switch {
@@ -54,7 +55,7 @@ func (c *Client) explain(err error) error {
 	case errors.Is(err, errTooLarge):
 		return fail(harvest.TooLarge, fmt.Errorf("%s sent an answer of over 256 MiB, which is refused; check the url, or lower page_size", c.shown))
 	case errors.Is(err, http.ErrSchemeMismatch):
-		return fmt.Errorf("%s does not speak HTTPS; try http:// in the url", c.shown)
+		return causes.Address.Errorf("%s does not speak HTTPS; try http:// in the url", c.shown)
 	case network != nil && network.Op == "proxyconnect":
 		return fail(harvest.Unreachable, fmt.Errorf("cannot connect to the proxy for %s (%w); check proxy", c.shown, network.Err))
 	case network != nil && network.Op == "dial":
@@ -76,17 +77,19 @@ func (c *Client) StatusError(response Response) error {
 	serverFailed := status >= 500 && status != http.StatusNotImplemented
 	switch {
 	case status == http.StatusUnauthorized || status == http.StatusForbidden:
-		return deniedError(answered + "; check username and the password, and that this machine is allowed in")
+		return causes.Denied.Mark(deniedError(answered + "; check username and the password, and that this machine is allowed in"))
 	case status == http.StatusProxyAuthRequired:
-		return deniedError(answered + "; give the proxy's user and password in HTTP_PROXY or HTTPS_PROXY")
+		return causes.Denied.Mark(deniedError(answered + "; give the proxy's user and password in HTTP_PROXY or HTTPS_PROXY"))
 	case status == http.StatusRequestEntityTooLarge && response.RetryAfter() == 0:
 		return &harvest.Error{Kind: harvest.TooLarge, Err: errors.New(answered)}
 	case status == http.StatusRequestURITooLong:
-		return fmt.Errorf("%s; set method = \"post\"", answered)
-	case status == http.StatusRequestTimeout || status == http.StatusTooManyRequests || status == http.StatusRequestEntityTooLarge || serverFailed:
+		return causes.Settings.Errorf("%s; set method = \"post\"", answered)
+	case status == http.StatusTooManyRequests:
+		return &harvest.Error{Kind: harvest.Temporary, RetryAfter: response.RetryAfter(), Err: causes.Busy.Mark(errors.New(answered))}
+	case status == http.StatusRequestTimeout || status == http.StatusRequestEntityTooLarge || serverFailed:
 		return &harvest.Error{Kind: harvest.Temporary, RetryAfter: response.RetryAfter(), Err: errors.New(answered)}
 	}
-	return fmt.Errorf("%s; check the url", answered)
+	return causes.Address.Errorf("%s; check the url", answered)
 }
 
 var markup = regexp.MustCompile(`(?is)<(style|script|responseDate|request)[\s>].*?</(style|script|responseDate|request)>|<[^>]*>?`)

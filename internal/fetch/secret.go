@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
@@ -68,8 +69,9 @@ func (c *Client) Redact(err error) error {
 	if text == err.Error() {
 		return err
 	}
+	redacted := causes.Of(err).Mark(errors.New(text))
 	if failure, ok := errors.AsType[*harvest.Error](err); ok {
-		return &harvest.Error{Kind: failure.Kind, RetryAfter: failure.RetryAfter, Err: errors.New(text)}
+		return &harvest.Error{Kind: failure.Kind, RetryAfter: failure.RetryAfter, Err: redacted}
 	}
-	return errors.New(text)
+	return redacted
 }

@@ -3,11 +3,11 @@ package input
 import (
 	"bufio"
 	"errors"
-	"fmt"
 	"io"
 	"iter"
 	"os"
 
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
@@ -54,7 +54,7 @@ func Parts(path string) iter.Seq2[Part, error] {
 // withoutPath leaves naming the file to the caller.
 func withoutPath(err error) error {
 	if described, ok := errors.AsType[*pathError](err); ok {
-		return errors.New(described.problem)
+		return causes.NoFile.Mark(errors.New(described.problem))
 	}
 	return err
 }
@@ -104,7 +104,7 @@ func (w *walk) file(name string, r io.Reader) {
 
 func (w *walk) archive(name string, readMembers func() error) {
 	if w.depth == maxNesting {
-		w.fail(name, fmt.Errorf("it is past the limit of %d archives, one inside another; unpack the outer ones", maxNesting))
+		w.fail(name, causes.Archive.Errorf("it is past the limit of %d archives, one inside another; unpack the outer ones", maxNesting))
 		return
 	}
 	before := w.found
@@ -112,7 +112,7 @@ func (w *walk) archive(name string, readMembers func() error) {
 	err := readMembers()
 	w.depth--
 	if err == nil && w.found == before {
-		err = errors.New("the archive holds no file of records")
+		err = causes.NotMARC.Errorf("the archive holds no file of records")
 	}
 	if err != nil {
 		w.fail(name, err)

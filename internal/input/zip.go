@@ -11,6 +11,8 @@ import (
 	"os"
 	"slices"
 	"strings"
+
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 // maxHeldZIP limits a ZIP archive that is not a file of its own. ZIP lists its members at its end, so one that
@@ -34,7 +36,7 @@ func (w *walk) zip(name string, file, content io.Reader) error {
 		return damaged("ZIP", fmt.Errorf("its list of files cannot be read: %w", io.ErrUnexpectedEOF))
 	}
 	if slices.ContainsFunc(archive.File, marksOfficeDocument) {
-		return errors.New("not MARC: it is an office document, such as a spreadsheet; export the records as MARC")
+		return causes.NotMARC.Errorf("not MARC: it is an office document, such as a spreadsheet; export the records as MARC")
 	}
 	slices.SortStableFunc(archive.File, func(a, b *zip.File) int { return cmp.Compare(a.Name, b.Name) })
 	for _, member := range archive.File {
@@ -69,7 +71,7 @@ func randomAccess(file, content io.Reader) (*io.SectionReader, error) {
 	}
 	held, err := io.ReadAll(io.LimitReader(content, maxHeldZIP+1))
 	if len(held) > maxHeldZIP {
-		err = fmt.Errorf("a ZIP archive in a pipe or inside another archive may have at most %d MiB; save it as a file, and name that", maxHeldZIP>>20)
+		err = causes.Archive.Errorf("a ZIP archive in a pipe or inside another archive may have at most %d MiB; save it as a file, and name that", maxHeldZIP>>20)
 	}
 	return io.NewSectionReader(bytes.NewReader(held), 0, int64(len(held))), err
 }
@@ -78,12 +80,12 @@ func randomAccess(file, content io.Reader) (*io.SectionReader, error) {
 func openMember(member *zip.File) (io.Reader, error) {
 	const encrypted = 1
 	if member.Flags&encrypted != 0 {
-		return nil, errors.New("it has a password; unpack the archive first")
+		return nil, causes.Archive.Errorf("it has a password; unpack the archive first")
 	}
 	content, err := member.Open()
 	switch {
 	case errors.Is(err, zip.ErrAlgorithm):
-		return nil, fmt.Errorf("it is packed by ZIP's method %d, and only Deflate is read; unpack the archive first", member.Method)
+		return nil, causes.Archive.Errorf("it is packed by ZIP's method %d, and only Deflate is read; unpack the archive first", member.Method)
 	case errors.Is(err, io.EOF):
 		return nil, damaged("ZIP", io.ErrUnexpectedEOF)
 	case err != nil:

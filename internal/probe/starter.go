@@ -33,7 +33,7 @@ const starterSource = `# Put MARC files into the folder "records". To harvest a 
 # replace this table with the one that "marcaudit probe URL" prints.
 
 [[source]]
-name = "union"
+name = %s
 protocol = "file"
 url = "records"
 `
@@ -71,13 +71,15 @@ func exists(path string) error {
 type Starter struct {
 	// Report gives the source. Without one, the source is a folder of files.
 	Report *Report
+	// SourceName is that of the folder of files.
+	SourceName string
 	// Profile is a built-in one's name, or the path of a file from the working folder.
 	Profile, Language string
 }
 
 // WriteConfig writes a new configuration.
 func WriteConfig(path string, s Starter) error {
-	source := starterSource
+	source := fmt.Sprintf(starterSource, tomlfile.Quote(cmp.Or(s.SourceName, "union")))
 	if s.Report != nil {
 		source = s.Report.String()
 	}

@@ -30,7 +30,7 @@ type alerts struct {
 
 func (a *alerts) jobFailed(ctx context.Context, name string, cause error) {
 	kind, source, _ := strings.Cut(name, " ")
-	a.raise(ctx, name, kind, source, strings.Split(cause.Error(), "\n"))
+	a.raise(ctx, name, mailing.Trouble{Kind: kind, Source: source, Err: cause})
 }
 
 func (a *alerts) mailRefused(ctx context.Context, refused []mail.Outcome) {
@@ -47,19 +47,19 @@ func (a *alerts) mailRefused(ctx context.Context, refused []mail.Outcome) {
 	}
 	if len(lines) > 0 {
 		a.clear(ctx, refusalsAlert)
-		a.raise(ctx, refusalsAlert, refusalsAlert, "", lines)
+		a.raise(ctx, refusalsAlert, mailing.Trouble{Kind: refusalsAlert, Lines: lines})
 	}
 }
 
 // raise sends an alert, unless the team has had it since it was last cleared.
-func (a *alerts) raise(ctx context.Context, name, kind, source string, details []string) {
+func (a *alerts) raise(ctx context.Context, name string, trouble mailing.Trouble) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	job := a.mail()
 	if job == nil || a.unrecorded[name] {
 		return
 	}
-	raised, unrecorded, err := job.RaiseAlert(ctx, job.NewAlert(name, kind, source, details))
+	raised, unrecorded, err := job.RaiseAlert(ctx, job.NewAlert(name, trouble))
 	a.unrecorded[name] = unrecorded
 	if err != nil {
 		a.log.Error("the QA team cannot be alerted", "alert", name, "error", err)

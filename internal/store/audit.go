@@ -26,6 +26,7 @@ type SourceAudit struct {
 	Rules      map[string]RuleState `json:"rules"`
 
 	Harvest       HarvestHealth        `json:"harvest"`
+	Causes        HarvestCauses        `json:"causes,omitzero"`
 	NotChecked    map[audit.Reason]int `json:"not_checked,omitempty"`
 	Trimmed       int                  `json:"trimmed,omitempty"`
 	Links         audit.Coverage       `json:"links"`

@@ -7,6 +7,8 @@ import (
 
 	"github.com/marcaudit/marcaudit/harvest"
 	"github.com/marcaudit/marcaudit/internal/identity"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 // HarvestSetup says how a harvest is to be stored.
@@ -154,14 +156,14 @@ func (w *recordWriter) begin() {
 }
 
 // Fail notes why the harvest stopped, and keeps its checkpoint.
-func (h *Harvest) Fail(ctx context.Context, cause string) error {
+func (h *Harvest) Fail(ctx context.Context, cause error) error {
 	state := StateFailed
 	if h.begun {
 		state = StateIncomplete
 	}
 	return h.store.write(ctx, func(tx *sql.Tx) error {
-		_, err := tx.ExecContext(ctx, `UPDATE sources SET state = ?, failure = ?, active_at = ? WHERE id = ?`,
-			state, cause, h.setup.Now().Unix(), h.source.ID)
+		_, err := tx.ExecContext(ctx, `UPDATE sources SET state = ?, failure = ?, failure_kind = ?, active_at = ? WHERE id = ?`,
+			state, plaintext.Line(cause.Error()), causes.Of(cause), h.setup.Now().Unix(), h.source.ID)
 		return err
 	})
 }

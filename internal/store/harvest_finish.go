@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/marcaudit/marcaudit/harvest"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 // The guard stops a harvest that would delete more than one record in guardShare, if they are more than
@@ -15,7 +16,8 @@ const guardShare, guardCount = 10, 20
 // HarvestEnd is what finishing a harvest came to.
 type HarvestEnd struct {
 	// Failure is empty if the harvest is complete.
-	Failure string
+	Failure     string
+	FailureKind causes.Kind
 	// Kept counts records that the harvest lacks but cannot prove gone, and KeptBecause says why not.
 	Kept        int
 	KeptBecause string
@@ -24,7 +26,7 @@ type HarvestEnd struct {
 // Finish closes a harvest that ran to its end. If it is complete, the source gets
 // the sync state, and a full one deletes the records that it proves gone.
 func (h *Harvest) Finish(ctx context.Context, result harvest.Result, syncState SyncState, allowDeletions bool) (end HarvestEnd, err error) {
-	end.Failure = result.Shortfall
+	end.Failure, end.FailureKind = result.Shortfall, causes.Kind(result.ShortfallKind)
 	full := h.setup.Plan.Full()
 	if full {
 		if err := h.loadKeys(ctx); err != nil {
@@ -55,8 +57,8 @@ func (h *Harvest) Finish(ctx context.Context, result harvest.Result, syncState S
 			state, w.source.SyncState = StateComplete, syncState
 			w.exec(`UPDATE sources SET current_as_of = ? WHERE id = ?`, w.setup.Plan.Started.Unix(), w.source.ID)
 		}
-		w.exec(`UPDATE sources SET state = ?, failure = ?, checkpoint = '', received = ?, expected = ? WHERE id = ?`,
-			state, end.Failure, result.Received, result.Expected, w.source.ID)
+		w.exec(`UPDATE sources SET state = ?, failure = ?, failure_kind = ?, checkpoint = '', received = ?, expected = ? WHERE id = ?`,
+			state, end.Failure, end.FailureKind, result.Received, result.Expected, w.source.ID)
 	})
 	return end, err
 }
@@ -64,7 +66,7 @@ func (h *Harvest) Finish(ctx context.Context, result harvest.Result, syncState S
 func (w *recordWriter) deleteAbsent(result harvest.Result, allowed bool) (end HarvestEnd) {
 	spared, allKnown := w.unreadableRows()
 	if w.source.delivered == 0 && (len(spared) > 0 || !allKnown) {
-		return HarvestEnd{Failure: "none of the records could be read; `marcaudit status` names the first, with the cause"}
+		return HarvestEnd{FailureKind: causes.NoneReadable, Failure: "none of the records could be read; `marcaudit status` names the first, with the cause"}
 	}
 	absent := w.absentRows(spared)
 	end.KeptBecause = KeptBecause(result)
@@ -91,7 +93,7 @@ func (w *recordWriter) deleteAbsent(result harvest.Result, allowed bool) (end Ha
 	}
 	if failure := w.guard(guarded); failure != "" && !allowed {
 		w.source.SyncState.FullOwed = true
-		return HarvestEnd{Failure: failure}
+		return HarvestEnd{FailureKind: causes.Deletions, Failure: failure}
 	}
 	for _, n := range gone {
 		w.removeGone(n)
@@ -165,7 +167,7 @@ func (w *recordWriter) replaceProblems(kind string, count int, column string) {
 func (w *recordWriter) noteGaps(result harvest.Result) {
 	w.replaceProblems(problemGap, result.Gaps, "gaps")
 	for _, gap := range result.Withheld {
-		w.exec(`INSERT OR REPLACE INTO harvest_problems VALUES (?, ?, ?, ?)`, w.source.ID, problemGap, gap.Place, "not delivered: "+gap.Cause)
+		w.exec(`INSERT OR REPLACE INTO harvest_problems VALUES (?, ?, ?, ?, FALSE)`, w.source.ID, problemGap, gap.Place, "not delivered: "+gap.Cause)
 	}
 }
 
@@ -180,7 +182,7 @@ func (w *recordWriter) noteDuplicates() {
 	w.replaceProblems(problemDuplicate, count, "duplicates")
 	slices.SortFunc(groups, slices.Compare)
 	for _, group := range groups[:min(len(groups), problemExamples)] {
-		w.exec(`INSERT OR REPLACE INTO harvest_problems SELECT source_id, ?, identifier, ? FROM records WHERE id = ?`,
+		w.exec(`INSERT OR REPLACE INTO harvest_problems SELECT source_id, ?, identifier, ?, TRUE FROM records WHERE id = ?`,
 			problemDuplicate, fmt.Sprintf("%d different records have this identifier, and all are kept", len(group)), w.rowID(group[0]))
 	}
 }

@@ -102,8 +102,8 @@ func (w *recordWriter) noteUnreadable(entry harvest.Entry) {
 	if subject != "" && entry.Place != "" {
 		cause += " (" + entry.Place + ")"
 	}
-	w.exec(`INSERT OR REPLACE INTO harvest_problems VALUES (?, ?, ?, ?)`,
-		w.source.ID, problemUnreadable, cmp.Or(subject, entry.Place, "a record"), "unreadable: "+plaintext.Line(cause))
+	w.exec(`INSERT OR REPLACE INTO harvest_problems VALUES (?, ?, ?, ?, ?)`,
+		w.source.ID, problemUnreadable, cmp.Or(subject, entry.Place, "a record"), "unreadable: "+plaintext.Line(cause), subject != "")
 }
 
 func (w *recordWriter) namesakes(identifier string) (found []namesake) {

@@ -53,6 +53,7 @@ type Source struct {
 	DateGaps []harvest.DateGap
 	// Estimate tells how the server's count was only an estimate, or is empty.
 	Estimate string
+	Causes   HarvestCauses
 
 	SyncState SyncState
 	Plan      HarvestPlan
@@ -141,7 +142,7 @@ func sources(ctx context.Context, db querier) ([]Source, error) {
 	list, err := all(ctx, db, scanSource, `
 		SELECT id, name, state, records, revision, current_as_of, active_at, failure, received, expected, gaps, duplicates,
 			(SELECT count(*) FROM harvest_problems WHERE source_id = id AND kind = ?), footing, plan, checkpoint, id_field, delivered,
-			date_gaps, estimate
+			date_gaps, estimate, failure_kind
 		FROM sources ORDER BY name`, problemUnreadable)
 	if err != nil {
 		return nil, err
@@ -155,6 +156,9 @@ func sources(ctx context.Context, db querier) ([]Source, error) {
 			}
 			list[i].Problems = append(list[i].Problems, lines...)
 		}
+		if err := list[i].Causes.readExamples(ctx, db, list[i].ID); err != nil {
+			return nil, err
+		}
 	}
 	return list, nil
 }
@@ -163,7 +167,8 @@ func scanSource(rows *sql.Rows) (s Source, err error) {
 	var current, active sql.NullInt64
 	var syncState, plan, dateGaps string
 	err = rows.Scan(&s.ID, &s.Name, &s.State, &s.Records, &s.Revision, &current, &active, &s.Failure, &s.Received, &s.Expected,
-		&s.Gaps, &s.Duplicates, &s.Unreadable, &syncState, &plan, &s.Checkpoint, &s.idField, &s.delivered, &dateGaps, &s.Estimate)
+		&s.Gaps, &s.Duplicates, &s.Unreadable, &syncState, &plan, &s.Checkpoint, &s.idField, &s.delivered, &dateGaps, &s.Estimate,
+		&s.Causes.Failure)
 	if current.Valid {
 		s.CurrentAsOf = time.Unix(current.Int64, 0)
 	}

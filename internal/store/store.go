@@ -14,6 +14,8 @@ import (
 	"strings"
 
 	"github.com/mattn/go-sqlite3"
+
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 const (
@@ -135,7 +137,7 @@ func (s *Store) explain(err error) error {
 		sqlite3.ErrBusy:     "another program keeps it locked; close that program and run again",
 	}[cause.Code]
 	if advice == "" {
-		return fmt.Errorf("database %s: %w", s.path, err)
+		return causes.Database.Errorf("database %s: %w", s.path, err)
 	}
-	return fmt.Errorf("database %s: %s (%w)", s.path, advice, err)
+	return causes.Database.Errorf("database %s: %s (%w)", s.path, advice, err)
 }

@@ -121,7 +121,8 @@ func (r *auditRun) source(ctx context.Context, v *store.Snapshot, source store.S
 	if err != nil {
 		return err
 	}
-	audited := store.SourceAudit{Revision: source.Revision, Harvest: source.Health(r.Clock.Zone), Rules: ruleStates(auditor, settings),
+	audited := store.SourceAudit{Revision: source.Revision, Harvest: source.Health(r.Clock.Zone), Causes: source.Causes,
+		Rules:    ruleStates(auditor, settings),
 		Complete: source.State == store.StateComplete, Partial: source.CurrentAsOf.IsZero(), HarvestStarted: source.Plan.Started}
 	if !audited.Complete {
 		r.Log.Warn("the last harvest is not complete, so rules that rest on a record's absence are held back", "source", source.Name)

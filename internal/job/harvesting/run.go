@@ -11,7 +11,7 @@ import (
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/job"
 	"github.com/marcaudit/marcaudit/internal/store"
-	"github.com/marcaudit/marcaudit/internal/text/plaintext"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 )
 
 // runHarvest does one harvest of a source whose lock is held.
@@ -29,7 +29,8 @@ func (j *Job) runHarvest(ctx context.Context, source *config.Source, o Options) 
 	server, err := connect(source, stored.DateGaps)
 	if err != nil {
 		// The fault is in the configuration or a secret, and status must show it all the same.
-		return errors.Join(err, into.Fail(ctx, plaintext.Line(err.Error())))
+		err = causes.Settings.Mark(err)
+		return errors.Join(err, into.Fail(ctx, err))
 	}
 	defer server.Close()
 
@@ -67,9 +68,23 @@ func (j *Job) runHarvest(ctx context.Context, source *config.Source, o Options) 
 		if into.Begun() {
 			log.Info("what has arrived is stored, and the next harvest goes on from there")
 		}
-		return job.Unfinished(errors.Join(err, into.Fail(lasting, plaintext.Line(err.Error()))))
+		err = causeOf(err).Mark(err)
+		return job.Unfinished(errors.Join(err, into.Fail(lasting, err)))
 	}
 	return job.Unfinished(j.announceHarvest(lasting, log, source.Name, into.Changes, end))
+}
+
+var requestCauses = map[harvest.ErrorKind]causes.Kind{
+	harvest.Temporary: causes.ServerFault, harvest.Unreachable: causes.Unreachable, harvest.TimedOut: causes.TimedOut,
+	harvest.Window: causes.Window, harvest.TooLarge: causes.TooLarge,
+}
+
+// causeOf sorts the error that ended a harvest. A failed request tells its kind even where it is not marked.
+func causeOf(err error) causes.Kind {
+	if failure, ok := errors.AsType[*harvest.Error](err); ok {
+		return cmp.Or(causes.Of(err), requestCauses[failure.Kind])
+	}
+	return causes.Of(err)
 }
 
 func (j *Job) download(ctx context.Context, name string, from connection, options harvest.Options, into *store.Harvest) (harvest.Result, error) {
@@ -109,7 +124,7 @@ func (j *Job) announceHarvest(ctx context.Context, log *slog.Logger, name string
 	}
 	log.LogAttrs(ctx, slog.LevelInfo, "the harvest is "+stored.State, figures...)
 	if end.Failure != "" {
-		return errors.New("the harvest is incomplete: " + end.Failure)
+		return end.FailureKind.Errorf("the harvest is incomplete: %s", end.Failure)
 	}
 	return nil
 }

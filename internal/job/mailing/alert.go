@@ -4,10 +4,12 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/mail"
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/text/causes"
 	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
@@ -20,18 +22,42 @@ type Alert struct {
 	Language, Subject, Text string
 }
 
-// NewAlert words an alert. The kind selects its texts.
-func (j *Job) NewAlert(name, kind, source string, details []string) Alert {
+// Trouble is what an alert tells of.
+type Trouble struct {
+	// Kind selects the texts.
+	Kind, Source string
+	// Lines quote a server. Err is a job's own failure, whose English text comes last.
+	Lines []string
+	Err   error
+}
+
+// NewAlert words an alert.
+func (j *Job) NewAlert(name string, t Trouble) Alert {
 	now, words := j.Clock.LocalNow(), message.For(j.Language)
 	host, _ := os.Hostname()
-	args := []message.Arg{message.With("Source", source), message.With("Host", host),
+	args := []message.Arg{message.With("Source", t.Source), message.With("Host", host),
 		message.With("Date", words.Date(now)), message.With("Time", now.Format("15:04"))}
-	text := words.Text("mail.alert."+kind+".intro", args...) + "\n\n"
-	for _, line := range details {
+	text := words.Text("mail.alert."+t.Kind+".intro", args...) + "\n\n" + indented(t.Lines)
+	if kind := causes.Of(t.Err); kind != causes.Unknown {
+		text += words.Text(kind.MessageID()) + "\n\n"
+	}
+	text += words.Text("mail.alert."+t.Kind+".advice") + "\n\n"
+	if t.Err != nil {
+		text += words.Text("mail.alert.details") + "\n\n" + indented(strings.Split(t.Err.Error(), "\n"))
+	}
+	text += words.Text("mail.alert.sender", args...) + "\n"
+	return Alert{Name: name, Time: now, Language: words.Language(), Subject: words.Text("mail.alert."+t.Kind+".subject", args...), Text: text}
+}
+
+// indented makes a paragraph of lines, or nothing of none.
+func indented(lines []string) (text string) {
+	if len(lines) == 0 {
+		return ""
+	}
+	for _, line := range lines {
 		text += "    " + plaintext.Line(line) + "\n"
 	}
-	text += "\n" + words.Text("mail.alert."+kind+".advice") + "\n\n" + words.Text("mail.alert.sender", args...) + "\n"
-	return Alert{Name: name, Time: now, Language: words.Language(), Subject: words.Text("mail.alert."+kind+".subject", args...), Text: text}
+	return text + "\n"
 }
 
 func (j *Job) alertEmail(a Alert) (email, error) {

@@ -168,7 +168,7 @@ func (j *Job) RecallApproval(ctx context.Context) error {
 	if err != nil || !j.Settings.Approve || shown.Waiting == 0 || j.Clock.Now().Sub(shown.Since) < recallAfter {
 		return err
 	}
-	e, err := j.alertEmail(j.NewAlert(recallAlert, recallAlert, "", nil))
+	e, err := j.alertEmail(j.NewAlert(recallAlert, Trouble{Kind: recallAlert}))
 	if err == nil {
 		_, err = j.Store.Queue(ctx, e.Message, e.addresses(), e.body)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/internal/mail"
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/report"
 )
 
@@ -57,7 +58,7 @@ func (b *batch) institutionEmail(ctx context.Context, in report.Institution) (em
 	e.file, e.Outcomes = b.writer.FileName(in.Code), b.outcomes[in.Code]
 	e.content.Unsubscribe, e.content.Topic = b.settings.Addresses.Team[0], in.Code
 	stem := b.dated(e.file)
-	corrected, err := b.correctedRecords(ctx, in.Code)
+	corrected, err := b.correctedRecords(ctx, in)
 	if err != nil {
 		return e, err
 	}
@@ -154,7 +155,7 @@ func (b *batch) emitOverview(d report.Dispatch, emit func(email) error) error {
 		e.Kind, e.Topic = store.AlertMessage, heldAlert
 		e.content.Key += heldAlert
 	}
-	page, err := b.attachment(b.dated("overview")+".html", pageType, b.writer.Overview)
+	page, err := b.attachment(b.dated(message.For(b.job.Language).Text("mail.files.overview-name"))+".html", pageType, b.writer.Overview)
 	if err != nil {
 		return err
 	}

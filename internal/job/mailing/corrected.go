@@ -1,12 +1,14 @@
 package mailing
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/job/export"
 	"github.com/marcaudit/marcaudit/internal/mail"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/marc"
 	"github.com/marcaudit/marcaudit/report"
 )
@@ -18,7 +20,7 @@ type correctedFile struct {
 }
 
 // correctedRecords returns the zero value where none are wanted, or the library has none.
-func (b *batch) correctedRecords(ctx context.Context, code string) (correctedFile, error) {
+func (b *batch) correctedRecords(ctx context.Context, in report.Institution) (correctedFile, error) {
 	if b.settings.CorrectedRecords == "" {
 		return correctedFile{}, nil
 	}
@@ -26,11 +28,12 @@ func (b *batch) correctedRecords(ctx context.Context, code string) (correctedFil
 	if b.settings.CorrectedRecords == "iso2709" {
 		format, extension = marc.ISO2709, ".mrc"
 	}
-	name := b.dated(b.writer.FileName(code)) + "-corrected" + extension
+	words := message.For(cmp.Or(in.Language, b.job.Language))
+	name := b.dated(b.writer.FileName(in.Code)) + "-" + words.Text("mail.files.corrected-name") + extension
 	var copies export.Copies
 	file, err := b.attachment(name+".zip", archiveType, func(out io.Writer) error {
 		return b.zip(out, name, func(out io.Writer) (err error) {
-			copies, err = b.job.Export.WriteCorrected(ctx, b.view, out, code, format)
+			copies, err = b.job.Export.WriteCorrected(ctx, b.view, out, in.Code, format)
 			return err
 		})
 	})

@@ -12,8 +12,10 @@ import (
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/job"
 	"github.com/marcaudit/marcaudit/internal/job/libraries"
+	"github.com/marcaudit/marcaudit/internal/job/status"
 	"github.com/marcaudit/marcaudit/internal/job/waivers"
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/internal/view"
 	"github.com/marcaudit/marcaudit/report"
 )
@@ -151,9 +153,12 @@ func (m *model) report(baseline func(code string) int64) (*report.Report, error)
 func (m *model) addSources(r *report.Report) {
 	for _, s := range m.last.Sources {
 		h := s.Harvest
+		explain := func(language string) (string, []string) {
+			return status.Explain(h, s.Causes, m.Clock.LocalNow().Location(), message.For(language))
+		}
 		r.Sources = append(r.Sources, report.Source{Name: s.Name, State: h.State, Harvested: m.Clock.Local(h.AsOf), Failure: h.Failure,
 			Records: h.Records, Gaps: h.Gaps, Unreadable: h.Unreadable, Duplicates: h.Duplicates, Problems: h.Problems, Warnings: h.Warnings(),
-			NotChecked: s.NotChecked, Trimmed: s.Trimmed, UNIMARC: s.UNIMARC, Links: s.Links,
+			NotChecked: s.NotChecked, Trimmed: s.Trimmed, UNIMARC: s.UNIMARC, Links: s.Links, Explain: explain,
 			Profile: cmp.Or(s.Profile, view.ProfileName(m.Profile(s.Name))), BetterProfile: s.BetterProfile, Practices: s.Practices,
 			Rules: withOtherExamples(r.Rules, s.Rules)})
 		for code, records := range s.UnlistedCodes {

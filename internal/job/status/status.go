@@ -49,6 +49,7 @@ type Status struct {
 type SourceStatus struct {
 	Name string `json:"name"`
 	store.HarvestHealth
+	Causes store.HarvestCauses `json:"-"`
 	// Configured is false for a source that only the database still has.
 	Configured bool `json:"configured"`
 	// Received and Expected are the last harvest's. Expected is 0 where the source gives no count.
@@ -113,7 +114,7 @@ func (j *Job) sourceStatuses(ctx context.Context, v *store.Snapshot) ([]SourceSt
 			i = len(statuses)
 			statuses = append(statuses, SourceStatus{Name: source.Name})
 		}
-		statuses[i].HarvestHealth = source.Health(j.Clock.Zone)
+		statuses[i].HarvestHealth, statuses[i].Causes = source.Health(j.Clock.Zone), source.Causes
 		statuses[i].Received, statuses[i].Expected = source.Received, source.Expected
 	}
 	return statuses, nil

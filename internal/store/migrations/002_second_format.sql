@@ -141,3 +141,8 @@ CREATE TRIGGER remove_words_of_source AFTER DELETE ON sources BEGIN
     DELETE FROM record_words WHERE docid BETWEEN old.id << 40 AND ((old.id + 1) << 40) - 1;
     DELETE FROM indexed_records WHERE record_id BETWEEN old.id << 40 AND ((old.id + 1) << 40) - 1;
 END;
+
+-- The kind of sources.failure, by which it is worded for a reader. It is empty where the kind is unknown.
+ALTER TABLE sources ADD COLUMN failure_kind TEXT NOT NULL DEFAULT '';
+-- Whether the subject is a record's identifier, and not a place described in English.
+ALTER TABLE harvest_problems ADD COLUMN identified INTEGER NOT NULL DEFAULT 0;
