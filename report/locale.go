@@ -62,6 +62,7 @@ func (w *Writer) newLocale(language string) (*locale, error) {
 }
 
 func (w *Writer) ruleText(l *locale, rule audit.Rule) ruleText {
+	rule = view.Translated(rule, l.Printer)
 	return ruleText{ID: rule.ID, Title: rule.Title(l.Language()), Reason: rule.Reason(l.Language()), Citation: rule.Citation,
 		Severity: rule.Severity, Family: rule.Family, Across: rule.Across, File: w.ruleFiles[rule.ID],
 		Wrong: l.exampleLines(rule.Wrong, rule.Right), Right: l.exampleLines(rule.Right, rule.Wrong)}

@@ -34,10 +34,10 @@ func TestOverviewSaysWhatCannotBeTrusted(t *testing.T) {
 	r.UnlistedCodes = map[string]int{"DLC": 5, "OCoLC": 70}
 	r.StaleWaivers = []audit.Waiver{{Rule: errorRule, Reason: "migration", Until: lastMonth}}
 	page := parseHTML(t, overviewOf(t, r))
-	page.want(t, `//*[@class="caveat"]`, "the server stopped answering | Records that the server would not deliver: 2 | "+
+	page.want(t, `//*[@class="caveat"]`, "The harvest broke off. Run it again, and if it fails again, pass the technical details to whoever looks after marcaudit. | Records that the server would not deliver: 2 | "+
 		"Records that could not be read: 3 | Not checked (authority record): 1,200")
 	page.want(t, `//section[@id="sources"]//details//li`,
-		"record 17 is cut short | OCoLC 70 | DLC 5 | series-indicator – migration (until 1 May 2026)")
+		"the server stopped answering | record 17 is cut short | OCoLC 70 | DLC 5 | series-indicator – migration (until 1 May 2026)")
 	own := pageOf(t, r, r.Institutions[ashford])
 	if !strings.Contains(own, "could not be read in full") || strings.Contains(own, "stopped answering") {
 		t.Error("a library must hear of an unfinished harvest, without the server's details")

@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -40,6 +39,7 @@ func (w *Writer) examplesByProfile(l *locale, id string) []profileExamples {
 		if err != nil {
 			rule = w.rules[id]
 		}
+		rule = view.Translated(rule, l.Printer)
 		name := source.Name + " (" + source.Profile + ")"
 		if i := slices.Index(texts, rule.Wrong+rule.Right); i >= 0 {
 			all[i].Sources += ", " + name
@@ -100,21 +100,14 @@ type exampleLine struct {
 	Field   marked
 }
 
-// recordLine starts a record in a rule's example, as in "record A serial 1950-1960".
-var recordLine = regexp.MustCompile(`^record +(\S+)(?:.*? (\d{4})-(\d{4})?)?`)
-
 // exampleLines marks what sets an example apart from its opposite.
 func (l *locale) exampleLines(example, opposite string) []exampleLine {
 	own, others := lines(example), lines(opposite)
 	var all []exampleLine
 	for i, field := range view.MarkLines(own, others) {
-		line := exampleLine{Field: marked{field}}
-		if parts := recordLine.FindStringSubmatch(own[i]); parts != nil {
-			line.Heading = l.label("report.column.record") + " " + parts[1]
-			if parts[2] != "" {
-				line.Heading += ", " + parts[2] + "–" + strings.TrimPrefix(parts[3], "9999")
-			}
-		} else if len(own) > len(others) && field.Fault == "" && !slices.Contains(others, own[i]) {
+		line := exampleLine{Field: marked{field}, Heading: view.RecordHeading(own[i], l.Printer)}
+		isExtra := len(own) > len(others) && field.Fault == "" && !slices.Contains(others, own[i])
+		if line.Heading == "" && isExtra {
 			line.Field = marked{view.Marked{Fault: field.String()}}
 		}
 		all = append(all, line)

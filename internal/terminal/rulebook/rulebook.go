@@ -14,6 +14,7 @@ import (
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
+	"github.com/marcaudit/marcaudit/internal/view"
 )
 
 // Book writes about rules in one language.
@@ -110,7 +111,7 @@ func (b *Book) facts(r audit.Rule) [][2]string {
 		facts = append(facts, [2]string{b.word("practice"), b.word("may-be-practice")})
 	}
 	if r.Citation != "" {
-		facts = append(facts, [2]string{b.word("source"), r.Citation})
+		facts = append(facts, [2]string{b.word("source"), b.printer.Citation(r.Citation)})
 	}
 	return facts
 }
@@ -129,16 +130,25 @@ func (b *Book) Explain(r audit.Rule) error {
 	b.examples(table, r)
 	if variant, both := secondFormat(r); both {
 		fmt.Fprintf(table, "\n%s: %s\n\n%s\n\n", b.word("in-unimarc"), b.title(variant), wrap(variant.Reason(b.printer.Language())))
-		fmt.Fprintf(table, "%s:\t%s\n%s:\t%s\n", b.word("severity"), b.severity(variant), b.word("source"), variant.Citation)
+		fmt.Fprintf(table, "%s:\t%s\n%s:\t%s\n", b.word("severity"), b.severity(variant), b.word("source"), b.printer.Citation(variant.Citation))
 		b.examples(table, variant)
 	}
 	return table.Flush()
 }
 
 func (b *Book) examples(out io.Writer, r audit.Rule) {
+	r = view.Translated(r, b.printer)
 	if r.Wrong != "" {
-		fmt.Fprintf(out, "\n%s:\n%s\n\n%s:\n%s\n", b.word("wrong"), indent(r.Wrong), b.word("right"), indent(r.Right))
+		fmt.Fprintf(out, "\n%s:\n%s\n\n%s:\n%s\n", b.word("wrong"), indent(b.withHeadings(r.Wrong)), b.word("right"), indent(b.withHeadings(r.Right)))
 	}
+}
+
+func (b *Book) withHeadings(example string) string {
+	lines := strings.Split(example, "\n")
+	for i, line := range lines {
+		lines[i] = cmp.Or(view.RecordHeading(line, b.printer), line)
+	}
+	return strings.Join(lines, "\n")
 }
 
 func indent(lines string) string {

@@ -43,3 +43,13 @@ func TestMessagesUseNoTermThatTheGlossaryRejects(t *testing.T) {
 		}
 	}
 }
+
+func TestUkrainianDateGetsNoSecondPeriod(t *testing.T) {
+	for id, m := range For("uk").messages {
+		for _, text := range formsOf(m) {
+			if strings.Contains(text, "{{.Date}}.") {
+				t.Errorf("%s puts a period after a date, which ends in one", id)
+			}
+		}
+	}
+}
