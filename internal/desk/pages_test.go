@@ -36,7 +36,7 @@ func TestPagesFollowTheConfiguration(t *testing.T) {
 	c.get("/").says("has a fault", "langauge")
 	s.Must(os.WriteFile(filepath.Join(s.Dir, "list.csv"), []byte("code;name;phone\nAAA;Aspen;1\nBB8;Beech;2\n"), 0o600))
 	s.WriteConfiguration("language = 'cs'\ninstitutions_file = 'list.csv'\nsource = [{name = 'union', protocol = 'file', url = 'catalogue.xml'}]")
-	c.get("/libraries").says("Aspen", "phone → nepoužito", "podobné kódy v záznamech: BBB")
+	c.get("/libraries").says("Aspen", "phone → nepoužito", "podobné sigly v záznamech: BBB")
 	c.get("/libraries?lang=uk").says("Бібліотека")
 	c.get("/").says("Джерела")
 }
