@@ -101,7 +101,7 @@ func (s *source) characterSet(size int, detect func(raw []byte) *charset.Set) (*
 // detectInFields tells the set of the ISO 2709 record in the builder by the sets that its format has.
 func (s *source) detectInFields(raw []byte) *charset.Set {
 	if record := s.builder.record(); record.Kind() == UNIMARC {
-		return s.text.detector.DetectUNIMARC(raw, declaredSet(record))
+		return s.text.detector.DetectUNIMARC(raw, charset.Hints{Declared: declaredSet(record), Local: localSet(record)})
 	}
 	return s.text.detector.Detect(raw, !s.builder.claimsUnicode())
 }
@@ -116,17 +116,19 @@ func hasTag(raw []byte, tag string) bool {
 func (s *source) detectInText(mayBeMARC8 bool) func(raw []byte) *charset.Set {
 	return func(raw []byte) *charset.Set {
 		if hasTag(raw, "200") && !hasTag(raw, "245") {
-			return s.text.detector.DetectUNIMARC(raw, nil)
+			return s.text.detector.DetectUNIMARC(raw, charset.Hints{})
 		}
 		return s.text.detector.Detect(raw, mayBeMARC8)
 	}
 }
 
+// unimarcCodedSize is the length of 100 $a.
+const unimarcCodedSize = 36
+
 // declaredSet returns the set that a UNIMARC record names in 100 $a/26-29, or nil.
 func declaredSet(r Record) *charset.Set {
-	const codedSize = 36
 	coded := r.Field("100").Subfield('a')
-	if len(coded) != codedSize {
+	if len(coded) != unimarcCodedSize {
 		return nil
 	}
 	for _, code := range []string{coded[26:28], coded[28:30]} {
@@ -137,6 +139,19 @@ func declaredSet(r Record) *charset.Set {
 			// This code is RUSMARC's.
 			return charset.CP1251
 		}
+	}
+	return nil
+}
+
+// localSet returns CP1252 for a UNIMARC record from a country that uses it, by its 801 or its language of cataloguing.
+func localSet(r Record) *charset.Set {
+	var language string
+	if coded := r.Field("100").Subfield('a'); len(coded) == unimarcCodedSize {
+		language = coded[22:25]
+	}
+	isWesternCountry := slices.Contains([]string{"FR", "BE", "IT", "PT", "ES"}, r.Field("801").Subfield('a'))
+	if isWesternCountry || slices.Contains([]string{"fre", "ita", "por", "spa"}, language) {
+		return charset.CP1252
 	}
 	return nil
 }

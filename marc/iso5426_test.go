@@ -50,3 +50,12 @@ func TestISO5426InMarcEditText(t *testing.T) {
 		t.Errorf("got %q, %v", got, err)
 	}
 }
+
+// The bytes alone leave open whether this is è or č.
+func TestALoneFrenchRecordInLatin1(t *testing.T) {
+	raw := rawISO(' ', "0011", "100  \x1fa20200101a19509999u  y0frey0103    ba", "2001 \x1faP\xe9riodiques du si\xe8cle")
+	r, err := marc.NewReader(strings.NewReader(raw), marc.ReadOptions{}).Read()
+	if got := r.Field("200").Subfield('a'); err != nil || got != "Périodiques du siècle" {
+		t.Errorf("got %q, %v", got, err)
+	}
+}

@@ -157,7 +157,10 @@ func (d *Detector) Detect(text []byte, labelled bool) *Set {
 	if HasEscape(text, true) {
 		return MARC8
 	}
-	s := newSample(text)
+	return d.detect(newSample(text), labelled)
+}
+
+func (d *Detector) detect(s *sample, labelled bool) *Set {
 	own, ownClear := s.winner(&s.scores, overridingMargin)
 	ownClear = ownClear && s.plausible(own)
 	if usual, found := d.usual(s, labelled); found && (!ownClear || !s.rulesOut(usual)) {

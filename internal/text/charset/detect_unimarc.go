@@ -8,9 +8,14 @@ import (
 	"golang.org/x/text/encoding/charmap"
 )
 
-// DetectUNIMARC is Detect for a UNIMARC record, which may also be in ISO 5426. The set that the
-// record declares, which may be nil, is often wrong, and decides only among equally good readings.
-func (d *Detector) DetectUNIMARC(text []byte, declared *Set) *Set {
+// Hints are what a record tells of its set. They are often wrong, and decide only among equally good readings.
+type Hints struct {
+	// Declared is the set that it names, and Local the code page of the country that made it. Either may be nil.
+	Declared, Local *Set
+}
+
+// DetectUNIMARC is Detect for a UNIMARC record, which may also be in ISO 5426.
+func (d *Detector) DetectUNIMARC(text []byte, hints Hints) *Set {
 	if HasEscape(text, true) {
 		return MARC8
 	}
@@ -33,17 +38,52 @@ func (d *Detector) DetectUNIMARC(text []byte, declared *Set) *Set {
 	isAsGood := isPlausible && lead > -clearMargin
 	usual, hasUsual := d.usual(s, false)
 	fileSaysOther := hasUsual && usual != marc8Index
-	if isAsGood && declared == ISO5426 && !fileSaysOther {
+	if isAsGood && hints.Declared == ISO5426 && !fileSaysOther {
 		return ISO5426
 	}
-	set := d.Detect(text, false)
-	if isAsGood && (set == nil || set == MARC8) {
+	set := d.detect(s, false)
+	if set != nil && set != MARC8 {
+		return set
+	}
+	if isAsGood && lead > 0 {
 		return ISO5426
 	}
-	if c := slices.Index(candidates[:], declared); set == nil && c >= 0 && s.fits(c) {
-		return declared
+	// "Périodique" passes for MARC-8 too, with a caron on its r, so that set needs more to show for it.
+	isClearlyMARC8 := hasUsual || s.cheapestCodePage()-s.scores[marc8Index].cost >= overridingMargin
+	if set == MARC8 && isClearlyMARC8 && !isAsGood {
+		return MARC8
 	}
-	return set
+	if page := d.codePage(s, hints, isAsGood); page != nil || !isAsGood {
+		return page
+	}
+	return ISO5426
+}
+
+// codePage returns the one that a sample is in, or nil. Where ISO 5426 reads as well, the hints do not count.
+func (d *Detector) codePage(s *sample, hints Hints, mayBeISO5426 bool) *Set {
+	s = s.withoutMARC8()
+	for _, hinted := range []*Set{hints.Declared, hints.Local} {
+		if c := slices.Index(candidates[:], hinted); c >= 0 && s.nearlyFits(c) && !mayBeISO5426 {
+			return hinted
+		}
+	}
+	if page := d.detect(s, false); page != MARC8 {
+		return page
+	}
+	return nil
+}
+
+// nearlyFits reports whether a code page reads about as well as any. It allows for a few flaws, such as the sign in "n°s".
+func (s *sample) nearlyFits(c int) bool {
+	own := s.scores[c]
+	return !own.undefined && 3*own.flaws <= s.total && own.cost < s.cheapestCodePage()+foreignCost
+}
+
+// withoutMARC8 returns a sample that cannot be in that set.
+func (s *sample) withoutMARC8() *sample {
+	other := *s
+	other.scores[marc8Index] = score{cost: undefinedCost * s.total, flaws: s.total, undefined: true}
+	return &other
 }
 
 // cheapestCodePage returns the cost of the best reading other than MARC-8.

@@ -58,11 +58,13 @@ func iso5426Cost(text []byte, i int) int {
 	}
 	afterLetter := i > 0 && isASCIILetter(text[i-1]) && !isCode(text, i-1)
 	beforeLetter := i+1 < len(text) && isASCIILetter(text[i+1])
-	isCapitalInWord := unicode.IsUpper(r) && afterLetter && text[i-1] >= 'a'
+	isCapitalInWord := unicode.IsUpper(r) && afterLetter && (text[i-1] >= 'a' || beforeLetter && text[i+1] >= 'a')
+	// Its ayn is the degree sign of the code pages, as in "n°".
+	isNumberSign := r == 'ʻ' && afterLetter && text[i-1]|0x20 == 'n' && (i == 1 || !isASCIILetter(text[i-2]))
 	isSignInWord := !unicode.IsLetter(r) && r != '’' && afterLetter && beforeLetter
 	// Its letters are rare ones, and a row of them is a Cyrillic word.
 	isInRow := b >= 0xe0 && i > 0 && text[i-1] >= 0xe0
-	if isCapitalInWord || isSignInWord || isInRow {
+	if isCapitalInWord || isSignInWord || isNumberSign || isInRow {
 		return flawCost
 	}
 	return 1

@@ -49,8 +49,21 @@ func TestTheBytesOfUNIMARCOutweighWhatItDeclares(t *testing.T) {
 	} {
 		var d Detector
 		d.Learn([]byte(c.text))
-		if got := d.DetectUNIMARC([]byte(c.text), c.declared); got != c.want {
+		if got := d.DetectUNIMARC([]byte(c.text), Hints{Declared: c.declared}); got != c.want {
 			t.Errorf("%q is taken for %v, not %v", c.text, got, c.want)
+		}
+	}
+	for text, want := range map[string]string{"P\xe9riodiques": "Périodiques", "3 n\xb0s par an, r\xe9vis\xe9s": "3 n°s par an, révisés", "\xeauvres": "Œuvres"} {
+		for _, declared := range []*Set{nil, ISO5426} {
+			var d Detector
+			d.Learn([]byte(text))
+			set := d.DetectUNIMARC([]byte(text), Hints{Declared: declared, Local: CP1252})
+			if set == nil {
+				t.Fatalf("%s cannot be read", want)
+			}
+			if got, _ := set.Append(nil, []byte(text)); string(got) != want {
+				t.Errorf("%s is read as %s", want, got)
+			}
 		}
 	}
 	if got, _ := Garbled.Append(nil, []byte("Civiliza\xfe\xd2o")); string(got) != "Civilização" {
