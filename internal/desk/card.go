@@ -43,7 +43,7 @@ type relatedRecord struct {
 func (v *visit) card(f *audit.Finding, record, title string) card {
 	shown, text := view.Of(f), f.Message.Text(v.language())
 	c := card{ID: f.ID, Record: view.Clip(record, view.LongestIdentifier), Title: view.Title(title, v.printer),
-		Problem: v.ruleTitle(f.Rule, text), Message: view.Clip(text, longestMessage), Severity: f.Severity, Safe: f.Safe, Shared: f.Shared,
+		Problem: v.problem(f, text), Message: view.Clip(text, longestMessage), Severity: f.Severity, Safe: f.Safe, Shared: f.Shared,
 		Marked: shown.Field.Shortened(), Compared: shown.Compared.Shortened()}
 	for _, s := range shown.Steps {
 		next := step{Label: v.printer.Text("report.finding." + string(s.Action))}

@@ -27,7 +27,7 @@ const (
 	sourcePrefix = "source:"
 )
 
-var encodings = []string{"utf-8", "marc-8", "cp1250", "cp1251", "iso-8859-2", "koi8-u"}
+var encodings = []string{"utf-8", "marc-8", "iso-5426", "cp1250", "cp1251", "iso-8859-2", "koi8-u"}
 
 type checkPage struct {
 	Text                           string

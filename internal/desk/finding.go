@@ -69,7 +69,7 @@ func (v *visit) findingPage(d findings.Detail) findingPage {
 	p := findingPage{card: v.hitCards(d.Hit)[0], Present: d.Present, Open: d.Open, Rule: f.Rule, Others: v.hitCards(d.Others...),
 		Past: v.events(d.Past), Timeline: timeline.Of(f, d.RecordID, d.Serials, v.printer), WaivedFor: v.libraryNames(d.Waived)}
 	if rule, builtIn := builtInRules()[f.Rule]; builtIn {
-		p.Reason = rule.Reason(v.language())
+		p.Reason = view.RuleOf(rule, f).Reason(v.language())
 	}
 	if source := v.Config.Sources.Named(d.Source); source != nil && source.RecordURL != "" {
 		p.CatalogueURL = result.RecordURL(source.RecordURL, d.Identifier, d.Record.ControlNumber())

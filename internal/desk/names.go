@@ -81,6 +81,14 @@ var builtInRules = sync.OnceValue(func() map[string]audit.Rule {
 	return rules
 })
 
+// problem is the title of a finding's rule, worded for the format of its record.
+func (v *visit) problem(f *audit.Finding, localMessage string) string {
+	if rule, builtIn := builtInRules()[f.Rule]; builtIn {
+		return view.RuleOf(rule, f).Title(v.language())
+	}
+	return v.ruleTitle(f.Rule, localMessage)
+}
+
 // ruleTitle calls a local rule by its message.
 func (v *visit) ruleTitle(id, localMessage string) string {
 	if rule, builtIn := builtInRules()[id]; builtIn {

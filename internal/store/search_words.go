@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
+	"github.com/marcaudit/marcaudit/internal/dialect/dialects"
 	"github.com/marcaudit/marcaudit/internal/text/fold"
 	"github.com/marcaudit/marcaudit/marc"
 )
@@ -64,7 +64,7 @@ func changedRecords(ctx context.Context, db querier, first, last int64) ([]recor
 		// An OAI identifier ends in the number that people know.
 		lastPart := r.identifier[strings.LastIndexAny(r.identifier, ":/")+1:]
 		names := []string{nameWord(r.identifier), nameWord(lastPart), nameWord(record.ControlNumber())}
-		r.names, r.numbers, r.title = strings.Join(slices.Compact(names), " "), numberWords(record), fold.Words(marc21.Title(record))
+		r.names, r.numbers, r.title = strings.Join(slices.Compact(names), " "), numberWords(record), titleWords(record)
 		return r, err
 	}, `SELECT k.id, k.identifier, k.digest, i.record_id IS NOT NULL, (SELECT data FROM records WHERE id = k.id)
 		FROM (SELECT DISTINCT record_id FROM findings WHERE record_id BETWEEN ? AND ?) f
@@ -81,10 +81,23 @@ func nameWord(identifier string) string {
 	return key
 }
 
+var apostrophes = strings.NewReplacer("'", " ", "’", " ")
+
+// titleWords has "L'Écho" both as one word and as two, since people leave the article out.
+func titleWords(record marc.Record) string {
+	title := dialects.Of(record).Title(record)
+	words := fold.AppendWords(nil, title)
+	if split := apostrophes.Replace(title); split != title {
+		words = fold.AppendWords(words, split)
+	}
+	return string(words)
+}
+
 func numberWords(record marc.Record) string {
 	var words []string
+	fields := dialects.Of(record).Conventions().Fields
 	for f := range record.Fields() {
-		d := marc21.Define(f.Tag())
+		d := fields.Define(f.Tag())
 		if d.ISBNs == "" && d.ISSNs == "" {
 			continue
 		}
