@@ -32,7 +32,7 @@ type SourceAudit struct {
 	Links         audit.Coverage       `json:"links"`
 	UnlistedCodes map[string]int       `json:"unlisted_codes,omitempty"`
 	// UNIMARC counts the checked records in that format. AllUNIMARC says that none was left out, as it
-	// was by the first release, or is while records that it could not read have not been harvested again.
+	// was by the first release, or is while records that it misread or could not read have not been harvested again.
 	UNIMARC    int  `json:"unimarc,omitempty"`
 	AllUNIMARC bool `json:"all_unimarc,omitempty"`
 	// Profile is a built-in one's name or a file's, and BetterProfile the one that the records call for instead.

@@ -110,6 +110,15 @@ func (v *Snapshot) Practices(ctx context.Context, sourceID int64) ([]audit.Pract
 	return last.Practices, nil
 }
 
+// HasUNIMARC reports whether a source's last audit met such records, whether or not it checked them.
+func (s *Store) HasUNIMARC(ctx context.Context, sourceID int64) (bool, error) {
+	last, err := lastSourceAudit(ctx, s.reader, sourceID)
+	if last == nil {
+		return false, s.explain(err)
+	}
+	return last.UNIMARC > 0 || last.NotChecked[audit.UNIMARCRecord] > 0, nil
+}
+
 // lastSourceAudit returns nil for a source that has had none.
 func lastSourceAudit(ctx context.Context, db querier, sourceID int64) (*SourceAudit, error) {
 	found, err := all(ctx, db, jsonColumn[*SourceAudit], `SELECT detail FROM source_audits WHERE source_id = ?`, sourceID)

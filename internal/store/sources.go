@@ -115,6 +115,8 @@ type HarvestPlan struct {
 	Since time.Time `json:"since,omitzero"`
 	// Held is how many records the source had at the start.
 	Held int `json:"held,omitempty"`
+	// ReadsISO5426 is false for a harvest that the first release began.
+	ReadsISO5426 bool `json:"reads_iso5426,omitempty"`
 }
 
 // Full reports whether the harvest fetches everything.

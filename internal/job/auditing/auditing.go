@@ -153,7 +153,8 @@ func (r *auditRun) source(ctx context.Context, v *store.Snapshot, source store.S
 	}
 	audited.NotChecked, audited.Trimmed, audited.Links, audited.UnlistedCodes = summary.NotChecked, summary.Trimmed, summary.Links, summary.UnlistedCodes
 	audited.Profile, audited.BetterProfile, audited.Practices = view.ProfileName(settings.Profile), summary.BetterProfile, summary.Practices
-	audited.UNIMARC, audited.AllUNIMARC = summary.Total.UNIMARC, source.SyncState.ReadsISO5426 || source.Unreadable == 0
+	audited.UNIMARC = summary.Total.UNIMARC
+	audited.AllUNIMARC = source.SyncState.ReadsISO5426 || audited.UNIMARC == 0 && source.Unreadable == 0
 	audited.Settings = digestSettings(auditor, settings)
 	noteWaivers(&audited, settings, summary)
 	r.draft.AddSource(source.ID, audited, summary)

@@ -15,13 +15,15 @@ import (
 )
 
 // planHarvest chooses between resuming, an update and a full harvest, and says why.
-func planHarvest(source *config.Source, stored store.Source, o Options, now time.Time) (setup store.HarvestSetup, why string) {
+func planHarvest(source *config.Source, stored store.Source, hasUNIMARC bool, o Options, now time.Time) (setup store.HarvestSetup, why string) {
 	origin := originOf(source)
 	setup = store.HarvestSetup{
 		Plan: store.HarvestPlan{
 			Settings: digestOf(origin, source.SplitIndex, source.SplitKind, source.ModifiedIndex, source.DateFormat),
 			Started:  now,
 			Held:     stored.Records,
+
+			ReadsISO5426: true,
 		},
 		SyncState: stored.SyncState, IDField: identity.Field(source.IDField), IDPrefix: source.IDPrefix, Live: source.Protocol != config.File,
 		ConfirmsAbsence: source.Protocol == config.OAI,
@@ -33,6 +35,9 @@ func planHarvest(source *config.Source, stored store.Source, o Options, now time
 		*syncState = store.SyncState{Origin: origin, Dump: !setup.Live}
 	}
 	why = reasonForFull(source, stored, setup.SyncState, o, now)
+	if why == "" && hasUNIMARC && !setup.SyncState.ReadsISO5426 {
+		why = ", since the last one may have misread UNIMARC records, or left them out"
+	}
 	if stored.Checkpoint != "" && stored.Plan.Settings == setup.Plan.Settings && !o.Restart && (stored.Plan.Full() || why == "") {
 		setup.Plan, setup.Resume = stored.Plan, true
 		return setup, "resuming the harvest"
@@ -65,8 +70,6 @@ func reasonForFull(source *config.Source, stored store.Source, syncState store.S
 		return ", since the url, the query or another setting that selects records has changed"
 	case source.Protocol != config.OAI && source.ModifiedIndex == "":
 		return "; modified_index would allow updates"
-	case source.Syntax == "unimarc" && !syncState.ReadsISO5426 && !stored.SyncState.Dump:
-		return ", since the last one could not read records in ISO 5426"
 	case stored.Duplicates > 0:
 		return ", since different records share an identifier; an id_field that tells them apart would allow updates"
 	case syncState.FullOwed, syncState.Watermark.IsZero():
@@ -86,7 +89,7 @@ func syncStateAfter(source *config.Source, setup store.HarvestSetup, result harv
 	}
 	if setup.Plan.Full() {
 		syncState.FullAt, syncState.FullOwed = setup.Plan.Started, false
-		syncState.ReadsISO5426 = true
+		syncState.ReadsISO5426 = setup.Plan.ReadsISO5426
 	}
 	if result.MaySkip {
 		// The next harvest covers this one's ground again. What the one before was unsure of has now been

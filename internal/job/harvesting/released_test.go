@@ -3,6 +3,7 @@ package harvesting_test
 import (
 	"bytes"
 	"compress/gzip"
+	"database/sql"
 	"errors"
 	"flag"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/marcaudit/marcaudit/internal/input"
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/wiring"
 )
 
 var release = flag.String("release", "", "a released program, to write the databases in testdata anew")
@@ -74,4 +76,28 @@ func writeUnfinished(t *testing.T, site *site, fixture string) {
 	packer := gzip.NewWriter(&packed)
 	_, err = packer.Write(database)
 	must(t, errors.Join(err, packer.Close(), os.WriteFile(fixture, packed.Bytes(), 0o600)))
+}
+
+// The first release misread ISO 5426, whichever protocol brought it, and an update would leave such records as they are.
+func TestUNIMARCThatTheReleaseStoredIsFetchedAgainOnce(t *testing.T) {
+	for _, hasUNIMARC := range []bool{false, true} {
+		repository := newRepository(t, 3, day)
+		if hasUNIMARC {
+			repository.put(3, book("u", "040 ", "245 ", "100 ## $a20200101a19509999u  y0frey0103    ba", "200 1# $aRevue"), today.Add(-day))
+		}
+		site := newSite(t, "oai", repository.url)
+		site.wantComplete(options{}, repository.catalogue())
+		must(t, site.with(func(jobs *wiring.Jobs) error { return jobs.Audit.Run(t.Context()) }))
+		db, err := sql.Open("sqlite3", filepath.Join(site.dir, "marcaudit.db"))
+		must(t, err)
+		_, err = db.ExecContext(t.Context(), `UPDATE sources SET footing = json_remove(footing, '$.reads_iso5426')`)
+		must(t, errors.Join(err, db.Close()))
+
+		if hasUNIMARC {
+			site.wantComplete(options{}, repository.catalogue())
+			wantWords(t, site.log.String(), "full harvest", "may have misread UNIMARC")
+		}
+		site.wantComplete(options{}, repository.catalogue())
+		wantWords(t, site.log.String(), "fetching the changes")
+	}
 }

@@ -20,7 +20,11 @@ func (j *Job) runHarvest(ctx context.Context, source *config.Source, o Options) 
 	if err != nil {
 		return job.Unfinished(err)
 	}
-	setup, why := planHarvest(source, stored, o, j.Clock.Now())
+	hasUNIMARC, err := j.Store.HasUNIMARC(ctx, stored.ID)
+	if err != nil {
+		return job.Unfinished(err)
+	}
+	setup, why := planHarvest(source, stored, hasUNIMARC || source.Syntax == "unimarc", o, j.Clock.Now())
 	setup.Now = j.Clock.Now
 	into, err := j.Store.StartHarvest(ctx, stored, setup)
 	if err != nil {
