@@ -2,6 +2,7 @@ package audit
 
 import (
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -53,12 +54,16 @@ func (p Pattern) key() Pattern {
 
 // Accepting returns an auditor for which a catalogue's practices are no faults, to check or correct its records one by one.
 func (a *Auditor) Accepting(practices []Practice) (*Auditor, error) {
-	s := a.settings
-	s.Accepted = slices.Clone(s.Accepted)
-	for _, p := range practices {
-		s.Accepted = append(s.Accepted, p.Pattern)
+	accepting, err := newAuditor(a.settings, a.families)
+	if err != nil {
+		return nil, err
 	}
-	return newAuditor(s, a.families)
+	maps.Copy(accepting.accepted, a.accepted)
+	// Unlike a pattern in the settings, a practice is of one format: MARC 21's 440 does not stand for the links of UNIMARC.
+	for _, p := range practices {
+		accepting.accepted[p.key()] = true
+	}
+	return accepting, nil
 }
 
 // patternOf returns the zero Pattern for a fault that is wrong anywhere.

@@ -102,7 +102,7 @@ func (counts patternCounts) add(r *Result, patterns []Pattern) {
 }
 
 // findPractices returns the commonest first. The function having counts the records that have a pattern's tag.
-func (a *Auditor) findPractices(counts patternCounts, having func(Pattern) int, earlier []Practice) []Practice {
+func (a *Auditor) findPractices(counts patternCounts, having func(p Pattern, inUNIMARC bool) int, earlier []Practice) []Practice {
 	var practices []Practice
 	for key, c := range counts {
 		r := &a.rules[a.positions[key.Rule]]
@@ -114,7 +114,7 @@ func (a *Auditor) findPractices(counts patternCounts, having func(Pattern) int, 
 		if slices.ContainsFunc(earlier, func(p Practice) bool { return p.Same(key) }) {
 			weight = 2
 		}
-		of := having(key)
+		of := having(key, c.example.UNIMARC)
 		// A record counts twice if it shows the pattern both by itself and beside another.
 		records := min(c.records, of)
 		if weight*records < fewestRecords || 100*weight*records < percent*of {

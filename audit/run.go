@@ -174,13 +174,14 @@ func (r *run) useWaiting(w *waitingResult) error {
 }
 
 // recordsHaving counts the records with a pattern's tag: all checked ones for the leader, and for a field that is missing.
-func (r *run) recordsHaving(p Pattern) int {
+func (r *run) recordsHaving(p Pattern, inUNIMARC bool) int {
 	records, outlined := 0, 0
 	for _, w := range r.workers {
-		records += w.checker.tags.records[p.Tag]
-		if r.rules[r.positions[p.Rule]].unimarc != nil {
-			records += w.checker.tags.unimarc[p.Tag]
+		byTag := w.checker.tags.records
+		if inUNIMARC {
+			byTag = w.checker.tags.unimarc
 		}
+		records += byTag[p.Tag]
 		if r.rules[r.positions[p.Rule]].WholeRecord {
 			outlined += w.checker.tags.outlined[format.Number(p.Tag)].records
 		}

@@ -239,3 +239,23 @@ func TestAnyMixOfUNIMARCSubfieldsIsJudgedAndWorded(t *testing.T) {
 		}
 	})
 }
+
+func TestAPracticeStaysInItsFormat(t *testing.T) {
+	misplaced := slices.Repeat([]marc.Record{unimarcRecord(t, "010 ## $a978-2-0709-9001-6")}, 12)
+	withLCCN := slices.Repeat(writtenRecords(t, "", "010 ## $a2020123456"), 50)
+	s := Settings{WholeRecord: true, LocalRules: []LocalRule{{ID: "local-lccn", XPath: `datafield[@tag='010'][not(subfield)]`, Message: "No number."}}}
+	if practices := summarise(t, s, slices.Concat(misplaced, withLCCN)...).Practices; len(practices) != 1 || practices[0].Of != 12 {
+		t.Errorf("the 010 of MARC 21 is counted: %+v", practices)
+	}
+
+	a, err := New(Settings{})
+	if err == nil {
+		a, err = a.Accepting([]Practice{{Pattern: Pattern{Rule: "issn-extra-text", Tag: "440"}}})
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	if len(a.Check(unimarcRecord(t, "430 #1 $tRevue$x2999-0017 (en ligne)"))) == 0 {
+		t.Error("a practice in the 440 of MARC 21 hides the fault of a link")
+	}
+}
