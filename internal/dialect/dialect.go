@@ -58,6 +58,8 @@ type Dialect interface {
 	// IsCurrent reports whether a serial is coded as still appearing, and nothing shows that it began anew.
 	IsCurrent(marc.Record) bool
 	Carrier(marc.Record) Carrier
+	// IsPart reports whether the record is of a part that may carry the number of the whole, such as a chapter.
+	IsPart(marc.Record) bool
 
 	// LinkRole returns what a link with this tag and second indicator says.
 	LinkRole(tag string, ind2 rune) Role

@@ -55,8 +55,8 @@ func IsSerial(r marc.Record) bool {
 	return level == 's' || level == 'i'
 }
 
-// IsComponentPart is true of a chapter or an article.
-func IsComponentPart(r marc.Record) bool {
+// IsPart is true of a chapter or an article.
+func (*standard) IsPart(r marc.Record) bool {
 	level, _ := r.LeaderAt(7)
 	return level == 'a' || level == 'b'
 }

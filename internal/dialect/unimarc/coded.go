@@ -11,13 +11,20 @@ import (
 	"github.com/marcaudit/marcaudit/marc"
 )
 
-// codedSize is the length of 100 $a. The positions of one with another length are not trusted.
-const codedSize = 36
+// The lengths of 100 $a. The positions of one with another length are not trusted.
+const (
+	codedSize          = 36
+	authorityCodedSize = 24
+)
+
+func hasPositions(value string, size int) bool {
+	return len(value) == size && utf8.RuneCountInString(value) == size
+}
 
 // coded returns the positions from and to of 100 $a, both included, or "".
 func coded(r marc.Record, from, to int) string {
 	value := r.Field("100").Subfield('a')
-	if len(value) != codedSize || utf8.RuneCountInString(value) != codedSize {
+	if !hasPositions(value, codedSize) {
 		return ""
 	}
 	return value[from : to+1]
@@ -106,16 +113,29 @@ func (*variant) Carrier(r marc.Record) dialect.Carrier {
 	return dialect.OtherCarrier
 }
 
-// InUTF8 declares that set in 100 $a/26-33.
+// IsPart is true too of a volume or an issue, which has a record of its own with a link to the whole.
+func (*variant) IsPart(r marc.Record) bool {
+	level, _ := r.LeaderAt(7)
+	return level == 'a' || slices.ContainsFunc([]string{"461", "462", "463"}, func(tag string) bool { return r.Field(tag).Tag() != "" })
+}
+
+// inUTF8 is the declaration of that set, and of no others.
+const inUTF8 = "50      "
+
+// InUTF8 declares that set in 100 $a/26-33, or in an authority record's 100 $a/13-20.
 func (*variant) InUTF8(r marc.Record) marc.Record {
-	if coded(r, 26, 33) == "" {
+	value, size, start := r.Field("100").Subfield('a'), codedSize, 26
+	if IsAuthority(r) {
+		size, start = authorityCodedSize, 13
+	}
+	if !hasPositions(value, size) {
 		return r
 	}
 	fields := slices.Collect(r.Fields())
 	i := slices.Index(fields, r.Field("100"))
 	subfields := slices.Collect(fields[i].Subfields())
 	a := slices.IndexFunc(subfields, func(s marc.Subfield) bool { return s.Code == 'a' })
-	subfields[a].Value = coded(r, 0, 25) + "50      " + coded(r, 34, 35)
+	subfields[a].Value = value[:start] + inUTF8 + value[start+len(inUTF8):]
 	ind1, ind2 := fields[i].Indicators()
 	fields[i] = marc.DataField("100", ind1, ind2, subfields...)
 	return marc.NewRecord(r.Leader(), fields...)

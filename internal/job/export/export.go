@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/dialect/dialects"
 	"github.com/marcaudit/marcaudit/internal/job"
 	"github.com/marcaudit/marcaudit/internal/store"
 	"github.com/marcaudit/marcaudit/internal/terminal/progress"
@@ -125,7 +126,7 @@ func (e *exportRun) source(ctx context.Context, v *store.Snapshot, source store.
 		if !wanted {
 			continue
 		}
-		err := e.writer.Write(record)
+		err := e.writer.Write(dialects.Of(record).InUTF8(record))
 		if unfit, ok := errors.AsType[*marc.RecordError](err); ok {
 			e.leftOut++
 			e.Log.Error("a record was left out", "source", source.Name, "record", stored.Identifier, "cause", unfit.Cause)

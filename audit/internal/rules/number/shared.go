@@ -11,7 +11,6 @@ import (
 	"github.com/marcaudit/marcaudit/audit/internal/rule"
 	"github.com/marcaudit/marcaudit/audit/internal/spool"
 	"github.com/marcaudit/marcaudit/internal/dialect"
-	"github.com/marcaudit/marcaudit/internal/dialect/marc21"
 )
 
 const (
@@ -38,13 +37,10 @@ var issnSharedRule = rule.Rule{
 // claimsNumber reports whether a field gives a valid number as the record's own.
 // A chapter or an article may carry the number of its host, and a book that of its series.
 func claimsNumber(r *rule.Record, f *rule.Field) bool {
-	if ownNumber(f) == nil {
+	if ownNumber(f) == nil || f.Kind == dialect.ISSN && !r.Serial {
 		return false
 	}
-	if f.Kind == dialect.ISSN {
-		return r.Serial
-	}
-	return !marc21.IsComponentPart(r.MARC)
+	return !r.Dialect.IsPart(r.MARC)
 }
 
 // ownNumber returns the valid number in $a of a 020 or 022, or nil.
