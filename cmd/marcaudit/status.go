@@ -23,7 +23,7 @@ func statusCommand(a *app) *cobra.Command {
   marcaudit status --mailed
   marcaudit status --json | jq -e 'all(.sources[]; .state == "complete")'`,
 		Args: arguments(0, 0),
-		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, _ *config.Config, _ []string) error {
+		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, c *config.Config, _ []string) error {
 			status, err := jobs.Status.Read(ctx)
 			if err == nil && mailed {
 				status.Mailed, err = jobs.Status.ReadMailed(ctx)
@@ -34,7 +34,7 @@ func statusCommand(a *app) *cobra.Command {
 			if asJSON {
 				return json.NewEncoder(os.Stdout).Encode(status)
 			}
-			return status.WriteText(os.Stdout)
+			return status.WriteText(os.Stdout, c.Language)
 		}, briefRead),
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "write JSON, for scripts")

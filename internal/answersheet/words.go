@@ -60,6 +60,11 @@ const (
 	titleColumn
 )
 
+// releasedHeadings have been reworded since, but libraries still have sheets with them.
+var releasedHeadings = map[string]role{
+	"Lze bez dokumentu": unused, "Можна без документа": unused, "Нове": unused, "Код зауваження": idColumn,
+}
+
 // written lists the columns in the order in which reports write them, with the messages of their headings.
 var written = []struct {
 	heading string
@@ -77,6 +82,9 @@ var written = []struct {
 
 var headings = sync.OnceValue(func() map[string]role {
 	roles := map[string]role{"finding": idColumn, "answers": answerColumn, "comments": commentColumn}
+	for heading, role := range releasedHeadings {
+		roles[fold.Key(heading)] = role
+	}
 	for _, column := range written {
 		for _, language := range message.Languages {
 			roles[fold.Key(message.For(language).Text(column.heading))] = column.role

@@ -87,6 +87,12 @@ func TestLibrariansReadNoEnglish(t *testing.T) {
 			read("the library's text", library.Text)
 			read("the library's page", string(library.Files["AAA-2026-05-01.html"]), "Mlýny")
 
+			status, err := s.Jobs.Status.Read(t.Context())
+			s.Must(err)
+			var text strings.Builder
+			s.Must(status.WriteText(&text, language))
+			s.Contains(text.String(), append(causes, words.Text("status.not-serving"))...)
+
 			c := openDesk(s)
 			read("the desk", c.get("/").body, causes...)
 			for _, path := range []string{"/findings", "/findings/" + c.get("/findings").findings()[0], "/answers", "/libraries", "/mail", "/preview?library=AAA", "/nowhere"} {

@@ -157,7 +157,7 @@ func (s *MailSite) ServiceStatus() status.ServiceStatus {
 // StatusText returns that state as the status command shows it.
 func (s *MailSite) StatusText() string {
 	var text strings.Builder
-	s.Must(s.ServiceStatus().WriteText(&text))
+	s.Must(status.Status{Service: s.ServiceStatus()}.WriteText(&text, "en"))
 	return text.String()
 }
 

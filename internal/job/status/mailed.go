@@ -1,15 +1,10 @@
 package status
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"io"
-	"text/tabwriter"
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/mail"
-	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
 // SentMail is a report that went out to an address.
@@ -31,17 +26,4 @@ func (j *Job) ReadMailed(ctx context.Context) ([]SentMail, error) {
 		mailed = append(mailed, SentMail{Institution: r.Institution, Address: r.Address, Subject: r.Subject, Time: j.Clock.Local(r.Tried), State: r.State})
 	}
 	return mailed, err
-}
-
-func writeMailed(out io.Writer, mailed []SentMail) error {
-	if len(mailed) == 0 {
-		_, err := io.WriteString(out, "\nNo report has been mailed yet.\n")
-		return err
-	}
-	table := tabwriter.NewWriter(out, 0, 0, 3, ' ', 0)
-	fmt.Fprintln(table, "\nMAILED\tLIBRARY\tADDRESS\tSTATE")
-	for _, m := range mailed {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", toTheMinute(m.Time), plaintext.Line(cmp.Or(m.Institution, "QA team")), plaintext.Line(m.Address), m.State)
-	}
-	return table.Flush()
 }

@@ -28,7 +28,7 @@ func TestStatusListsWhoWasMailedInItsTimeZone(t *testing.T) {
 		t.Errorf("trials and queued messages do not count, but the list is %v", status.Mailed)
 	}
 	var text strings.Builder
-	s.Must(status.WriteText(&text))
+	s.Must(status.WriteText(&text, "en"))
 	s.Contains(strings.Join(strings.Fields(text.String()), " "), "Times are in Europe/Prague, now UTC+02:00.",
 		"2026-05-01 09:00 BBB b@library.example sent 2026-05-01 09:00 QA team qa@national.example sent 2026-06-01 09:00 AAA a@library.example sent")
 	asJSON, err := json.Marshal(status)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -13,145 +14,188 @@ import (
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
 
-// WriteText writes the status for people.
-func (s Status) WriteText(out io.Writer) error {
-	number := message.For("en").Number
-	var text strings.Builder
-	table := tabwriter.NewWriter(&text, 0, 0, 3, ' ', 0)
-	fmt.Fprintln(table, "SOURCE\tSTATE\tRECORDS\tCOMPLETE AS OF\tPROFILE")
-	for _, source := range s.Sources {
-		asOf := "-"
-		if !source.AsOf.IsZero() {
-			asOf = source.AsOf.Format(job.MinuteLayout)
-		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", plaintext.Line(source.Name), source.State, number(source.Records), asOf,
-			plaintext.Line(cmp.Or(source.Profile, "-")))
-	}
-	if err := table.Flush(); err != nil {
-		return err
-	}
-	for _, source := range s.Sources {
-		source.writeProblems(&text)
-	}
-	if a := s.Audit; a == nil {
-		text.WriteString("\nThere is no audit yet.\n")
-	} else {
-		fmt.Fprintf(&text, "\nLast audit: %s. Of %s records, %s with errors, %s with warnings, %s not checked.\n",
-			a.Time.Format(job.MinuteLayout), number(a.Records), number(a.WithErrors), number(a.WithWarnings), number(a.NotChecked))
-		if a.SettingsChanged {
-			text.WriteString("The rules or settings have changed since, so the next report or mail audits again first.\n")
-		}
-		if a.AwaitingApproval > 0 {
-			fmt.Fprintf(&text, "Libraries whose reports wait for approval: %s. `marcaudit mail` sends them.\n", number(a.AwaitingApproval))
-		}
-		for _, waiver := range a.StaleWaivers {
-			fmt.Fprintf(&text, "Stale waiver: %s\n", plaintext.Line(waiver))
-		}
-	}
-	if _, err := io.WriteString(out, text.String()); err != nil {
-		return err
-	}
-	if err := s.Service.WriteText(out); err != nil {
-		return err
-	}
+// writer words a status in one language.
+type writer struct {
+	strings.Builder
+	words *message.Printer
+	zone  *time.Location
+}
+
+// WriteText writes the status for people, in "en", "cs" or "uk".
+func (s Status) WriteText(out io.Writer, language string) error {
+	w := &writer{words: message.For(language), zone: s.now.Location()}
+	w.sources(s.Sources)
+	w.audit(s.Audit)
+	w.service(s.Service)
+	w.mail(s.Service.Mail)
 	if s.Mailed != nil {
-		if err := writeMailed(out, s.Mailed); err != nil {
-			return err
-		}
+		w.mailed(s.Mailed)
 	}
-	_, err := fmt.Fprintf(out, "\nTimes are in %s, now UTC%s.\n", s.Timezone, s.now.Format("-07:00"))
+	w.paragraph(w.words.Text("status.zone", message.With("Zone", s.Timezone), message.With("Offset", s.now.Format("-07:00"))))
+	_, err := io.WriteString(out, w.String())
 	return err
 }
 
-func (s SourceStatus) writeProblems(text *strings.Builder) {
-	var lines []string
+func (w *writer) count(name string, n int) message.Arg { return message.With(name, w.words.Number(n)) }
+
+func (w *writer) line(text string) { w.WriteString(plaintext.Line(text) + "\n") }
+
+func (w *writer) indented(text string) { w.WriteString("  " + plaintext.Line(text) + "\n") }
+
+func (w *writer) paragraph(text string) { w.WriteString("\n" + plaintext.Line(text) + "\n") }
+
+// table takes a head whose columns are divided by tabs.
+func (w *writer) table(indent string, padding int, head string, rows [][]string) {
+	table := tabwriter.NewWriter(w, 0, 0, padding, ' ', 0)
+	fmt.Fprintln(table, indent+head)
+	for _, row := range rows {
+		for i, cell := range row {
+			row[i] = plaintext.Line(cell)
+		}
+		fmt.Fprintln(table, indent+strings.Join(row, "\t"))
+	}
+	_ = table.Flush() // It writes to memory.
+}
+
+func (w *writer) minute(t time.Time) string {
+	if t.IsZero() {
+		return w.words.Text("status.result.never")
+	}
+	return t.Format(job.MinuteLayout)
+}
+
+func (w *writer) sources(sources []SourceStatus) {
+	var rows [][]string
+	for _, s := range sources {
+		asOf := "-"
+		if !s.AsOf.IsZero() {
+			asOf = w.minute(s.AsOf)
+		}
+		rows = append(rows, []string{s.Name, w.words.Text("status.state." + s.State), w.words.Number(s.Records), asOf, cmp.Or(s.Profile, "-")})
+	}
+	w.table("", 3, w.words.Text("status.sources"), rows)
+	for _, s := range sources {
+		for i, line := range w.problems(s) {
+			if i == 0 {
+				w.paragraph(s.Name + ":")
+			}
+			w.indented(line)
+		}
+	}
+}
+
+// problems gives an English reader only the harvest's own words, which say the same more exactly.
+func (w *writer) problems(s SourceStatus) (lines []string) {
+	var failure, counts []string
 	if !s.Configured {
-		lines = append(lines, "It is no longer configured. Its records stay until `marcaudit source remove` deletes them.")
+		lines = append(lines, w.words.Text("status.not-configured"))
 	}
 	if s.Failure != "" {
-		lines = append(lines, s.Failure)
+		failure = []string{s.Failure}
 	}
-	lines = append(lines, s.Warnings()...)
 	if s.Gaps+s.Unreadable+s.Duplicates > 0 {
-		lines = append(lines, fmt.Sprintf("Records not delivered: %d. Unreadable: %d. Sharing an identifier: %d.", s.Gaps, s.Unreadable, s.Duplicates))
+		counts = []string{w.words.Text("status.problems", w.count("Gaps", s.Gaps), w.count("Unreadable", s.Unreadable), w.count("Duplicates", s.Duplicates))}
 	}
-	for i, line := range append(lines, s.Problems...) {
-		if i == 0 {
-			fmt.Fprintf(text, "\n%s:\n", plaintext.Line(s.Name))
-		}
-		fmt.Fprintf(text, "  %s\n", plaintext.Line(line))
+	if w.words.Language() == "en" {
+		return slices.Concat(lines, failure, s.Warnings(), counts, s.Problems)
+	}
+	cause, caveats := Explain(s.HarvestHealth, s.Causes, w.zone, w.words)
+	if cause != "" {
+		lines = append(lines, cause)
+	}
+	lines = slices.Concat(lines, counts, caveats)
+	if details := slices.Concat(failure, s.Warnings(), s.Problems); len(details) > 0 {
+		lines = slices.Concat(lines, []string{w.words.Text("report.sources.details") + ":"}, details)
+	}
+	return lines
+}
+
+func (w *writer) audit(a *AuditStatus) {
+	if a == nil {
+		w.paragraph(w.words.Text("status.no-audit"))
+		return
+	}
+	w.paragraph(w.words.Text("status.audit", message.With("Time", w.minute(a.Time)), w.count("Records", a.Records),
+		w.count("Errors", a.WithErrors), w.count("Warnings", a.WithWarnings), w.count("NotChecked", a.NotChecked)))
+	if a.SettingsChanged {
+		w.line(w.words.Text("status.settings-changed"))
+	}
+	if a.AwaitingApproval > 0 {
+		w.line(w.words.Text("status.unapproved", w.count("Count", a.AwaitingApproval)))
+	}
+	for _, waiver := range a.StaleWaivers {
+		w.line(w.words.Text("status.stale-waiver", message.With("Waiver", waiver)))
 	}
 }
 
-// WriteText writes the status for people.
-func (s ServiceStatus) WriteText(out io.Writer) error {
-	var text strings.Builder
+func (w *writer) service(s ServiceStatus) {
 	if s.Running {
-		text.WriteString("The service is running.\n")
+		w.line(w.words.Text("status.serving"))
 	} else {
-		text.WriteString("The service is not running, so nothing happens on schedule; `marcaudit serve` starts it.\n")
+		w.line(w.words.Text("status.not-serving"))
 	}
-	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "  job\tlast run\tnext run\tschedule")
+	var rows [][]string
 	for _, j := range s.Jobs {
-		last := j.Result
+		last := w.words.Text("status.result." + j.Result)
 		if !j.LastRun.IsZero() {
-			last = toTheMinute(j.LastRun) + ", " + last
+			last = w.minute(j.LastRun) + ", " + last
 		}
-		fmt.Fprintf(table, "  %s\t%s\t%s\t%s\n", plaintext.Line(j.Name), last, toTheMinute(j.NextRun), j.Schedule)
+		rows = append(rows, []string{w.jobName(j), last, w.minute(j.NextRun), j.Schedule})
 	}
-	if err := table.Flush(); err != nil {
-		return err
-	}
+	w.table("  ", 2, w.words.Text("status.jobs"), rows)
 	for _, j := range s.Jobs {
 		if j.Failures > 0 {
-			fmt.Fprintf(&text, "  %s failed: %s\n", plaintext.Line(j.Name), plaintext.Line(j.Error))
+			w.indented(w.words.Text("status.job-failed", message.With("Job", w.jobName(j)), message.With("Error", j.Error)))
 		}
 	}
-	s.Mail.writeText(&text)
-	_, err := io.WriteString(out, text.String())
-	return err
 }
 
-func (s MailStatus) writeText(text *strings.Builder) {
+func (w *writer) jobName(j JobStatus) string {
+	kind, source, _ := strings.Cut(j.Name, " ")
+	return w.words.Text("status.job."+kind, message.With("Source", source))
+}
+
+func (w *writer) mail(s MailStatus) {
 	if s.LastSent.IsZero() && len(s.Queued)+len(s.Refused)+len(s.Unconfirmed) == 0 {
 		return
 	}
-	fmt.Fprintf(text, "\nMail: %d queued, %d refused", len(s.Queued), len(s.Refused))
+	summary := w.words.Text("status.outbox", w.count("Queued", len(s.Queued)), w.count("Refused", len(s.Refused)))
 	if len(s.Unconfirmed) > 0 {
-		fmt.Fprintf(text, ", %d unconfirmed", len(s.Unconfirmed))
+		summary += ", " + w.words.Text("status.unconfirmed", w.count("Count", len(s.Unconfirmed)))
 	}
 	if !s.LastSent.IsZero() {
-		text.WriteString("; a report was last sent " + toTheMinute(s.LastSent))
+		summary += "; " + w.words.Text("status.last-sent", message.With("Time", w.minute(s.LastSent)))
 	}
-	text.WriteString("\n")
+	w.paragraph(summary)
 	// A few are enough, since a server that is down leaves every message queued for the same reason.
 	const queuedShown = 5
-	for _, m := range s.Queued[:min(len(s.Queued), queuedShown)] {
-		fmt.Fprintf(text, "  queued   %s\n", m)
-	}
+	w.unsent("queued", s.Queued[:min(len(s.Queued), queuedShown)])
 	if more := len(s.Queued) - queuedShown; more > 0 {
-		fmt.Fprintf(text, "  and %d more; --json lists them\n", more)
+		w.indented(w.words.Text("status.more-queued", w.count("Count", more)))
 	}
-	for _, m := range s.Refused {
-		fmt.Fprintf(text, "  refused  %s\n", m)
-	}
-	for _, m := range s.Unconfirmed {
-		fmt.Fprintf(text, "  unconfirmed  %s\n", m)
+	w.unsent("refused", s.Refused)
+	w.unsent("unconfirmed", s.Unconfirmed)
+}
+
+func (w *writer) unsent(state string, messages []UnsentMail) {
+	for _, m := range messages {
+		text := strings.TrimSpace(m.Institution+" <"+m.Address+">") + ", " + w.minute(m.Since)
+		if m.Reason != "" {
+			text += ": " + m.Reason
+		}
+		fmt.Fprintf(w, "  %-7s  %s\n", w.words.Text("status.delivery."+state), plaintext.Line(text))
 	}
 }
 
-func (m UnsentMail) String() string {
-	text := strings.TrimSpace(m.Institution+" <"+m.Address+">") + ", " + toTheMinute(m.Since)
-	if m.Reason != "" {
-		text += ": " + m.Reason
+func (w *writer) mailed(mailed []SentMail) {
+	if len(mailed) == 0 {
+		w.paragraph(w.words.Text("status.never-mailed"))
+		return
 	}
-	return plaintext.Line(text)
-}
-
-func toTheMinute(t time.Time) string {
-	if t.IsZero() {
-		return "never"
+	var rows [][]string
+	for _, m := range mailed {
+		rows = append(rows, []string{w.minute(m.Time), cmp.Or(m.Institution, w.words.Text("status.team")), m.Address, w.words.Text("status.delivery." + string(m.State))})
 	}
-	return t.Format(job.MinuteLayout)
+	w.WriteString("\n")
+	w.table("", 3, w.words.Text("status.mailed"), rows)
 }
