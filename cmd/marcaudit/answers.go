@@ -12,6 +12,7 @@ import (
 	"github.com/marcaudit/marcaudit/internal/answersheet"
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/job/answers"
+	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 	"github.com/marcaudit/marcaudit/internal/wiring"
 )
 
@@ -64,7 +65,8 @@ func importAnswersCommand(a *app, origin *answers.Origin) *cobra.Command {
 		Long: fmt.Sprintf(`Take the answers from XLSX or CSV files, ZIP archives of them, or the saved .eml
 messages that they came in. A file may have %d MiB, and %d MiB when unpacked.
 A row that cannot be taken is named, and the rest is kept. Importing a file
-again changes nothing. The exit status is 2 if a file could not be read.`, answersheet.MaxFileSize>>20, answersheet.MaxUnpackedSize>>20),
+again changes nothing. The exit status is 2 if a file or a row could not be
+taken, unless the row is only about a finding that has closed.`, answersheet.MaxFileSize>>20, answersheet.MaxUnpackedSize>>20),
 		Example: `  marcaudit answers import AAA001-2026-05-01.xlsx reply.eml`,
 		Args:    someArguments("name the returned sheets, or the saved messages that they came in"),
 		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, _ *config.Config, paths []string) error {
@@ -90,6 +92,9 @@ func importAnswers(ctx context.Context, job *answers.Job, path string, origin an
 	var refusals []error
 	for _, p := range imported.Refused {
 		refusals = append(refusals, fmt.Errorf("%s: %s", p.Place.Text("en"), p.Text("en")))
+	}
+	if rows := imported.Untaken(); rows > 0 {
+		refusals = append(refusals, fmt.Errorf("%s: rows that could not be taken: %d; the rest is kept, so correct them and import the file again", plaintext.Line(path), rows))
 	}
 	return errors.Join(imported.WriteText(os.Stdout, path), errors.Join(refusals...))
 }

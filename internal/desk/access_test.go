@@ -10,6 +10,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -221,4 +222,24 @@ func TestTheServiceRunsTheDeskAndLogsNoKey(t *testing.T) {
 	if _, err := os.Stat(jobs.Desk.LinkFile); err == nil || bytes.Contains(logged, []byte(key)) {
 		t.Errorf("the key is left in its file, or is in the log:\n%s", logged)
 	}
+}
+
+func TestTheBrowserGetsAKeyThatWorksOnce(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("the stand-in is for xdg-open")
+	}
+	c := newClient(jobtest.NewMailSite(t, ""))
+	opened := filepath.Join(c.Dir, "opened")
+	c.Must(os.WriteFile(filepath.Join(c.Dir, "xdg-open"), []byte("#!/bin/sh\necho \"$1\" > '"+opened+"'\n"), 0o700))
+	t.Setenv("PATH", c.Dir)
+	t.Setenv("DISPLAY", ":0")
+	c.Must(desk.OpenBrowser(c.link))
+	var link []byte
+	mailtest.Eventually(t, "the browser", func() bool {
+		link, _ = os.ReadFile(opened)
+		return len(link) > 0
+	})
+	path := strings.TrimPrefix(strings.TrimSpace(string(link)), c.origin)
+	c.get(path).says("Where things stand")
+	clientOf(c.MailSite, c.link).get(path).says("Open the desk by the link")
 }

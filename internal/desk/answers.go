@@ -152,7 +152,7 @@ func (v *visit) importFile(ctx context.Context, file upload) *notice {
 	}
 	told := done("desk.answers.file", "File", file.name, "Added", strconv.Itoa(i.Added), "Changed", strconv.Itoa(i.Changed),
 		"Unchanged", strconv.Itoa(i.Unchanged), "PassedOver", strconv.Itoa(len(i.PassedOver)))
-	told.Bad = len(i.Refused)+len(i.PassedOver) > 0
+	told.Bad = len(i.Refused)+i.Untaken() > 0
 	problems := slices.Concat(i.Refused, i.Notes, i.PassedOver)
 	for _, problem := range problems[:min(len(problems), mostProblems)] {
 		told.Points = append(told.Points, &notice{Problem: &problem})

@@ -2,6 +2,7 @@ package desk_test
 
 import (
 	"fmt"
+	"net/http"
 	"strings"
 	"sync"
 	"testing"
@@ -11,12 +12,14 @@ import (
 	"github.com/marcaudit/marcaudit/internal/job/mailing"
 	"github.com/marcaudit/marcaudit/internal/mail/mailtest"
 	"github.com/marcaudit/marcaudit/internal/testenv"
+	"github.com/marcaudit/marcaudit/report"
 )
 
 func TestApprovalSendsWhatWasShownAndOnlyOnce(t *testing.T) {
 	s := jobtest.NewMailSite(t, "approve = true\nmin_interval = '0s'")
 	s.Audited("xx.", "x.", "x")
 	s.SendMail(mailing.Options{Unattended: true})
+	s.Contains(s.Received(jobtest.TeamAddress, "first")[0].HTML, "marcaudit desk")
 	c := openDesk(s)
 	c.get("/").says("2 to approve")
 	shown := c.get("/mail").says("would get their report: 2", jobtest.AddressA, "no address: 1", "Cedar Library")
@@ -69,20 +72,57 @@ func TestThePlanLeavesOutWhomTheMailingDoes(t *testing.T) {
 }
 
 func TestThePreviewIsTheMessage(t *testing.T) {
-	s := jobtest.NewMailSite(t, "")
-	s.Audited("xx.", "x.")
-	s.SendMail(mailing.Options{})
-	s.Pass(30 * jobtest.Day)
-	s.Audited("x.x", "x.")
-	c := openDesk(s)
-	page := c.get("/preview?library=AAA").says(jobtest.AddressA, ".xlsx")
-	s.Contains(page.body, `sandbox=""`)
-	previewed := mailtest.Parse(t, []byte(c.get("/preview.eml?library=AAA").body))
-	shown, err := s.Jobs.Mail.PreviewText(t.Context(), "AAA")
-	s.Must(err)
-	s.SendMail(mailing.Options{})
-	sent := s.Received(jobtest.AddressA, "first", "fixed 1, new 1, open 2")[1]
-	if previewed.HTML != sent.HTML || shown.HTML != sent.HTML {
-		t.Errorf("the preview is\n%s\nand the message\n%s", previewed.Text, sent.Text)
+	for name, settings := range map[string]string{"plain": "", "corrected records": "corrected_records = 'marcxml'", "no room": ""} {
+		t.Run(name, func(t *testing.T) {
+			s := jobtest.NewMailSite(t, settings)
+			// A fault in this many records is worded as one of a template.
+			var records []string
+			for i := range 25 {
+				records = append(records, book(fmt.Sprint(i), "AAA", "Book", "020 ## $aISBN 9780306406157"))
+			}
+			auditRecords(s, records...)
+			s.SendMail(mailing.Options{})
+			s.Pass(30 * jobtest.Day)
+			auditRecords(s, append(records, book("new", "AAA", "Book", wrongISBN))...)
+			if name == "no room" {
+				s.Config.Mail.MaxBytes = 20_000
+			}
+			c := openDesk(s)
+			page := c.get("/preview?library=AAA").says(jobtest.AddressA)
+			s.Contains(page.body, `sandbox=""`)
+			previewed := mailtest.Parse(t, []byte(c.get("/preview.eml?library=AAA").body))
+			shown, err := s.Jobs.Mail.PreviewText(t.Context(), "AAA")
+			s.Must(err)
+			s.SendMail(mailing.Options{})
+			sent := s.SMTP.MessagesFor(jobtest.AddressA)[1]
+			if previewed.HTML != sent.HTML || shown.HTML != sent.HTML || len(shown.Attachments) != len(sent.Files) {
+				t.Errorf("the preview is\n%s\nand the message\n%s", shown.Text, sent.Text)
+			}
+			for file := range sent.Files {
+				page.says(file)
+			}
+		})
 	}
+}
+
+func TestASlowPreviewAsksToWaitAndIsNotKept(t *testing.T) {
+	s := jobtest.NewMailSite(t, "")
+	s.Audited("x.")
+	goOn, options := make(chan struct{}), s.Jobs.Mail.Results.Options
+	s.Jobs.Mail.Results.Options = func() (report.Options, error) {
+		<-goOn
+		return options()
+	}
+	c := openDesk(s)
+	waiting, err := c.http.Do(c.request(http.MethodGet, "/preview?library=AAA", nil))
+	close(goOn)
+	s.Must(err)
+	s.Must(waiting.Body.Close())
+	if waiting.Header.Get("Refresh") == "" {
+		t.Error("the page does not load itself again")
+	}
+	address := waiting.Request.URL.RequestURI()
+	s.Contains(c.get(address).body, "1 of 2")
+	s.Audited("xx.")
+	s.Contains(c.get(address).body, "2 of 3")
 }

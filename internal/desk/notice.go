@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/marcaudit/marcaudit/internal/answersheet"
+	"github.com/marcaudit/marcaudit/internal/mail"
 	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 )
@@ -20,6 +21,8 @@ type notice struct {
 	Points []*notice
 	// Details are the program's own words, which are in English.
 	Details []string
+	// message takes the place of all this, for a preview.
+	message *mail.Message
 }
 
 func done(id string, args ...string) *notice { return &notice{ID: id, Args: args} }

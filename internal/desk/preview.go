@@ -3,11 +3,13 @@ package desk
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"fmt"
 	"net/http"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"golang.org/x/net/html"
 
@@ -21,24 +23,47 @@ type previewPage struct {
 	Document string
 }
 
-func (v *visit) previewMessage(compose func(context.Context, string) (mail.Message, error)) (mail.Message, error) {
+const (
+	// previewPatience is how long the page waits for a message, before it asks the person to wait.
+	previewPatience = 250 * time.Millisecond
+	// previewLife is how long a composed message is kept for the waiting page, since it goes out of date.
+	previewLife = 20 * time.Second
+)
+
+func (v *visit) previewedLibrary() (string, error) {
 	outline, err := v.Findings.Outline(v.ctx)
 	if err != nil {
-		return mail.Message{}, err
+		return "", err
 	}
 	code := v.query("library")
 	if isNoLibrary(code) || !slices.Contains(outline.Codes, code) {
-		return mail.Message{}, refuse(http.StatusNotFound, "desk.preview.unknown")
+		return "", refuse(http.StatusNotFound, "desk.preview.unknown")
 	}
-	return compose(v.ctx, code)
+	return code, nil
 }
 
-func preview(v *visit) (err error) {
-	p := previewPage{Code: v.query("library"), Library: v.libraryName(v.query("library"))}
-	p.Message, err = v.previewMessage(v.Mail.PreviewText)
+// preview composes the message in a task, since a large library's takes long.
+func preview(v *visit) error {
+	code, err := v.previewedLibrary()
 	if err != nil {
 		return err
 	}
+	t := v.server.tasks.find(previewTask(code, v.query("task")))
+	if t == nil {
+		number := rand.Text()
+		t = v.startPreview(code, number)
+		if !t.endsWithin(previewPatience) {
+			return v.redirect(v.here("task", number))
+		}
+	}
+	if !t.hasEnded() {
+		return v.askToWait()
+	}
+	v.server.tasks.forget(t)
+	if t.outcome.message == nil {
+		return &refusal{http.StatusInternalServerError, t.outcome}
+	}
+	p := previewPage{Message: *t.outcome.message, Code: code, Library: v.libraryName(code)}
 	p.Document, v.framedStyle, err = withStyleSheet(p.HTML)
 	if err = cmp.Or(err, v.noteStaleness()); err != nil {
 		return err
@@ -46,8 +71,29 @@ func preview(v *visit) (err error) {
 	return v.render("preview", "desk.preview.title", p)
 }
 
+func previewTask(code, number string) string { return "preview " + number + " " + code }
+
+func (v *visit) startPreview(code, number string) *task {
+	t := v.server.tasks.start(previewTask(code, number), "/", func(ctx context.Context) *notice {
+		m, err := v.Mail.PreviewText(ctx, code)
+		if err != nil {
+			return trouble("desk.refusal.failure", err)
+		}
+		return &notice{message: &m}
+	})
+	go func() {
+		<-t.ended
+		time.AfterFunc(previewLife, func() { v.server.tasks.forget(t) })
+	}()
+	return t
+}
+
 func downloadPreview(v *visit) error {
-	m, err := v.previewMessage(v.Mail.Preview)
+	code, err := v.previewedLibrary()
+	if err != nil {
+		return err
+	}
+	m, err := v.Mail.Preview(v.ctx, code)
 	if err != nil {
 		return err
 	}

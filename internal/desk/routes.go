@@ -30,6 +30,7 @@ var routes = map[string]func(*visit) error{
 	"GET /check":           checkForm,
 	"POST /check":          runCheck,
 	"POST /check/save":     saveChecked,
+	"POST /ticket":         giveTicket,
 	"POST /sign-out":       signOut,
 }
 

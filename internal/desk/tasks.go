@@ -17,7 +17,7 @@ const (
 	keptTasks = 200
 )
 
-// tasks runs the changes that people ask for. They go on when the browser leaves, and their outcomes are kept for a while.
+// tasks runs the changes and the previews that people ask for. They go on when the browser leaves, and their outcomes are kept for a while.
 type tasks struct {
 	ctx     context.Context
 	cancel  context.CancelFunc
@@ -34,6 +34,24 @@ type task struct {
 	back    string
 	ended   chan struct{}
 	outcome *notice
+}
+
+func (t *task) hasEnded() bool {
+	select {
+	case <-t.ended:
+		return true
+	default:
+		return false
+	}
+}
+
+func (t *task) endsWithin(wait time.Duration) bool {
+	select {
+	case <-t.ended:
+		return true
+	case <-time.After(wait):
+		return false
+	}
 }
 
 func newTasks(ctx context.Context) *tasks {
@@ -80,15 +98,16 @@ func (t *tasks) findLocked(id string) *task {
 // outcome returns nil for a task that is unknown or still runs.
 func (t *tasks) outcome(id string) *notice {
 	found := t.find(id)
-	if found == nil {
+	if found == nil || !found.hasEnded() {
 		return nil
 	}
-	select {
-	case <-found.ended:
-		return found.outcome
-	default:
-		return nil
-	}
+	return found.outcome
+}
+
+func (t *tasks) forget(ended *task) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.recent = slices.DeleteFunc(t.recent, func(other *task) bool { return other == ended })
 }
 
 // perform answers a form with a redirect, so that a reload sends nothing.
@@ -99,12 +118,10 @@ func (v *visit) perform(back string, work func(context.Context) *notice) error {
 		id = fmt.Sprintf("%.16x", sha256.Sum256([]byte(v.r.URL.Path+"?"+v.r.PostForm.Encode())))
 	}
 	t := v.server.tasks.start(id, back, work)
-	select {
-	case <-t.ended:
-		return v.redirect(withParameter(t.back, "notice", t.id))
-	case <-time.After(patience):
+	if !t.endsWithin(patience) {
 		return v.redirect("/working/" + t.id)
 	}
+	return v.redirect(withParameter(t.back, "notice", t.id))
 }
 
 func working(v *visit) error {
@@ -115,6 +132,11 @@ func working(v *visit) error {
 	if v.server.tasks.outcome(t.id) != nil {
 		return v.redirect(withParameter(t.back, "notice", t.id))
 	}
-	v.w.Header().Set("Refresh", "2")
+	return v.askToWait()
+}
+
+// askToWait shows a page that loads itself again.
+func (v *visit) askToWait() error {
+	v.w.Header().Set("Refresh", "1")
 	return v.render("working", "desk.working.title", nil)
 }

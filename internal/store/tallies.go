@@ -75,9 +75,9 @@ func (v *Snapshot) Totals(ctx context.Context) (map[string]audit.Tally, error) {
 	return v.sumTallies(ctx, `SELECT institution, totals, '' FROM tallies WHERE until_audit IS NULL`)
 }
 
-func (v *Snapshot) sumTallies(ctx context.Context, query string) (map[string]audit.Tally, error) {
+func (v *Snapshot) sumTallies(ctx context.Context, query string, args ...any) (map[string]audit.Tally, error) {
 	sums := map[string]audit.Tally{}
-	for row, err := range each(ctx, v.tx, scanTallyRow, query) {
+	for row, err := range each(ctx, v.tx, scanTallyRow, query, args...) {
 		if err != nil {
 			return nil, err
 		}
@@ -125,8 +125,8 @@ func (v *Snapshot) InstitutionCodes(ctx context.Context) ([]string, error) {
 	return all(ctx, v.tx, column[string], `SELECT DISTINCT institution FROM tallies WHERE until_audit IS NULL AND institution <> ?`, Whole)
 }
 
-// WholeTally returns the last audit's tally of the [Whole], and reads no other.
-func (v *Snapshot) WholeTally(ctx context.Context) (audit.Tally, error) {
-	sums, err := v.sumTallies(ctx, `SELECT institution, totals, rules FROM tallies WHERE until_audit IS NULL AND institution = ''`)
-	return sums[Whole], err
+// Tally returns the last audit's tally of an institution or of the [Whole], and reads no other.
+func (v *Snapshot) Tally(ctx context.Context, institution string) (audit.Tally, error) {
+	sums, err := v.sumTallies(ctx, `SELECT institution, totals, rules FROM tallies WHERE until_audit IS NULL AND institution = ?`, institution)
+	return sums[institution], err
 }

@@ -27,6 +27,16 @@ type Imported struct {
 	Refused, PassedOver, Notes []answersheet.Problem
 }
 
+// Untaken counts the rows that a person has to look at. Those whose findings have closed need nothing more.
+func (i Imported) Untaken() (rows int) {
+	for _, p := range i.PassedOver {
+		if p.Cause != answersheet.ClosedFinding && p.Cause != answersheet.AlreadyMended {
+			rows++
+		}
+	}
+	return rows
+}
+
 // Import stores the answers in a returned file of at most [answersheet.MaxFileSize] bytes.
 // Whatever is wrong with the file is in the result, and is no error.
 func (j *Job) Import(ctx context.Context, name string, r io.Reader, origin Origin) (Imported, error) {

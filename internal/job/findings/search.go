@@ -169,7 +169,7 @@ func (j *Job) Outline(ctx context.Context) (o Outline, err error) {
 			return err
 		}
 		o = Outline{Sources: a.Sources, Round: len(rounds.Earlier) + 1, Previous: rounds.Back(1).Audit, Failing: map[string]int{}}
-		whole, err := a.view.WholeTally(ctx)
+		whole, err := a.view.Tally(ctx, store.Whole)
 		if err != nil {
 			return err
 		}

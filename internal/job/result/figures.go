@@ -19,6 +19,12 @@ func (m *model) figures(code string, tally audit.Tally, baseline int64) (f repor
 	if m.part.Detailed != nil && !m.part.Detailed(code, tally) {
 		return f, nil
 	}
+	if m.part.WithoutRules {
+		f.Tally, err = m.view.Tally(m.ctx, code)
+		if err != nil {
+			return f, err
+		}
+	}
 	f.Trend, err = m.trend(code)
 	if err != nil {
 		return f, err

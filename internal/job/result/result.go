@@ -58,7 +58,7 @@ func (b *Builder) Build(ctx context.Context, v *store.Snapshot, baseline Baselin
 type Part struct {
 	// Detailed picks the institutions, or [store.Whole], that get more figures than their tallies.
 	Detailed func(code string, tally audit.Tally) bool
-	// WithoutRules leaves the counts by rule out of the tallies.
+	// WithoutRules leaves the counts by rule out of the tallies that are not detailed.
 	WithoutRules bool
 }
 
