@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -25,12 +26,13 @@ files that you do not change, so that they follow later releases.`,
 		Example: `  marcaudit templates our-templates`,
 		Args:    arguments(1, 1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			names, err := fs.Glob(templates.FS, "*/*.*")
-			if err != nil {
+			pages, pagesErr := fs.Glob(templates.FS, "report/*")
+			mail, mailErr := fs.Glob(templates.FS, "mail/*")
+			if err := errors.Join(pagesErr, mailErr); err != nil {
 				return err
 			}
 			log := a.options().Log
-			for _, name := range names {
+			for _, name := range slices.Concat(mail, pages) {
 				path := filepath.Join(args[0], strings.TrimPrefix(name, "report/"))
 				if _, err := os.Lstat(path); err == nil {
 					log.Warn("kept the file that is there; delete it to get the built-in one", "path", path)
