@@ -34,7 +34,7 @@ func TestCheckOffersTheCorrectedRecords(t *testing.T) {
 		c.upload("/check", nil, "corrected.xml", []byte(saved.body)).says("No findings")
 	}
 	c.upload("/check", url.Values{"text": {record}, "settings": {"cz"}}, "", nil).says("978-0-306-40615-7")
-	c.upload("/check", nil, "letter.txt", []byte("Dear colleagues")).says("is not MARC", "letter.txt")
+	c.upload("/check", nil, "letter.txt", []byte("Dear colleagues")).says("holds no MARC records", "letter.txt")
 	c.upload("/check", nil, "", nil).says("Paste a record or choose a file first")
 	c.get("/findings").says("not been audited yet")
 }

@@ -32,7 +32,7 @@ func (s *site) shown() (status, overview string) {
 		must(s.t, jobs.Report.Run(s.t.Context()))
 		read, err := jobs.Status.Read(s.t.Context())
 		must(s.t, err)
-		return read.WriteText(&text)
+		return read.WriteText(&text, "en")
 	}))
 	page, err := os.ReadFile(filepath.Join(s.dir, "reports", "index.html"))
 	must(s.t, err)
