@@ -68,6 +68,8 @@ type mailFrame struct {
 	Files   MailFiles
 	Subject string
 	Cards   []rateCard
+	// OtherwiseClosed accounts for the findings that are gone and not fixed.
+	OtherwiseClosed []count
 	// Families have the rates of each, where the whole record is checked.
 	Families []part
 }
@@ -238,7 +240,7 @@ func (l *locale) nameList(all []Institution) string {
 
 func (w *Writer) mailFrame(l *locale, title, subjectID string, f Figures, files MailFiles) mailFrame {
 	files.Link = webLink(files.Link)
-	frame := mailFrame{page: w.page(l, title, f.Since), Figures: f, Files: files, Cards: w.rateCards(l, f),
+	frame := mailFrame{page: w.page(l, title, f.Since), Figures: f, Files: files, Cards: w.rateCards(l, f), OtherwiseClosed: l.otherwiseClosed(f.Closed),
 		Subject: l.Text(subjectID, message.With("Date", l.day(w.report.Time)), message.With("Library", title))}
 	if f.Tally.Families[audit.Record].Applicable > 0 {
 		frame.Families = l.parts(f)[:len(familiesIn(f.Tally))]

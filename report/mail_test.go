@@ -65,6 +65,20 @@ func TestMailShowsRatesActionsAndMarkedExamples(t *testing.T) {
 	}
 }
 
+func TestMailAccountsForFindingsThatAreGoneAndNotFixed(t *testing.T) {
+	r := fiveLibraries()
+	in := r.Institutions[2]
+	in.Closed = report.Closed{}
+	if mail := mailTo(t, r, in, attached); strings.Contains(mail.HTML+mail.Text, "Closed in other ways") {
+		t.Errorf("nothing was closed in other ways:\n%s", mail.Text)
+	}
+	in.Closed = report.Closed{RecordDeleted: 2, Waived: 1}
+	r.Whole.Closed = in.Closed
+	for _, mail := range []report.Mail{mailTo(t, r, in, attached), mailToTeam(t, r, report.Dispatch{}, attached)} {
+		bothSay(t, mail, "Closed in other ways, and not counted as fixed: record deleted 2", "waived 1")
+	}
+}
+
 func TestAFaultInMostRecordsIsATemplateToMend(t *testing.T) {
 	const title = "Mend a template or an export"
 	for _, c := range []struct {

@@ -70,14 +70,7 @@ func backlog(t audit.Tally) audit.Rates {
 }
 
 func (w *Writer) standing(l *locale, f Figures) standing {
-	s := standing{Figures: f, Headlines: w.headlines(l, f), Parts: l.parts(f)}
-	s.OtherwiseClosed = slices.DeleteFunc([]count{
-		{l.label("report.closed.resolved-elsewhere"), f.Closed.ResolvedElsewhere},
-		{l.label("report.closed.record-deleted"), f.Closed.RecordDeleted},
-		{l.label("report.closed.reattributed"), f.Closed.Reattributed},
-		{l.label("report.closed.waived"), f.Closed.Waived},
-		{l.label("report.closed.rules-changed"), f.Closed.RulesChanged},
-	}, func(c count) bool { return c.N == 0 })
+	s := standing{Figures: f, Headlines: w.headlines(l, f), Parts: l.parts(f), OtherwiseClosed: l.otherwiseClosed(f.Closed)}
 	for i, p := range f.Trend {
 		checked := p.Tally.Checked
 		s.Audits = append(s.Audits, auditRow{p,
@@ -85,6 +78,16 @@ func (w *Writer) standing(l *locale, f Figures) standing {
 		s.TrendHasRuleChange = s.TrendHasRuleChange || (i > 0 && p.RulesChanged)
 	}
 	return s
+}
+
+func (l *locale) otherwiseClosed(closed Closed) []count {
+	return slices.DeleteFunc([]count{
+		{l.label("report.closed.resolved-elsewhere"), closed.ResolvedElsewhere},
+		{l.label("report.closed.record-deleted"), closed.RecordDeleted},
+		{l.label("report.closed.reattributed"), closed.Reattributed},
+		{l.label("report.closed.waived"), closed.Waived},
+		{l.label("report.closed.rules-changed"), closed.RulesChanged},
+	}, func(c count) bool { return c.N == 0 })
 }
 
 func (w *Writer) headlines(l *locale, f Figures) []headline {
