@@ -63,6 +63,7 @@ func TestFaultsAreNamedWithLineAndRemedy(t *testing.T) {
 		"[[local_rule]]\nid='series-untraced'":                 `m.toml:2: there is a rule "series-untraced" already`,
 		"[[institution]]\ncode='A'\nemail=['a.example']":       `m.toml:3: the email of A: `,
 		"[[institution]]\ncode='A'\n[[institution]]\ncode='a'": `m.toml:4: the code "a" is given to two institutions`,
+		"[report]\ndir='r'\n[report]\nname='n'":                `m.toml:3: table report already exists; move the lines below this heading under the first one`,
 		`institutions_file = "absent.csv"`:                     `m.toml:1: `,
 	} {
 		if _, err := Parse("m.toml", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {

@@ -48,6 +48,8 @@ func Decode[T any](path string, text []byte, into *T) *Document {
 		hint := syntaxHint(text, line)
 		if strings.Contains(err.Error(), "already defined") {
 			hint = repeatedKeyHint(text, line, located.Key(), reflect.TypeFor[T]())
+		} else if strings.HasSuffix(err.Error(), "already exists") {
+			hint = "; move the lines below this heading under the first one, and delete this heading"
 		}
 		d.fail(line, strings.TrimPrefix(err.Error(), "toml: ")+hint)
 	} else if err != nil {
