@@ -21,8 +21,8 @@ import (
 )
 
 // Each testdata/format-N.db.xz was written by the release that brought format N: by the demo, then
-// one report sent, one left queued, and a start of the service. Neither it nor the format-N.txt
-// that says what it holds may ever change.
+// (from format 2) two accepted answers and a waiver, one report sent, one left queued, and a start of
+// the service. Neither it nor the format-N.txt that says what it holds may ever change.
 func TestReleasedDatabasesOpenWhole(t *testing.T) {
 	packed, err := filepath.Glob(filepath.Join("testdata", "format-*.db.xz"))
 	if err != nil || len(packed) == 0 {
@@ -37,6 +37,7 @@ func TestReleasedDatabasesOpenWhole(t *testing.T) {
 			r.readFindings()
 			r.readFigures()
 			r.readService()
+			r.must(r.store.View(t.Context(), r.readDecisions))
 			if got := r.text.String(); got != string(want) {
 				t.Errorf("the database reads as\n%s\nand not as\n%s", got, want)
 			}
@@ -169,4 +170,17 @@ func (r *released) readService() {
 			fmt.Fprintf(&r.text, "body %x\n", sha256.Sum256(body))
 		}
 	}
+}
+
+func (r *released) readDecisions(v *store.Snapshot) error {
+	waivers, err := r.store.Waivers(r.t.Context())
+	r.must(err)
+	for _, w := range waivers {
+		fmt.Fprintln(&r.text, "waiver", w.Source, w.Finding, w.Record, w.Rule, w.Institution, w.FaultyText, w.Reason, w.Who, w.At.Unix(), w.AnswerID)
+	}
+	answers, err := v.Answers(r.t.Context())
+	for _, a := range answers {
+		fmt.Fprintln(&r.text, "answer", a.ID, a.Finding, a.Institution, a.Kind, a.Comment, a.State, a.Reason, a.Who, a.Told)
+	}
+	return err
 }
