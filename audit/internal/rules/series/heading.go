@@ -41,7 +41,7 @@ func comparedHeading(f *rule.Field) []marc.Subfield {
 
 // withoutNonSortMarks leaves one space where a mark had one on each side.
 func withoutNonSortMarks(text string) string {
-	if !strings.ContainsAny(text, ">\u009c") {
+	if !strings.Contains(text, ">") && !strings.Contains(text, "\u009c") {
 		return text
 	}
 	return strings.Join(strings.Fields(isbd.WithoutNonSortMarks(text)), " ")

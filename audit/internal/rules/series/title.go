@@ -23,7 +23,7 @@ func checkTitleMissing(c *rule.Checker, f *rule.Field) {
 	if f.Is(dialect.SeriesEntries) && f.Has(c.Conventions.LinkNumber) {
 		return
 	}
-	fault := rule.Fault{At: f.Whole()}
+	var fault rule.Fault
 	switch {
 	case f.Is(dialect.SeriesEntries) && c.Conventions.LinkedSeries:
 		if !c.Lacks(f, c.Conventions.LinkTargets) {
@@ -44,7 +44,7 @@ func checkTitleMissing(c *rule.Checker, f *rule.Field) {
 	case f.Kind == dialect.SeriesStatement && f.Has('x') && !f.Has('v'):
 		fault.Message = "issn-only"
 	}
-	fault.Args = rule.Args("Tag", f.Tag)
+	fault.At, fault.Args = f.Whole(), rule.Args("Tag", f.Tag)
 	c.Report(fault)
 }
 
