@@ -10,7 +10,6 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -136,7 +135,9 @@ func TestAPasswordAdmitsOverTLS(t *testing.T) {
 			t.Errorf("%s gives %d", route, got.status)
 		}
 	}
-	list := c.get("/findings?library=AAA").submit("/sign-in", "password", password, "name", "Jana N.").says("Found: 1")
+	mistyped := c.get("/findings?library=AAA").submit("/sign-in", "password", "typo", "name", "Jana N.")
+	c.Contains(mistyped.body, `value="Jana N."`)
+	list := mistyped.submit("/sign-in", "password", password, "name", "Jana N.").says("Found: 1")
 	id := list.findings()[0]
 	list.submit("/waive", "reason", "As printed")
 	c.get("/findings/" + id).says("Waived by Jana N.").submit("/sign-out").says("Sign in")
@@ -225,21 +226,10 @@ func TestTheServiceRunsTheDeskAndLogsNoKey(t *testing.T) {
 }
 
 func TestTheBrowserGetsAKeyThatWorksOnce(t *testing.T) {
-	if runtime.GOOS != "linux" {
-		t.Skip("the stand-in is for xdg-open")
-	}
 	c := newClient(jobtest.NewMailSite(t, ""))
-	opened := filepath.Join(c.Dir, "opened")
-	c.Must(os.WriteFile(filepath.Join(c.Dir, "xdg-open"), []byte("#!/bin/sh\necho \"$1\" > '"+opened+"'\n"), 0o700))
-	t.Setenv("PATH", c.Dir)
-	t.Setenv("DISPLAY", ":0")
-	c.Must(desk.OpenBrowser(c.link))
-	var link []byte
-	mailtest.Eventually(t, "the browser", func() bool {
-		link, _ = os.ReadFile(opened)
-		return len(link) > 0
-	})
-	path := strings.TrimPrefix(strings.TrimSpace(string(link)), c.origin)
+	link, err := desk.AskForTicket(c.link)
+	c.Must(err)
+	path := strings.TrimPrefix(link, c.origin)
 	c.get(path).says("Where things stand")
 	clientOf(c.MailSite, c.link).get(path).says("Open the desk by the link")
 }

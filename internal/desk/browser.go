@@ -18,21 +18,30 @@ func (s *Server) OpenBrowser() error { return openBrowser(s.link(s.door.newTicke
 
 // OpenBrowser is [Server.OpenBrowser] for the desk of another process, which it asks for such a key.
 func OpenBrowser(link string) error {
+	link, err := askForTicket(link)
+	if err != nil {
+		return err
+	}
+	return openBrowser(link)
+}
+
+// askForTicket returns a link that works once, in place of one that has the key.
+func askForTicket(link string) (string, error) {
 	origin, _, hasKey := strings.Cut(link, "/?key=")
 	if !hasKey {
-		return openBrowser(link)
+		return link, nil
 	}
 	client := resty.New().SetTimeout(10 * time.Second)
 	// The error would hold the key, and the next request tells of a failure too.
 	_, _ = client.R().Get(link)
 	answer, err := client.R().Post(origin + "/ticket")
 	if err != nil {
-		return err
+		return "", err
 	}
 	if !strings.HasPrefix(answer.String(), origin+"/?key=") {
-		return fmt.Errorf("the desk answered %s", answer.Status())
+		return "", fmt.Errorf("the desk answered %s", answer.Status())
 	}
-	return openBrowser(answer.String())
+	return answer.String(), nil
 }
 
 // giveTicket answers with a link that works once.

@@ -56,6 +56,11 @@ func evaluate[T any](b tab, script string) T {
 func (b tab) click(selector, words string) {
 	b.T.Helper()
 	b.do(chromedp.Click(chromedp.CSS(selector)))
+	b.waitFor(words)
+}
+
+func (b tab) waitFor(words string) {
+	b.T.Helper()
 	mailtest.Eventually(b.T, words, func() bool {
 		// While the page changes, there is none to ask.
 		text, _ := chromedp.Run(b.ctx, chromedp.Evaluate[string](`document.readyState == "complete" ? document.body.innerText : ""`))
@@ -160,6 +165,10 @@ func TestBrowserFindsEveryPageAccessible(t *testing.T) {
 	for _, path := range []string{"/?lang=uk", "/findings", "/findings/" + ids[0], imported + "&lang=cs", "/libraries", "/mail",
 		"/findings?q=" + ids[0][1:], "/preview?library=AAA&lang=en", "/check"} {
 		b.do(chromedp.Navigate(c.origin + path))
+		if strings.HasPrefix(path, "/preview") {
+			// On a busy machine the waiting page comes first.
+			b.waitFor("Download with its attachments")
+		}
 		b.inspect()
 	}
 	evaluate[string](b, `document.querySelector("textarea").value = `+strconv.Quote(book("b", "AAA", "Book", "020 ## $aISBN 9780306406157")))

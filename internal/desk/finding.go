@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/marcaudit/marcaudit/internal/job/answers"
@@ -29,6 +30,11 @@ type findingPage struct {
 	// Waivers are the database's, and WaivedFor names the libraries that any waiver covers.
 	Waivers   []store.Waiver
 	WaivedFor string
+}
+
+// CanWaive is false while an answer waits, since a waiver would close the answer without a decision.
+func (p findingPage) CanWaive() bool {
+	return p.Open && !slices.ContainsFunc(p.Answers, answerRow.Undecided)
 }
 
 type event struct {

@@ -18,7 +18,7 @@ import (
 )
 
 // englishWord finds words that any English sentence has, and that the test's catalogue lacks.
-var englishWord = regexp.MustCompile(`(?i)(?:^|\s)(the|and|of|is|not|with|for|records?|river|studies|indicator|overview)(?:$|[\s.,:;])`)
+var englishWord = regexp.MustCompile(`(?i)(?:^|\s)(the|and|of|is|not|with|for|records?|river|studies|indicator|overview|answered)(?:$|[\s.,:;])`)
 
 // readerText leaves out of a page what is folded away as technical details, and the settings to copy.
 func readerText(node *html.Node) string {
@@ -95,7 +95,9 @@ func TestLibrariansReadNoEnglish(t *testing.T) {
 
 			c := openDesk(s)
 			read("the desk", c.get("/").body, causes...)
-			for _, path := range []string{"/findings", "/findings/" + c.get("/findings").findings()[0], "/answers", "/libraries", "/mail", "/preview?library=AAA", "/nowhere"} {
+			id := c.get("/findings").findings()[0]
+			c.upload("/answers/import", nil, "back.csv", []byte("Finding ID,Answer\n"+id+",Right\n")).submit("/answers/accept")
+			for _, path := range []string{"/findings", "/findings/" + id, "/answers", "/libraries", "/mail", "/preview?library=AAA", "/nowhere"} {
 				read(path, c.get(path).body)
 			}
 			read("/check", c.upload("/check", url.Values{"text": {"Mlýny a voda"}}, "", nil).body, words.Text("cause.not-marc"))

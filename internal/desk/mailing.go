@@ -7,6 +7,7 @@ import (
 	"net/http"
 
 	"github.com/marcaudit/marcaudit/internal/job"
+	"github.com/marcaudit/marcaudit/internal/job/answers"
 	"github.com/marcaudit/marcaudit/internal/job/mailing"
 	"github.com/marcaudit/marcaudit/internal/job/status"
 )
@@ -14,8 +15,10 @@ import (
 type mailingPage struct {
 	mailing.Plan
 	// Queued are messages of an earlier mailing, which go out with this one.
-	Queued  []status.UnsentMail
-	HasMail bool
+	Queued []status.UnsentMail
+	// Undecided counts the answers whose outcome these reports cannot tell yet.
+	Undecided int
+	HasMail   bool
 }
 
 func confirmMailing(v *visit) (err error) {
@@ -25,10 +28,11 @@ func confirmMailing(v *visit) (err error) {
 		return err
 	}
 	service, err := v.Status.ReadService(v.ctx)
-	if err = cmp.Or(err, v.noteStaleness()); err != nil {
+	undecided, answersErr := v.Answers.List(v.ctx, answers.Filter{Undecided: true})
+	if err = cmp.Or(err, answersErr, v.noteStaleness()); err != nil {
 		return err
 	}
-	p.Queued = service.Mail.Queued
+	p.Queued, p.Undecided = service.Mail.Queued, len(undecided)
 	return v.render("mailing", "desk.mail.title", p)
 }
 

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/marcaudit/marcaudit/internal/desk"
 	"github.com/marcaudit/marcaudit/internal/job"
 	"github.com/marcaudit/marcaudit/internal/job/jobtest"
 	"github.com/marcaudit/marcaudit/internal/job/mailing"
@@ -72,7 +73,7 @@ func TestThePlanLeavesOutWhomTheMailingDoes(t *testing.T) {
 }
 
 func TestThePreviewIsTheMessage(t *testing.T) {
-	for name, settings := range map[string]string{"plain": "", "corrected records": "corrected_records = 'marcxml'", "no room": ""} {
+	for name, settings := range map[string]string{"plain": "", "corrected records": "corrected_records = 'marcxml'", "no room": "max_size = '20kB'"} {
 		t.Run(name, func(t *testing.T) {
 			s := jobtest.NewMailSite(t, settings)
 			// A fault in this many records is worded as one of a template.
@@ -84,9 +85,6 @@ func TestThePreviewIsTheMessage(t *testing.T) {
 			s.SendMail(mailing.Options{})
 			s.Pass(30 * jobtest.Day)
 			auditRecords(s, append(records, book("new", "AAA", "Book", wrongISBN))...)
-			if name == "no room" {
-				s.Config.Mail.MaxBytes = 20_000
-			}
 			c := openDesk(s)
 			page := c.get("/preview?library=AAA").says(jobtest.AddressA)
 			s.Contains(page.body, `sandbox=""`)
@@ -95,8 +93,11 @@ func TestThePreviewIsTheMessage(t *testing.T) {
 			s.Must(err)
 			s.SendMail(mailing.Options{})
 			sent := s.SMTP.MessagesFor(jobtest.AddressA)[1]
-			if previewed.HTML != sent.HTML || shown.HTML != sent.HTML || len(shown.Attachments) != len(sent.Files) {
-				t.Errorf("the preview is\n%s\nand the message\n%s", shown.Text, sent.Text)
+			if previewed.HTML != sent.HTML || shown.HTML != sent.HTML {
+				t.Errorf("the preview is\n%s\nand the message\n%s", shown.HTML, sent.HTML)
+			}
+			if len(shown.Attachments) != len(sent.Files) {
+				t.Errorf("the preview has %d attachments, and the message %d", len(shown.Attachments), len(sent.Files))
 			}
 			for file := range sent.Files {
 				page.says(file)
@@ -108,13 +109,16 @@ func TestThePreviewIsTheMessage(t *testing.T) {
 func TestASlowPreviewAsksToWaitAndIsNotKept(t *testing.T) {
 	s := jobtest.NewMailSite(t, "")
 	s.Audited("x.")
-	goOn, options := make(chan struct{}), s.Jobs.Mail.Results.Options
-	s.Jobs.Mail.Results.Options = func() (report.Options, error) {
+	jobs, err := s.Jobs.Desk.Jobs()
+	s.Must(err)
+	goOn, options := make(chan struct{}), jobs.Mail.Results.Options
+	jobs.Mail.Results.Options = func() (report.Options, error) {
 		<-goOn
 		return options()
 	}
+	s.Jobs.Desk.Jobs = func() (*desk.Jobs, error) { return jobs, nil }
 	c := openDesk(s)
-	waiting, err := c.http.Do(c.request(http.MethodGet, "/preview?library=AAA", nil))
+	waiting, err := c.http.Do(c.request(http.MethodGet, "/preview?library=AAA&lang=cs", nil))
 	close(goOn)
 	s.Must(err)
 	s.Must(waiting.Body.Close())
@@ -122,7 +126,20 @@ func TestASlowPreviewAsksToWaitAndIsNotKept(t *testing.T) {
 		t.Error("the page does not load itself again")
 	}
 	address := waiting.Request.URL.RequestURI()
-	s.Contains(c.get(address).body, "1 of 2")
+	s.Contains(c.get(address).says("Náhled zprávy").body, "1\u00a0of 2")
 	s.Audited("xx.")
-	s.Contains(c.get(address).body, "2 of 3")
+	s.Contains(c.get(address).body, "2\u00a0of 3")
+}
+
+func TestTheApprovalPointsOutAnswersThatWait(t *testing.T) {
+	s := jobtest.NewMailSite(t, "approve = true")
+	s.Audited("xx")
+	c := openDesk(s)
+	sheet := fmt.Appendf(nil, "Finding ID,Answer\n%s,Right\n", c.get("/findings").findings()[0])
+	imported := c.upload("/answers/import", nil, "back.csv", sheet)
+	c.get("/mail").says("wait for your decision: 1", "Approve and send")
+	imported.submit("/answers/accept")
+	if text := c.get("/mail").text(); strings.Contains(text, "your decision") {
+		t.Errorf("no answer waits, but the page says: %s", text)
+	}
 }

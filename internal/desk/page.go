@@ -97,9 +97,7 @@ func (v *visit) renderWith(status int, name, title string, content any) error {
 	if err := pages()[v.language()].ExecuteTemplate(&body, name+".html", p); err != nil {
 		return err
 	}
-	if v.query("lang") == v.language() {
-		v.server.door.setCookie(v.w, languageCookie, v.language(), languageLife)
-	}
+	v.rememberLanguage()
 	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	v.w.Header().Set("Content-Security-Policy", policy(string(p.Style), v.framedStyle))
 	v.w.WriteHeader(status)

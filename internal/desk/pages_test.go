@@ -49,6 +49,9 @@ func TestAnswersAreImportedAndDecided(t *testing.T) {
 	sheet := fmt.Appendf(nil, "Finding ID,Answer,Comment\n%s,Right,As printed\n%s,Cannot mend,\n%s,Perhaps,\n", ids[0], ids[1], ids[2])
 	page := c.upload("/answers/import", c.get("/answers").form("/answers/import"), "back.csv", sheet)
 	page.says("2 new", "back.csv, row 4: “Perhaps”", "To decide: 2", "As printed", "245 00 $aBook")
+	if text := c.get("/findings/" + ids[0]).says("Accept").text(); strings.Contains(text, "Waive this finding") {
+		t.Errorf("a finding can be waived past its answer: %s", text)
+	}
 	c.get(page.url + "&lang=cs").says("řádek 4")
 	page = c.get("/answers?lang=en").submit("/answers/reject").says("Give a reason")
 	page = page.submit("/answers/reject", "reason", "The digit is wrong").says("rejected: 1", "To decide: 1", "The digit is wrong")
@@ -68,7 +71,7 @@ func TestCatalogueTextStaysText(t *testing.T) {
 	sheet := fmt.Appendf(nil, "Finding ID;Answer;Comment\n%s;Right;Says %s\n", id, markup[1:])
 	for _, page := range []reply{
 		c.upload("/answers/import", nil, "name<blink>.csv", sheet), c.get("/"), c.get("/libraries"), c.get("/mail"), c.get("/preview?library=AAA"),
-		c.get("/findings?q=" + url.QueryEscape("Title"+markup)), c.get("/findings/"+id).submit("/waive", "reason", markup),
+		c.get("/findings?q=" + url.QueryEscape("Title"+markup)), c.get("/findings/"+id).submit("/answers/reject", "reason", markup).submit("/waive", "reason", markup),
 		c.upload("/check", url.Values{"text": {record}}, "", nil),
 	} {
 		page.says("<blink onload=x>")

@@ -90,10 +90,12 @@ func enterByKey(v *visit) error {
 	return v.redirect(v.here("key", ""))
 }
 
+type signInPage struct{ Back, Name string }
+
 // signIn answers every request of a browser that has not given the password.
 func signIn(v *visit) error {
 	if v.r.Method != http.MethodPost || v.r.URL.Path != "/sign-in" {
-		return v.renderWith(http.StatusForbidden, "sign-in", "desk.sign-in.title", v.here("", ""))
+		return v.renderWith(http.StatusForbidden, "sign-in", "desk.sign-in.title", signInPage{Back: v.here("", "")})
 	}
 	if err := v.readForm(); err != nil {
 		return err
@@ -105,7 +107,7 @@ func signIn(v *visit) error {
 	case !right:
 		v.server.Log.Warn("a wrong password was given at the desk", "from", v.r.RemoteAddr)
 		v.notice = trouble("desk.sign-in.wrong", nil)
-		return v.renderWith(http.StatusForbidden, "sign-in", "desk.sign-in.title", v.back())
+		return v.renderWith(http.StatusForbidden, "sign-in", "desk.sign-in.title", signInPage{Back: v.back(), Name: v.form("name")})
 	}
 	v.server.door.admit(v.w, cmp.Or(view.Clip(strings.TrimSpace(v.form("name")), longestUser), "desk"))
 	return v.redirect(v.back())

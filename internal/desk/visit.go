@@ -54,6 +54,13 @@ func (v *visit) chooseLanguage(configured string) {
 	}
 }
 
+// rememberLanguage keeps a language that the address has chosen, for the pages that follow.
+func (v *visit) rememberLanguage() {
+	if v.query("lang") == v.language() {
+		v.server.door.setCookie(v.w, languageCookie, v.language(), languageLife)
+	}
+}
+
 func (v *visit) language() string { return v.printer.Language() }
 
 func (v *visit) local(t time.Time) time.Time { return t.In(v.Config.Schedule.Location()) }
@@ -102,6 +109,7 @@ func withParameter(address, name, value string) string {
 }
 
 func (v *visit) redirect(address string) error {
+	v.rememberLanguage()
 	http.Redirect(v.w, v.r, address, http.StatusSeeOther)
 	return nil
 }

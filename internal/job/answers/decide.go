@@ -14,6 +14,7 @@ import (
 	"github.com/marcaudit/marcaudit/internal/job/findings"
 	"github.com/marcaudit/marcaudit/internal/job/waivers"
 	"github.com/marcaudit/marcaudit/internal/store"
+	"github.com/marcaudit/marcaudit/internal/text/message"
 	"github.com/marcaudit/marcaudit/internal/text/plaintext"
 	"github.com/marcaudit/marcaudit/internal/text/suggest"
 )
@@ -33,6 +34,8 @@ type Decision struct {
 	Source, Institution string
 	// Reason is for a rejection, and is sent to the library.
 	Reason, Who string
+	// Language is that of the reason in an accepted answer's waiver. The default is English.
+	Language string
 }
 
 // Accept waives the findings, or none if any is refused. Right waives a finding for all the libraries
@@ -69,7 +72,7 @@ func (j *Job) decide(ctx context.Context, d Decision, outcome store.Decision) er
 		}
 		changed = append(changed, a)
 		if outcome.State == answer.Accepted {
-			made = append(made, waiverFor(a, outcome))
+			made = append(made, waiverFor(a, outcome, d.Language))
 		}
 	}
 	if err := errors.Join(refused...); err != nil {
@@ -120,8 +123,9 @@ func noAnswer(id string, answered []string) error {
 	return fmt.Errorf("%w to %q there; `marcaudit answers` lists them all", ErrNoAnswer, id)
 }
 
-func waiverFor(a store.Answer, d store.Decision) store.Waiver {
-	reason := fmt.Sprintf("%s answered %q", a.Institution, a.Kind.Label("en"))
+func waiverFor(a store.Answer, d store.Decision, language string) store.Waiver {
+	reason := message.For(language).Text("answer.waiver-reason",
+		message.Arg{Name: "Library", Value: a.Institution}, message.Arg{Name: "Answer", Value: a.Kind.Label(language)})
 	if a.Comment != "" {
 		reason = fmt.Sprintf("%.*s", waivers.LongestReason, reason+": "+a.Comment)
 	}
