@@ -13,8 +13,11 @@ import (
 
 // Backup writes a consistent, compacted copy of the database to a new file, while others go on using it.
 func (s *Store) Backup(ctx context.Context, path string) error {
-	if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%s exists already, or cannot be looked at; name a new file for the backup", path)
+	switch _, err := os.Lstat(path); {
+	case err == nil:
+		return fmt.Errorf("%s exists already; name a new file for the backup", path)
+	case !errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("cannot write the backup; name a file in a folder that you may write to: %w", err)
 	}
 	// The copy takes its name only when it is whole.
 	part, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".*.part")
