@@ -11,6 +11,8 @@ import (
 // Answer is what an institution has said of a finding, and what has come of it.
 type Answer struct {
 	Finding, Record, Title, Rule string
+	// Tag is that of the faulty field, and may be empty.
+	Tag string
 	// Answer is "right", "mended" or "cannot-mend", and State "waiting", "accepted", "rejected" or "closed".
 	Answer, State string
 	// Comment is the institution's, and Reason the QA team's for a rejection.
@@ -113,7 +115,7 @@ func (l *locale) outcomeGroup(answers []Answer, room outcomeLimits) outcomeGroup
 		switch {
 		case len(g.Described) < room.described:
 			g.Described = append(g.Described, answeredFinding{a.Finding, clip(a.Record, longestIdentifier), l.title(a.Title),
-				l.rule(a.Rule).Title, clip(a.Comment, min(longestComment, room.longestText))})
+				l.answeredProblem(a), clip(a.Comment, min(longestComment, room.longestText))})
 		case len(g.Named) < room.named:
 			g.Named = append(g.Named, a.Finding)
 		default:
@@ -121,6 +123,14 @@ func (l *locale) outcomeGroup(answers []Answer, room outcomeLimits) outcomeGroup
 		}
 	}
 	return g
+}
+
+// answeredProblem names the field, since one record can break a rule in several.
+func (l *locale) answeredProblem(a Answer) string {
+	if a.Tag == "" {
+		return l.rule(a.Rule).Title
+	}
+	return l.rule(a.Rule).Title + " (" + clip(a.Tag, longestIdentifier) + ")"
 }
 
 // oftenWrong returns those rules, the one with most upheld disputes first.

@@ -39,6 +39,8 @@ type Outcome struct {
 	Checked, Unreadable, Deleted, NotChecked int
 	// PartlyChecked counts the records with text that no rule can see.
 	PartlyChecked int
+	// UNIMARCPassedOver counts the records that the rules on the whole record were on for, but cannot check.
+	UNIMARCPassedOver int
 	// Errors and Waived count findings.
 	Errors, Waived int
 	// Corrected counts the records in the file of fixes, and Unwritten those that its form cannot hold.
@@ -92,6 +94,7 @@ func (j Job) Run(ctx context.Context) (Outcome, error) {
 	r.notes.summarise()
 	isOnWholeRecord := func(rule audit.Rule) bool { return rule.WholeRecord }
 	if n := summary.Total.UNIMARC; n > 0 && slices.ContainsFunc(j.Auditor.Rules(), isOnWholeRecord) {
+		r.outcome.UNIMARCPassedOver = n
 		r.notes.say("the rules on the whole record are off for UNIMARC, so they passed over %s", counted(n, "record"))
 	}
 	r.outcome.Checked, r.outcome.Errors, r.outcome.Waived = summary.Total.Checked.Applicable, r.errors, r.waived

@@ -32,9 +32,6 @@ type tab struct {
 }
 
 func openTab(c *client) tab {
-	if testing.Short() {
-		c.T.Skip("-short leaves out the browser")
-	}
 	b := tab{c, chromium.Open(c.T, c.origin)}
 	b.do(chromedp.Navigate(c.link))
 	return b

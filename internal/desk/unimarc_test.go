@@ -38,3 +38,10 @@ func TestCheckReadsISO5426(t *testing.T) {
 		c.Contains(c.upload("/check/save", result.form("/check/save"), "", nil).body, "y0frey50      ba", ">2999-0017<")
 	}
 }
+
+func TestCheckSaysThatTheWholeRecordRulesPassOverUNIMARC(t *testing.T) {
+	s := jobtest.NewMailSite(t, "")
+	s.Reconfigure("source = [", "whole_record = true\nsource = [")
+	record := frenchSerial("u1", "a19619999", "Revue")
+	openDesk(s).upload("/check", nil, "export.txt", []byte(record)).says("UNIMARC records, for which the rules on the whole record are off: 1")
+}

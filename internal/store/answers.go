@@ -17,6 +17,8 @@ type Answer struct {
 	Kind                            answer.Kind
 	Comment, File                   string
 	Received                        time.Time
+	// Tag is that of the finding's field, or "" if it has none or has been pruned.
+	Tag string
 	// Replaced means that the library has given another answer to the finding since.
 	Replaced bool
 	Decision
@@ -46,7 +48,7 @@ func (v *Snapshot) Answers(ctx context.Context) ([]Answer, error) {
 	return all(ctx, v.tx, func(rows *sql.Rows) (a Answer, err error) {
 		var received, decided int64
 		err = rows.Scan(&a.ID, &a.Source, &a.Finding, &a.Institution, &a.Record, &a.Title, &a.Rule, &a.FaultyText, &a.Kind, &a.Comment, &a.File,
-			&received, &a.Replaced, &a.State, &a.Reason, &a.Who, &decided, &a.AfterAudit, &a.Queued, &a.Told)
+			&received, &a.Replaced, &a.State, &a.Reason, &a.Who, &decided, &a.AfterAudit, &a.Queued, &a.Told, &a.Tag)
 		a.Received = time.Unix(0, received)
 		if a.State != answer.Waiting {
 			a.At = time.Unix(0, decided)
@@ -54,9 +56,20 @@ func (v *Snapshot) Answers(ctx context.Context) ([]Answer, error) {
 		return a, err
 	}, `SELECT a.id, s.name, finding, institution, record, title, rule, faulty_text, answer, comment, file,
 			a.received, replaced, a.state, reason, who, decided, after_audit, message_id IS NOT NULL,
-			EXISTS (SELECT 1 FROM deliveries d WHERE d.message_id = a.message_id AND d.state IN ('sent', 'unconfirmed'))
+			EXISTS (SELECT 1 FROM deliveries d WHERE d.message_id = a.message_id AND d.state IN ('sent', 'unconfirmed')),
+			coalesce((SELECT detail ->> 'tag' FROM findings f WHERE f.id = a.finding_id), '')
 		FROM answers a JOIN sources s ON s.id = source_id
 		WHERE source_id IN (SELECT source_id FROM source_audits WHERE audit_id = (SELECT max(id) FROM audits)) ORDER BY a.id`)
+}
+
+// CountUndecided counts the answers that wait for the QA team. A Mended waits for a harvest instead.
+func CountUndecided(answers []Answer) (n int) {
+	for _, a := range answers {
+		if !a.Replaced && a.State == answer.Waiting && a.Kind != answer.Mended {
+			n++
+		}
+	}
+	return n
 }
 
 // HasAnswerSheet reports whether a sheet with this digest has been imported.

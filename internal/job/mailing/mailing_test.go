@@ -164,7 +164,7 @@ func TestMailCanSkipLibrariesWithNothingToReport(t *testing.T) {
 		s.SendMail(mailing.Options{})
 		s.Pass(30 * jobtest.Day)
 	}
-	s.Contains(s.Received(jobtest.AddressA, "first", "fixed 1, new 0, open 0")[1].Text, "Thank you", "nothing to fix")
+	s.Contains(s.Received(jobtest.AddressA, "first", "fixed 1, new 0, open 0")[1].Text, "Thank you", "no errors or warnings")
 	s.Received(jobtest.AddressB)
 	s.Contains(s.SMTP.MessagesFor(jobtest.TeamAddress)[2].Text, "nothing to report: 2")
 }

@@ -15,7 +15,7 @@ func (r *Result) ShowAnswers(isNews func(store.Answer) bool) map[string][]store.
 		if a.Replaced || hasOutcome && !isNews(a) {
 			continue
 		}
-		shown[a.Institution] = append(shown[a.Institution], report.Answer{Finding: a.Finding, Record: a.Record, Title: a.Title, Rule: a.Rule,
+		shown[a.Institution] = append(shown[a.Institution], report.Answer{Finding: a.Finding, Record: a.Record, Title: a.Title, Rule: a.Rule, Tag: a.Tag,
 			Answer: string(a.Kind), State: string(a.State), Comment: a.Comment, Reason: a.Reason})
 		if hasOutcome {
 			outcomes[a.Institution] = append(outcomes[a.Institution], a)
@@ -25,15 +25,6 @@ func (r *Result) ShowAnswers(isNews func(store.Answer) bool) map[string][]store.
 		r.Institutions[i].Answers = shown[in.Code]
 	}
 	return outcomes
-}
-
-func countUndecided(answers []store.Answer) (n int) {
-	for _, a := range answers {
-		if !a.Replaced && a.State == answer.Waiting && a.Kind != answer.Mended {
-			n++
-		}
-	}
-	return n
 }
 
 // countDisputes counts a finding once, however many libraries have disputed it and how often.

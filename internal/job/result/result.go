@@ -81,7 +81,7 @@ func (b *Builder) BuildPart(ctx context.Context, v *store.Snapshot, baseline Bas
 	if err != nil {
 		return nil, err
 	}
-	r.Disputes, r.UndecidedAnswers = countDisputes(answers), countUndecided(answers)
+	r.Disputes, r.UndecidedAnswers = countDisputes(answers), store.CountUndecided(answers)
 	result := &Result{Report: *r, Last: last, Rounds: rounds, answers: answers}
 	result.ShowAnswers(func(a store.Answer) bool { return a.AfterAudit >= rounds.Back(1).Audit.ID })
 	return result, nil

@@ -71,9 +71,11 @@ type AuditStatus struct {
 	SettingsChanged bool `json:"settings_changed"`
 	// AwaitingApproval counts the libraries whose reports wait for the mail command.
 	AwaitingApproval int `json:"awaiting_approval,omitempty"`
+	// UndecidedAnswers counts the libraries' answers that wait for the QA team.
+	UndecidedAnswers int `json:"undecided_answers,omitempty"`
 }
 
-// Read returns the status. It reads no records and no findings, so it is quick at any size.
+// Read returns the status. It scans neither records nor findings, so it is quick at any size.
 func (j *Job) Read(ctx context.Context) (s Status, err error) {
 	s.now = j.Clock.LocalNow()
 	s.Timezone = zoneName(s.now)
@@ -141,5 +143,7 @@ func (j *Job) auditStatus(ctx context.Context, v *store.Snapshot) (*AuditStatus,
 	changes, changesErr := j.Changes(ctx)
 	approval, approvalErr := j.Store.Approval(ctx)
 	status.SettingsChanged, status.AwaitingApproval = changes.Settings, approval.Waiting
-	return status, errors.Join(changesErr, approvalErr)
+	answers, answersErr := v.Answers(ctx)
+	status.UndecidedAnswers = store.CountUndecided(answers)
+	return status, errors.Join(changesErr, approvalErr, answersErr)
 }

@@ -123,6 +123,9 @@ func (w *writer) audit(a *AuditStatus) {
 	if a.AwaitingApproval > 0 {
 		w.line(w.words.Text("status.unapproved", w.count("Count", a.AwaitingApproval)))
 	}
+	if a.UndecidedAnswers > 0 {
+		w.line(w.words.Text("status.undecided", w.count("Count", a.UndecidedAnswers)))
+	}
 	for _, waiver := range a.StaleWaivers {
 		w.line(w.words.Text("status.stale-waiver", message.With("Waiver", waiver)))
 	}
