@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/ballast"
 	"github.com/marcaudit/marcaudit/internal/check"
 	"github.com/marcaudit/marcaudit/internal/job"
 	"github.com/marcaudit/marcaudit/internal/terminal/listing"
@@ -65,6 +66,7 @@ func (c *checking) run(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return errors.New("name a file or a folder to check, or - for standard input")
 	}
+	ballast.Keep()
 	settings, language, err := c.auditSettings(cmd.Flags().Changed("config"), c.profile)
 	if err != nil {
 		return err

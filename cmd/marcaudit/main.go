@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime"
 	"strings"
 	"syscall"
 
@@ -28,11 +27,6 @@ var errFaultsFound = errors.New("faults were found")
 func main() { os.Exit(run()) }
 
 func run() int {
-	// Records are short-lived, so with a small heap the collector would run all the time.
-	// It counts this block as live, though it is never touched and takes no memory.
-	ballast := make([]byte, 64<<20)
-	defer runtime.KeepAlive(ballast)
-
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	// A second Ctrl-C ends the program at once.

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/marcaudit/marcaudit/audit"
+	"github.com/marcaudit/marcaudit/internal/ballast"
 	"github.com/marcaudit/marcaudit/internal/config"
 	"github.com/marcaudit/marcaudit/internal/job"
 	"github.com/marcaudit/marcaudit/internal/job/libraries"
@@ -54,6 +55,7 @@ func (j *Job) Run(ctx context.Context) (err error) {
 		return err
 	}
 	defer release()
+	ballast.Keep()
 	draft, err := j.Store.NewDraft(ctx)
 	if err != nil {
 		return job.Unfinished(err)

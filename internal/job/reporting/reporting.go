@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"path/filepath"
 
+	"github.com/marcaudit/marcaudit/internal/ballast"
 	"github.com/marcaudit/marcaudit/internal/job"
 	"github.com/marcaudit/marcaudit/internal/job/result"
 	"github.com/marcaudit/marcaudit/internal/store"
@@ -35,6 +36,7 @@ func (j *Job) Run(ctx context.Context) error {
 		return err
 	}
 	defer release()
+	ballast.Keep()
 	if err := j.Refresh(ctx); err != nil {
 		return err
 	}
