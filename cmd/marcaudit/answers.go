@@ -110,8 +110,8 @@ record, and "Cannot mend" only for the one that answered. The waiver lapses when
 the faulty text is edited.`,
 		Example: `  marcaudit answers accept k3f9x2qa7m`,
 		Args:    someArguments(missingAnswerIDs),
-		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, c *config.Config, ids []string) error {
-			return jobs.Answers.Accept(ctx, answers.Decision{IDs: ids, Source: origin.Source, Institution: origin.Institution, Who: userName(), Language: c.Language})
+		RunE: a.withJobs(func(ctx context.Context, jobs *wiring.Jobs, _ *config.Config, ids []string) error {
+			return jobs.Answers.Accept(ctx, answers.Decision{IDs: ids, Source: origin.Source, Institution: origin.Institution, Who: userName()})
 		}),
 	}
 }

@@ -33,6 +33,9 @@ const (
 	Closed State = "closed"
 )
 
+// Undecided reports whether an answer waits for the QA team. A Mended waits for a harvest instead.
+func Undecided(kind Kind, state State) bool { return state == Waiting && kind != Mended }
+
 // Outcome says in a few words what has come of an answer.
 func Outcome(kind Kind, state State, language string) string {
 	if kind == Mended {

@@ -177,7 +177,6 @@ func (v *visit) decideAnswers(needsReason bool, success string, decide func(cont
 	}
 	reason := v.form("reason")
 	return v.decide(v.incomplete(needsReason), success, "desk.answers.failed", func(ctx context.Context, ids []string, origin answers.Origin) error {
-		return decide(ctx, answers.Decision{IDs: ids, Source: origin.Source, Institution: origin.Institution,
-			Reason: reason, Who: v.user, Language: v.Config.Language})
+		return decide(ctx, answers.Decision{IDs: ids, Source: origin.Source, Institution: origin.Institution, Reason: reason, Who: v.user})
 	})
 }

@@ -1,7 +1,6 @@
 package desk
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -9,7 +8,6 @@ import (
 
 	"github.com/marcaudit/marcaudit/audit"
 	"github.com/marcaudit/marcaudit/internal/job"
-	"github.com/marcaudit/marcaudit/internal/job/answers"
 	"github.com/marcaudit/marcaudit/internal/job/findings"
 	"github.com/marcaudit/marcaudit/internal/job/status"
 	"github.com/marcaudit/marcaudit/internal/store"
@@ -25,9 +23,7 @@ type homePage struct {
 	// Libraries are those whose message can be previewed.
 	Libraries    []option
 	PreviousDate time.Time
-	// Undecided counts the answers that wait for the team.
-	Undecided int
-	HasMail   bool
+	HasMail      bool
 }
 
 type harvestRow struct {
@@ -55,11 +51,9 @@ func home(v *visit) (err error) {
 	if err != nil && !errors.Is(err, store.ErrNoAudit) {
 		return err
 	}
-	undecided, err := v.Answers.List(v.ctx, answers.Filter{Undecided: true})
-	if err = cmp.Or(err, v.noteStaleness()); err != nil {
+	if err := v.noteStaleness(); err != nil {
 		return err
 	}
-	p.Undecided = len(undecided)
 	if p.Outline.Previous.ID != 0 {
 		p.PreviousDate = v.local(p.Outline.Previous.At)
 	}

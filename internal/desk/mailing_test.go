@@ -138,6 +138,7 @@ func TestTheApprovalPointsOutAnswersThatWait(t *testing.T) {
 	sheet := fmt.Appendf(nil, "Finding ID,Answer\n%s,Right\n", c.get("/findings").findings()[0])
 	imported := c.upload("/answers/import", nil, "back.csv", sheet)
 	c.get("/mail").says("wait for your decision: 1", "Approve and send")
+	c.get("/").says("1 to decide")
 	imported.submit("/answers/accept")
 	if text := c.get("/mail").text(); strings.Contains(text, "your decision") {
 		t.Errorf("no answer waits, but the page says: %s", text)

@@ -62,10 +62,10 @@ func (v *Snapshot) Answers(ctx context.Context) ([]Answer, error) {
 		WHERE source_id IN (SELECT source_id FROM source_audits WHERE audit_id = (SELECT max(id) FROM audits)) ORDER BY a.id`)
 }
 
-// CountUndecided counts the answers that wait for the QA team. A Mended waits for a harvest instead.
+// CountUndecided counts the answers that wait for the QA team.
 func CountUndecided(answers []Answer) (n int) {
 	for _, a := range answers {
-		if !a.Replaced && a.State == answer.Waiting && a.Kind != answer.Mended {
+		if !a.Replaced && answer.Undecided(a.Kind, a.State) {
 			n++
 		}
 	}

@@ -125,7 +125,7 @@ func newJobs(ctx context.Context, c *config.Config, db *store.Store, o Options) 
 		Refresh: j.Audit.Refresh, Language: c.Language, Store: db, Locks: locks, Clock: clock, Log: o.Log}
 	j.Findings = &findings.Job{Institutions: c.Institutions, Auditor: auditor, ApplyWaivers: j.Audit.ApplyWaivers, SamePeriod: c.SamePeriod(), Store: db, Log: o.Log}
 	j.Waivers = &waivers.Job{Configured: configured, Apply: j.Audit.ApplyWaivers, Store: db, Clock: clock, Log: o.Log}
-	j.Answers = &answers.Job{Institutions: c.Institutions, ApplyWaivers: j.Audit.ApplyWaivers, Store: db, Clock: clock, Log: o.Log}
+	j.Answers = &answers.Job{Institutions: c.Institutions, Language: c.Language, ApplyWaivers: j.Audit.ApplyWaivers, Store: db, Clock: clock, Log: o.Log}
 	j.Status = &status.Job{Changes: j.Audit.Changes, Sources: sources, Profile: c.ProfileOf, Schedule: &c.Schedule, Waivers: configured, Store: db, Locks: locks, Clock: clock}
 	j.Libraries = &libraries.Job{Institutions: c.Institutions, File: c.InstitutionsFile, Store: db}
 	j.Upkeep = &upkeep.Job{Store: db, Locks: locks, Now: o.Now, Log: o.Log}

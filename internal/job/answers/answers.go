@@ -19,6 +19,8 @@ import (
 // Job keeps the answers.
 type Job struct {
 	Institutions []config.Institution
+	// Language is that of the reason in an accepted answer's waiver.
+	Language string
 	// ApplyWaivers brings the last audit up to date with the waivers.
 	ApplyWaivers func(context.Context) error
 	Store        *store.Store
@@ -53,8 +55,8 @@ type Entry struct {
 	Decided  time.Time `json:"decided,omitzero"`
 }
 
-// Undecided reports whether the answer waits for the QA team. A Mended waits for a harvest instead.
-func (e Entry) Undecided() bool { return e.State == answer.Waiting && e.Answer != answer.Mended }
+// Undecided reports whether the answer waits for the QA team.
+func (e Entry) Undecided() bool { return answer.Undecided(e.Answer, e.State) }
 
 // Outcome words the state in "en", "cs" or "uk".
 func (e Entry) Outcome(language string) string { return answer.Outcome(e.Answer, e.State, language) }

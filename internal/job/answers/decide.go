@@ -34,8 +34,6 @@ type Decision struct {
 	Source, Institution string
 	// Reason is for a rejection, and is sent to the library.
 	Reason, Who string
-	// Language is that of the reason in an accepted answer's waiver. The default is English.
-	Language string
 }
 
 // Accept waives the findings, or none if any is refused. Right waives a finding for all the libraries
@@ -72,7 +70,7 @@ func (j *Job) decide(ctx context.Context, d Decision, outcome store.Decision) er
 		}
 		changed = append(changed, a)
 		if outcome.State == answer.Accepted {
-			made = append(made, waiverFor(a, outcome, d.Language))
+			made = append(made, waiverFor(a, outcome, j.Language))
 		}
 	}
 	if err := errors.Join(refused...); err != nil {
@@ -125,7 +123,7 @@ func noAnswer(id string, answered []string) error {
 
 func waiverFor(a store.Answer, d store.Decision, language string) store.Waiver {
 	reason := message.For(language).Text("answer.waiver-reason",
-		message.Arg{Name: "Library", Value: a.Institution}, message.Arg{Name: "Answer", Value: a.Kind.Label(language)})
+		message.With("Library", a.Institution), message.With("Answer", a.Kind.Label(language)))
 	if a.Comment != "" {
 		reason = fmt.Sprintf("%.*s", waivers.LongestReason, reason+": "+a.Comment)
 	}
